@@ -1,0 +1,120 @@
+"""Big integers without the GIL, by the copy of GMP that gmpy2 has loaded.
+
+Nothing links GMP: gmpy2's wheel names its copy differently in each release, so the few functions
+are looked up through gmpy2's own extension module.
+"""
+
+cimport cython
+from libc.string cimport memcpy
+from posix.dlfcn cimport RTLD_LAZY, dlopen, dlsym
+
+import os
+import sys
+
+import gmpy2
+
+ctypedef void (*Unary)(Big*) noexcept nogil
+ctypedef void (*Copy)(Big*, const Big*) noexcept nogil
+ctypedef void (*FromWord)(Big*, unsigned long) noexcept nogil
+ctypedef void (*Binary)(Big*, const Big*, const Big*) noexcept nogil
+ctypedef void (*Shift)(Big*, const Big*, unsigned long) noexcept nogil
+
+cdef int SHORT_LIMBS = 16  # up to here a product takes each factor at once
+
+if gmpy2.mp_limbsize() != 64 or sys.byteorder != "little":
+    raise ImportError("exactmc needs a 64-bit little-endian platform")
+cdef void* library = dlopen(os.fsencode(gmpy2.gmpy2.__file__), RTLD_LAZY)
+
+
+cdef void* find(const char* name) except NULL:
+    cdef void* function = dlsym(library, name)
+    if function == NULL:
+        raise ImportError(f"this build of gmpy2 does not export GMP's {name.decode()}")
+    return function
+
+
+cdef Unary mpz_init = <Unary>find("__gmpz_init")
+cdef Unary mpz_clear = <Unary>find("__gmpz_clear")
+cdef Copy mpz_set = <Copy>find("__gmpz_set")
+cdef FromWord mpz_set_ui = <FromWord>find("__gmpz_set_ui")
+cdef Binary mpz_add = <Binary>find("__gmpz_add")
+cdef Binary mpz_mul = <Binary>find("__gmpz_mul")
+cdef Shift mpz_mul_2exp = <Shift>find("__gmpz_mul_2exp")
+
+
+cdef void big_set(Big* target, const Big* value) noexcept nogil:
+    mpz_set(target, value)
+
+
+cdef void big_set_word(Big* target, Limb value) noexcept nogil:
+    mpz_set_ui(target, value)
+
+
+cdef void big_add(Big* target, const Big* a, const Big* b) noexcept nogil:
+    mpz_add(target, a, b)
+
+
+cdef void big_mul(Big* target, const Big* a, const Big* b) noexcept nogil:
+    mpz_mul(target, a, b)
+
+
+cdef void big_shift(Big* target, size_t bits) noexcept nogil:
+    mpz_mul_2exp(target, target, bits)
+
+
+cdef int big_from_python(Big* target, object value) except -1:
+    cdef vector[Limb] limbs = vector[Limb](<size_t>(value.bit_length() // 64 + 1))
+    cdef bytes raw = abs(int(value)).to_bytes(8 * limbs.size(), "little")
+    cdef int size = (value.bit_length() + 63) // 64
+    memcpy(limbs.data(), <const char*>raw, len(raw))
+    cdef Big view = Big(0, -size if value < 0 else size, limbs.data())
+    mpz_set(target, &view)
+    return 0
+
+
+cdef object big_to_python(const Big* value):
+    magnitude = gmpy2.mpz(int.from_bytes((<const char*>value.limbs)[:8 * <size_t>big_limbs(value)], "little"))
+    return -magnitude if value.size < 0 else magnitude
+
+
+@cython.final
+cdef class BigStack:
+    """A stack of numbers. Its top, from some `base` up, can hold a product that is still growing."""
+
+    def __dealloc__(self):
+        cdef size_t i
+        for i in range(self.items.size()):
+            mpz_clear(&self.items[i])
+
+    cdef Big* push(self) except NULL nogil:
+        """A new top, of any value. Pointers to the others no longer hold."""
+        if self.size == self.items.size():
+            self.items.resize(self.size + 1)
+            mpz_init(&self.items[self.size])
+        self.size += 1
+        return &self.items[self.size - 1]
+
+    cdef int multiply(self, size_t base, const Big* factor) except -1 nogil:
+        """Only factors of like size meet, so that many of them multiply as a balanced tree."""
+        cdef Big* top
+        if self.size > base and big_limbs(&self.items[self.size - 1]) <= SHORT_LIMBS:
+            top = &self.items[self.size - 1]
+            mpz_mul(top, top, factor)
+        else:
+            top = self.push()
+            mpz_set(top, factor)
+        while self.size > base + 1 and big_limbs(top - 1) <= 2 * big_limbs(top):
+            mpz_mul(top - 1, top - 1, top)
+            top -= 1
+            self.size -= 1
+        return 0
+
+    cdef Big* product(self, size_t base) except NULL nogil:
+        """Pop the product from `base` up. It holds until the next push."""
+        if self.size == base:
+            mpz_set_ui(self.push(), 1)
+        while self.size > base + 1:
+            self.size -= 1
+            mpz_mul(&self.items[self.size - 1], &self.items[self.size - 1], &self.items[self.size])
+        self.size = base
+        return &self.items[base]

@@ -1,0 +1,104 @@
+"""What a run may spend, and how large an input may be."""
+
+import os
+import re
+import resource
+import sys
+import time
+from collections.abc import Callable
+
+from exactmc.errors import InputError, LimitReached
+
+MAX_VARIABLES = 50_000_000
+MAX_LITERALS = 500_000_000
+MAX_BYTES = 8 << 30  # of a file, decompressed
+MAX_LINE_BYTES = 1 << 30
+MAX_WEIGHT_DIGITS = 10_000  # bounds a weight's exponent too
+MAX_MULTIPLIER_DIGITS = 16_000_000
+
+_DEFAULT_SHARE = 0.8  # of the memory that is there: the rest is the system's
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes, from a number of bytes or a text such as ``500M`` or ``1.5GiB``."""
+    match = re.fullmatch(r"(\d{1,18}(?:\.\d*)?) ?(?:([KMGT])I?)?B?", str(size).strip().upper())
+    amount = int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " ")) if match else 0
+    if amount <= 0:
+        raise InputError(f"{size!r} is not a memory size: write it like 500M or 4G")
+    return amount
+
+
+def memory_in_use() -> tuple[int, int]:
+    """The bytes that this process has mapped, and those of them that are resident."""
+    try:
+        with open("/proc/self/statm", "rb") as file:
+            mapped, resident = file.read().split()[:2]
+        return int(mapped) * resource.getpagesize(), int(resident) * resource.getpagesize()
+    except OSError:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        return peak, peak
+
+
+def _read(path: str) -> str:
+    try:
+        with open(path) as file:
+            return file.read().strip()
+    except OSError:
+        return ""
+
+
+def container_limits(membership: str = "/proc/self/cgroup", mount: str = "/sys/fs/cgroup") -> list[int]:
+    """The memory limits of this process's control group and of those above it, in both cgroup versions."""
+    found = []
+    for line in _read(membership).splitlines():
+        _, controllers, group = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        root, name = (f"{mount}/memory", "memory.limit_in_bytes") if controllers else (mount, "memory.max")
+        parts = group.rstrip("/").split("/")
+        found += [_read(f"{root}{'/'.join(parts[: depth + 1])}/{name}") for depth in range(len(parts))]
+    return [int(text) for text in found if text.isdigit()]
+
+
+def default_memory() -> int:
+    machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return int(_DEFAULT_SHARE * min([machine, *container_limits()]))
+
+
+class Limits:
+    """A deadline and a bound on the process's resident size. Long work calls `check` often."""
+
+    def __init__(self, timeout: float | None = None, memory: int | None = None) -> None:
+        if timeout is not None and (isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0):
+            raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}")
+        self.timeout = timeout
+        self.started = time.monotonic()
+        self.memory = memory
+        self.release_memory: Callable[[], bool] = lambda: False  # frees what can be recomputed, if there is any
+        self.on_check: Callable[[], None] = lambda: None
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def headroom(self) -> int:
+        """The bytes that may still be allocated."""
+        if self.memory is None:
+            self.memory = default_memory()
+        mapped, resident = memory_in_use()
+        room = self.memory - resident
+        address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if address_space != resource.RLIM_INFINITY:
+            room = min(room, int(0.95 * address_space) - mapped)
+        return room
+
+    def check(self) -> None:
+        if self.timeout is not None and self.elapsed() >= self.timeout:
+            raise LimitReached(f"the time limit of {self.timeout:g} s was reached")
+        self.require(0)
+        self.on_check()
+
+    def require(self, size: int) -> None:
+        """Make sure that `size` more bytes fit."""
+        while self.headroom() < size:
+            if not self.release_memory():
+                raise LimitReached("the memory limit was reached")
