@@ -1,0 +1,1 @@
+"""The one CDCL engine, which serves the simplifier, the oracle and the search."""

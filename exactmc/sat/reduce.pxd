@@ -1,0 +1,4 @@
+from exactmc.sat.solver cimport Ref, Solver
+
+
+cdef Ref reduce_learnt(Solver solver, Ref conflict) except -1 nogil

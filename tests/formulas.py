@@ -1,0 +1,138 @@
+"""Seeded formulas, and formulas whose counts have closed forms."""
+
+import itertools
+import random
+from fractions import Fraction
+
+
+def signed(rng, variables):
+    return [rng.choice((v, -v)) for v in variables]
+
+
+def xor(variables, parity=1):
+    """The clauses of: an odd (parity 1) or even number of these literals is true."""
+    return [
+        [-v if bit else v for v, bit in zip(variables, bits, strict=True)]
+        for bits in itertools.product((0, 1), repeat=len(variables))
+        if sum(bits) % 2 != parity
+    ]
+
+
+def near(rng, n, size, reach):
+    """Variables from one window, so that the formula falls apart under decisions."""
+    start = rng.randint(1, max(n - reach + 1, 1))
+    window = range(start, min(start + reach, n + 1))
+    return rng.sample(window, min(size, len(window)))
+
+
+def random_cnf(rng, n):
+    reach = rng.choice((5, 8, 14))
+    sizes = rng.choice(((3,), (2, 3, 3, 4), (2, 3, 4, 7), (3, 4)))
+    return [signed(rng, near(rng, n, rng.choice(sizes), reach)) for _ in range(int(n * rng.uniform(0.7, 3.2)))]
+
+
+def xor_rich(rng, n):
+    reach = rng.choice((6, 14))
+    clauses = [signed(rng, near(rng, n, 3, reach)) for _ in range(rng.randint(0, n))]
+    for _ in range(rng.randint(n // 4, 2 * n // 3)):
+        clauses += xor(near(rng, n, rng.choice((2, 3, 3, 3, 4)), reach), rng.randint(0, 1))
+    return clauses
+
+
+def gate(rng, output, inputs):
+    kind = rng.choice(("and", "and", "xor", "ite", "table"))
+    if kind == "and":
+        inputs = inputs[: rng.randint(1, 3)]
+        return [[output, *(-x for x in inputs)], *([-output, x] for x in inputs)]
+    if kind == "xor":
+        return xor([output, *inputs[:2]])
+    if kind == "ite":
+        c, t, e = inputs
+        return [[-c, -t, output], [-c, t, -output], [c, -e, output], [c, e, -output]]
+    rows = itertools.product(*((x, -x) for x in inputs))
+    return [[*row, rng.choice((output, -output))] for row in rows]
+
+
+def circuit(rng, n):
+    clauses = []
+    for output in range(3, n + 1):
+        if output > 3 and rng.random() < 0.6:
+            clauses += gate(rng, rng.choice((output, -output)), signed(rng, rng.sample(range(1, output)[-10:], 3)))
+    return clauses + [signed(rng, near(rng, n, rng.choice((1, 2, 3, 3, 3)), 10)) for _ in range(rng.randint(0, n // 2))]
+
+
+def guarded(rng, n):
+    """Parts that a few selectors switch between satisfiable and not: the trap of learning beside a cache."""
+    clauses = []
+    for start in range(3, n - 2, 4):
+        part = list(range(start, start + 4))
+        guard = signed(rng, rng.sample((1, 2), rng.randint(1, 2)))
+        if rng.random() < 0.4:
+            clauses += [[*guard, *clause] for clause in xor(part[:3], 0) + xor(part[:3], 1)]
+        clauses += [signed(rng, rng.sample([1, 2, *part], 3)) for _ in range(rng.randint(2, 6))]
+    return clauses
+
+
+FAMILIES = (random_cnf, xor_rich, circuit, guarded)
+
+
+def renamed(rng, clauses, n):
+    image = signed(rng, rng.sample(range(1, n + 1), n))
+    clauses = [[image[x - 1] if x > 0 else -image[-x - 1] for x in clause] for clause in clauses]
+    return rng.sample(clauses, len(clauses))
+
+
+def random_task(rng, n, task, weights=(0, 1, 1, 2, 3, -1, Fraction(3, 10), Fraction(-7, 4), 10**25)):
+    """The `show` and `weights` arguments of a task."""
+    arguments = {}
+    if "p" in task:
+        arguments["show"] = rng.sample(range(1, n + 1), rng.randint(n // 4, n))
+    if "w" in task:
+        variables = rng.sample(range(1, n + 1), rng.randint(1, n))
+        arguments["weights"] = {sign * v: rng.choice(weights) for v in variables for sign in (1, -1)}
+    return arguments
+
+
+def seeded(seed, task="mc", smallest=6, largest=16):
+    """A generator to go on with, the clauses, the number of variables and the task's arguments."""
+    rng = random.Random(f"{seed} {task}")
+    n = rng.randint(smallest, largest)
+    clauses = rng.choice(FAMILIES)(rng, n)
+    return rng, renamed(rng, clauses, n) if rng.random() < 0.5 else clauses, n, random_task(rng, n, task)
+
+
+def at_most_one(literals):
+    return [[-a, -b] for a, b in itertools.combinations(literals, 2)]
+
+
+def queens(n):
+    cells = {(row, column): row * n + column + 1 for row in range(n) for column in range(n)}
+    clauses = [[cells[row, column] for column in range(n)] for row in range(n)]
+    for line in (lambda r, c: r, lambda r, c: c, lambda r, c: r + c, lambda r, c: r - c):
+        for value in range(-n, 2 * n):
+            clauses += at_most_one([v for cell, v in cells.items() if line(*cell) == value])
+    return clauses
+
+
+def pigeons(count, holes):
+    """Injections: holes! / (holes - count)! models."""
+    rows = [[p * holes + h + 1 for h in range(holes)] for p in range(count)]
+    return rows + [clause for line in (*rows, *zip(*rows, strict=True)) for clause in at_most_one(line)]
+
+
+def grid(n):
+    """The independent sets of an n by n grid."""
+    right = [[-(r * n + c + 1), -(r * n + c + 2)] for r in range(n) for c in range(n - 1)]
+    return right + [[-v, -(v + n)] for v in range(1, n * n - n + 1)]
+
+
+def hard(n=220, seed=1):
+    """Random 3-CNF far below the threshold: no counter finishes it."""
+    rng = random.Random(seed)
+    return [signed(rng, rng.sample(range(1, n + 1), 3)) for _ in range(2 * n)]
+
+
+def dimacs(clauses, n=None, directives=()):
+    n = max((abs(x) for clause in clauses for x in clause), default=0) if n is None else n
+    lines = [f"p cnf {n} {len(clauses)}", *directives, *(" ".join(map(str, [*clause, 0])) for clause in clauses)]
+    return "\n".join(lines) + "\n"
