@@ -1,0 +1,1 @@
+"""Bytes to Formula, and back."""
