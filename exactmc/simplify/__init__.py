@@ -1,0 +1,1 @@
+"""Simplification that keeps the count: one technique a file, and the record that lifts answers back."""

@@ -1,0 +1,81 @@
+"""Carries weights and assumptions down to a simplified problem, and its count back up."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from gmpy2 import gcd, lcm, mpq, mpz
+
+from exactmc.formula import Formula
+from exactmc.simplify.record import Fate, Record
+from exactmc.weights import product
+
+
+class Question(NamedTuple):
+    """The user's count is `scale` times the problem's under `literals`."""
+
+    literals: tuple[int, ...]
+    scale: mpq
+    contradictory: bool = False
+
+
+def unevenly_weighted(formula: Formula) -> list[int]:
+    """The variables that cannot be eliminated, because the count depends on their value."""
+    weights = formula.weights or {}
+    return [variable for variable in weights if variable > 0 and weights[variable] != weights[-variable]]
+
+
+class Lift:
+    """Each variable's two weights are scaled to integers, and the scales divided out once at the end."""
+
+    def __init__(self, formula: Formula, record: Record) -> None:
+        self.record = record
+        self.weights: dict[int, tuple[mpz, mpz]] = {}  # by variable of the problem
+        self.free_weights: dict[int, tuple[mpz, mpz]] = {}  # by the user's variable
+        self.show = formula.show
+        unused = formula.num_vars - record.num_vars
+        if formula.show is not None:
+            unused = sum(variable > record.num_vars for variable in formula.show)
+        self.num_free = record.num_free + unused
+
+        numerators, denominators = [], []
+        classes: dict[tuple[Fate, int], tuple[list[mpz], list[mpz]]] = {}
+        weights = formula.weights or {}
+        for variable in filter((0).__lt__, weights):
+            fate, literal = self.resolve(variable)
+            denominators.append(lcm(weights[variable].denominator, weights[-variable].denominator))
+            sides = classes.setdefault((fate, abs(literal)), ([], []))
+            sides[literal < 0].append(mpz(weights[variable] * denominators[-1]))
+            sides[literal > 0].append(mpz(weights[-variable] * denominators[-1]))
+        for (fate, variable), sides in classes.items():
+            positive = product(sides[0])
+            if fate in (Fate.FIXED, Fate.ELIMINATED) or positive == (negative := product(sides[1])) != 0:
+                numerators.append(positive)
+                continue
+            numerators.append(gcd(positive, negative) or mpz(1))
+            pair = positive // numerators[-1], negative // numerators[-1]
+            (self.weights if fate == Fate.KEPT else self.free_weights)[variable] = pair
+        self.constant = mpq(product(numerators), product(denominators)) * formula.multiplier
+
+    def resolve(self, literal: int) -> tuple[Fate, int]:
+        if abs(literal) <= self.record.num_vars:
+            return self.record.resolve(literal)
+        return Fate.FREE if self.show is None or abs(literal) in self.show else Fate.DROPPED, literal
+
+    def ask(self, assumptions: Iterable[int]) -> Question | None:
+        """None if an assumption is on an eliminated variable, of which the problem knows nothing."""
+        images: dict[Fate, set[int]] = {fate: set() for fate in Fate}
+        images[Fate.FIXED].add(1)
+        for assumption in assumptions:
+            fate, literal = self.resolve(assumption)
+            if -literal in images[fate]:
+                return Question((), mpq(0), contradictory=True)
+            images[fate].add(literal)
+        if images[Fate.ELIMINATED]:
+            return None
+        pinned = images[Fate.FREE]
+        factors = [
+            positive * (-variable not in pinned) + negative * (variable not in pinned)
+            for variable, (positive, negative) in self.free_weights.items()
+        ]
+        doublings = self.num_free - len(self.free_weights.keys() | map(abs, pinned))
+        return Question(tuple(sorted(images[Fate.KEPT], key=abs)), self.constant * (product(factors) << doublings))

@@ -1,0 +1,26 @@
+cimport cython
+from libc.stdint cimport uint8_t
+from libcpp.vector cimport vector
+
+from exactmc.cnf cimport Cnf, Var
+from exactmc.meter cimport Meter
+from exactmc.sat.solver cimport Solver
+from exactmc.simplify.partition cimport Partition
+from exactmc.simplify.record cimport Record
+
+
+@cython.final
+cdef class Problem:
+    cdef readonly Meter meter
+    cdef readonly Cnf cnf               # between techniques: no unit clause, and no variable unused
+    cdef readonly Record record
+    cdef readonly bint unsatisfiable    # known to be
+    cdef vector[Var] origins            # by variable: the user's, or NONE for one that we added
+    cdef vector[uint8_t] roles          # by variable: its Role
+    cdef vector[uint8_t] frozen         # by variable: it must not be eliminated
+    cdef vector[uint8_t] phases         # by variable: a model's signs, once one has been found
+
+    cdef Solver solver(self)
+    cdef int adopt(self, Solver solver, Partition classes) except -1
+    cdef int settle(self) except -1
+    cdef int renumber(self) except -1 nogil

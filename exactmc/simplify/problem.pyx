@@ -1,0 +1,156 @@
+"""A formula on its way through the simplifier."""
+
+cimport cython
+
+from exactmc.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, from_dimacs
+from exactmc.simplify.record cimport DROPPED, FIXED, FREE, KEPT, MERGED
+
+
+@cython.final
+cdef class Problem:
+    def __init__(self, Meter meter not None, const int[::1] literals not None, show=None, frozen=()):
+        """From DIMACS literals in which 0 ends a clause. `show` lists the counted variables; None is all."""
+        cdef int n = 0
+        cdef Py_ssize_t i
+        self.meter = meter
+        self.cnf = Cnf()
+        with nogil:
+            meter.require(5 * literals.shape[0])
+            self.cnf.lits.reserve(literals.shape[0])
+            for i in range(literals.shape[0]):
+                n = max(n, literals[i], -literals[i])
+                if literals[i]:
+                    self.cnf.lits.push_back(from_dimacs(literals[i]))
+                else:
+                    self.cnf.close_tidily()
+                meter.spend(2)
+            meter.require(24 * <size_t>n)
+            self.origins.resize(n)
+            for i in range(n):
+                self.origins[i] = i
+        self.cnf.num_vars = n
+        self.record = Record(n)
+        self.roles.assign(n, SUPPORT if show is None else HIDDEN)
+        self.frozen.assign(n, False)
+        self.phases.assign(n, 1)
+        for variable in show or ():
+            if variable <= n:
+                self.roles[variable - 1] = SUPPORT
+        for variable in frozen:
+            if variable <= n:
+                self.frozen[variable - 1] = True
+        self.renumber()
+        self.settle()
+
+    @property
+    def num_support(self):
+        return sum(role == SUPPORT for role in self.roles)
+
+    @property
+    def num_hidden(self):
+        return sum(role == HIDDEN for role in self.roles)
+
+    def variables(self, bint defined=False):
+        """The support, as in DIMACS; with `defined`, all that are counted."""
+        return [var + 1 for var in range(self.cnf.num_vars) if self.roles[var] >= (DEFINED if defined else SUPPORT)]
+
+    def user_variables(self):
+        """For each variable the user's, as in DIMACS; 0 for one that we added."""
+        return [origin + 1 for origin in self.origins]
+
+    def copy(self):
+        cdef Problem other = Problem.__new__(Problem)
+        self.meter.require(4 * (self.cnf.lits.size() + self.cnf.starts.size() + 3 * self.record.fates.size()))
+        other.meter = self.meter
+        other.cnf = Cnf(self.cnf.num_vars)
+        other.cnf.lits = self.cnf.lits
+        other.cnf.starts = self.cnf.starts
+        other.record = self.record.copy()
+        other.unsatisfiable = self.unsatisfiable
+        other.origins = self.origins
+        other.roles = self.roles
+        other.frozen = self.frozen
+        other.phases = self.phases
+        return other
+
+    cdef Solver solver(self):
+        cdef Solver solver = Solver(self.meter, self.cnf)
+        solver.phases = self.phases
+        return solver
+
+    cdef int adopt(self, Solver solver, Partition classes) except -1:
+        """Take over the units that a solver knows and the equivalences of a partition; either may be None."""
+        cdef Cnf core = Cnf()
+        cdef Var var
+        cdef Lit image
+        if solver is not None:
+            solver.export_units(self.cnf)
+        if classes is not None and (classes.merges or classes.contradictory):
+            with nogil:
+                classes.substitute(self.cnf, core)
+                self.cnf.swap(core)
+                for var in range(self.cnf.num_vars):
+                    image = classes.find(2 * var)
+                    if image != 2 * var:
+                        self.frozen[image >> 1] |= self.frozen[var]
+                        self.record.remove(self.origins[var], MERGED, 2 * self.origins[image >> 1] + (image & 1))
+                self.meter.spend(4 * self.cnf.lits.size())
+        return self.settle()
+
+    cdef int settle(self) except -1:
+        """Propagate the unit clauses, and record the variables that they fix or that no clause holds."""
+        cdef int i, k
+        cdef Solver solver
+        cdef Cnf rest
+        cdef Lit lit
+        for i in range(self.cnf.count()):
+            if self.cnf.size(i) < 2:
+                break
+        else:
+            return self.renumber()
+        solver = Solver(self.meter, self.cnf)
+        rest = Cnf(self.cnf.num_vars)
+        self.unsatisfiable |= solver.inconsistent
+        with nogil:
+            for i in range(solver.assigned):
+                self.record.remove(self.origins[solver.trail[i] >> 1], FIXED, solver.trail[i] & 1)
+            for i in range(0 if solver.inconsistent else self.cnf.count()):
+                for k in range(self.cnf.size(i)):
+                    lit = self.cnf.clause(i)[k]
+                    if solver.values[lit] > 0:
+                        rest.discard()
+                        break
+                    if solver.values[lit] == 0:
+                        rest.lits.push_back(lit)
+                else:
+                    rest.close()
+            self.cnf.swap(rest)
+        return self.renumber()
+
+    cdef int renumber(self) except -1 nogil:
+        """Close the gaps that variables in no clause leave, keeping the order of the others."""
+        cdef vector[Var] numbers
+        cdef Var var, count = 0
+        cdef size_t k
+        numbers.assign(self.cnf.num_vars, NONE)
+        for k in range(self.cnf.lits.size()):
+            numbers[self.cnf.lits[k] >> 1] = 0
+        for var in range(self.cnf.num_vars):
+            if numbers[var] != NONE:
+                numbers[var] = count
+                self.origins[count] = self.origins[var]
+                self.roles[count] = self.roles[var]
+                self.frozen[count] = self.frozen[var]
+                self.phases[count] = self.phases[var]
+                self.record.images[self.origins[count]] = 2 * count
+                count += 1
+            elif self.record.fates[self.origins[var]] == KEPT:
+                self.record.remove(self.origins[var], DROPPED if self.roles[var] == HIDDEN else FREE, 0)
+        for k in range(self.cnf.lits.size()):
+            self.cnf.lits[k] = 2 * numbers[self.cnf.lits[k] >> 1] + (self.cnf.lits[k] & 1)
+        self.cnf.num_vars = count
+        self.origins.resize(count)
+        self.roles.resize(count)
+        self.frozen.resize(count)
+        self.phases.resize(count)
+        return self.meter.spend(self.cnf.lits.size() + numbers.size())

@@ -1,0 +1,27 @@
+cimport cython
+from libc.stdint cimport uint8_t
+from libcpp.vector cimport vector
+
+from exactmc.cnf cimport Cnf, Lit, Var
+
+cpdef enum Fate:
+    KEPT        # still in the formula
+    FIXED       # the same in every model
+    MERGED      # equivalent to another variable's literal
+    FREE        # in no clause, and counted
+    DROPPED     # in no clause, and hidden
+    ELIMINATED  # resolved away, being defined or hidden
+
+
+@cython.final
+cdef class Record:
+    cdef vector[uint8_t] fates      # by the user's variable
+    cdef vector[int] images         # what the positive literal became: see `remove`
+    cdef vector[Var] removed        # in the order of removal
+    cdef Cnf definitions            # of eliminated variables: their positive clauses, less that literal
+    cdef readonly int num_free
+
+    cdef int remove(self, Var var, Fate fate, int image) except -1 nogil
+    cdef Lit follow(self, Lit lit) noexcept nogil
+    cdef void extend(self, uint8_t* signs) noexcept nogil
+    cdef Record copy(self)

@@ -1,0 +1,72 @@
+"""What became of each of the user's variables."""
+
+cimport cython
+
+from exactmc.cnf cimport from_dimacs, to_dimacs
+
+
+@cython.final
+cdef class Record:
+    def __init__(self, int num_vars):
+        self.fates.assign(num_vars, KEPT)
+        self.images.assign(num_vars, 0)
+        self.definitions = Cnf(num_vars)
+
+    @property
+    def num_vars(self):
+        """The record ends at the last variable that stands in a clause."""
+        return self.fates.size()
+
+    def resolve(self, int literal):
+        """The fate of a DIMACS literal's class, and its representative.
+
+        For KEPT that is a literal of the simplified formula, and for FIXED it is 1 (true) or -1.
+        """
+        cdef Lit lit = self.follow(from_dimacs(literal))
+        cdef Fate fate = <Fate>self.fates[lit >> 1]
+        return fate, to_dimacs(self.images[lit >> 1] ^ (lit & 1) if fate == KEPT or fate == FIXED else lit)
+
+    cdef int remove(self, Var var, Fate fate, int image) except -1 nogil:
+        """The image is a sign for FIXED, a literal for MERGED, and its first definition for ELIMINATED."""
+        self.fates[var] = fate
+        self.images[var] = image
+        self.removed.push_back(var)
+        self.num_free += fate == FREE
+        return 0
+
+    cdef Lit follow(self, Lit lit) noexcept nogil:
+        while self.fates[lit >> 1] == MERGED:
+            lit = self.images[lit >> 1] ^ (lit & 1)
+        return lit
+
+    cdef void extend(self, uint8_t* signs) noexcept nogil:
+        """Complete a model, given the signs of the kept, free and dropped variables."""
+        cdef int i, k, clause = self.definitions.count()
+        cdef const Lit* lits
+        cdef Var var
+        for i in range(<int>self.removed.size() - 1, -1, -1):
+            var = self.removed[i]
+            if self.fates[var] == FIXED:
+                signs[var] = self.images[var]
+            elif self.fates[var] == MERGED:
+                signs[var] = signs[self.images[var] >> 1] ^ (self.images[var] & 1)
+            elif self.fates[var] == ELIMINATED:
+                signs[var] = 1  # false, unless one of its positive clauses needs it
+                while clause > self.images[var]:
+                    clause -= 1
+                    lits = self.definitions.clause(clause)
+                    k = 0
+                    while k < self.definitions.size(clause) and signs[lits[k] >> 1] != lits[k] & 1:
+                        k += 1
+                    if k == self.definitions.size(clause):
+                        signs[var] = 0
+
+    cdef Record copy(self):
+        cdef Record other = Record(0)
+        other.fates = self.fates
+        other.images = self.images
+        other.removed = self.removed
+        other.definitions.lits = self.definitions.lits
+        other.definitions.starts = self.definitions.starts
+        other.num_free = self.num_free
+        return other

@@ -1,0 +1,105 @@
+"""Each technique keeps the count, alone and in combination, on formulas where it fires."""
+
+from functools import partial
+
+import formulas
+import oracle
+import pytest
+
+from exactmc import Formula
+from exactmc.formula import TASKS, literals_of
+from exactmc.limits import Limits
+from exactmc.meter import Meter
+from exactmc.simplify import rounds
+from exactmc.simplify.lift import Lift, unevenly_weighted
+from exactmc.simplify.problem import Problem
+from exactmc.simplify.split import split_long_clauses
+
+PLENTY = 10**9
+TECHNIQUES = {
+    "cycles": rounds.merge_cycles,
+    "probe": rounds.probe,
+    "subsume": rounds.subsume,
+    "vivify": rounds.vivify,
+    "backbone": rounds.backbone,
+    "unused gates": rounds.drop_unused_gates,
+    "eliminate": rounds.eliminate,
+    "eliminate with growth": partial(rounds.eliminate, growth=20),
+    "support": rounds.find_support,
+    "literals": rounds.remove_literals,
+    "clauses": rounds.remove_clauses,
+}
+
+
+def problem_of(formula):
+    return Problem(Meter(Limits()), literals_of(formula), formula.show, unevenly_weighted(formula))
+
+
+def shape(problem):
+    return problem.cnf.num_vars, problem.cnf.num_literals, problem.num_support
+
+
+def lifted_count(formula, problem):
+    """By enumeration, which also checks that the support tells the counted models apart."""
+    if problem.unsatisfiable:
+        return 0
+    lift = Lift(formula, problem.record)
+    weights = {sign * v: int(w) for v, pair in lift.weights.items() for sign, w in zip((1, -1), pair, strict=True)}
+    clauses, n = problem.cnf.clauses(), problem.cnf.num_vars
+    support, counted = problem.variables(), problem.variables(defined=True)
+    assert oracle.count(clauses, n, support) == oracle.count(clauses, n, counted)
+    return int(oracle.count(clauses, n, counted, weights)) * lift.ask([]).scale
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("name", TECHNIQUES)
+def test_alone(name, task):
+    fired = 0
+    for seed in range(120):
+        _, clauses, n, arguments = formulas.seeded(seed, task, 6, 11)
+        formula = Formula(clauses, n, **arguments)
+        problem = problem_of(formula)
+        before = shape(problem)
+        TECHNIQUES[name](problem, PLENTY)
+        assert lifted_count(formula, problem) == oracle.count(clauses, n, **arguments), seed
+        fired += shape(problem) != before
+    assert fired >= 5
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_in_any_order_and_cut_short_anywhere(task):
+    for seed in range(500):
+        rng, clauses, n, arguments = formulas.seeded(seed, task, 6, 11)
+        formula = Formula(clauses, n, **arguments)
+        problem = problem_of(formula)
+        for name in rng.choices(list(TECHNIQUES), k=rng.randint(2, 8)):
+            TECHNIQUES[name](problem, rng.choice((0, 100, 500, 3000, PLENTY)))
+        if problem.cnf.num_vars < 7:
+            problem = split_long_clauses(problem, 4)
+        assert lifted_count(formula, problem) == oracle.count(clauses, n, **arguments), seed
+
+
+GATES = {
+    "and": [[4, -1, -2, -3], [-4, 1], [-4, 2], [-4, 3]],
+    "or": [[-4, 1, 2, 3], [4, -1], [4, -2], [4, -3]],
+    "xor": formulas.xor([1, 2, 3, 4]),
+    "if-then-else": [[-1, -2, 4], [-1, 2, -4], [1, -3, 4], [1, 3, -4]],
+    "majority": [[s * 4, -s * a, -s * b] for s in (1, -1) for a, b in ((1, 2), (1, 3), (2, 3))],
+}
+
+
+@pytest.mark.parametrize("name", GATES)
+def test_an_unused_gate_is_dropped(name):
+    problem = problem_of(Formula(GATES[name]))
+    rounds.drop_unused_gates(problem, PLENTY)
+    assert (problem.cnf.num_vars, problem.record.num_free) == (0, 3)
+
+
+def test_padoa_finds_a_minimal_support():
+    for seed in range(100):
+        _, clauses, n, _ = formulas.seeded(seed, "mc", 6, 10)
+        problem = problem_of(Formula(clauses, n))
+        rounds.find_support(problem, PLENTY)
+        clauses, n, support = problem.cnf.clauses(), problem.cnf.num_vars, problem.variables()
+        total = oracle.count(clauses, n)
+        assert total == 0 or all(oracle.count(clauses, n, set(support) - {v}) < total for v in support), seed
