@@ -1,0 +1,73 @@
+"""The primal graph: two variables are neighbours if they share a clause."""
+
+cimport cython
+
+from exactmc.cnf cimport NONE, Cnf
+
+cdef size_t PAIRS_PER_LITERAL = 20
+cdef size_t PAIRS_AT_ANY_RATE = 30_000_000
+
+
+cdef int longest_clique(Cnf cnf) except -1 nogil:
+    """The length up to which clauses can be afforded as cliques. A longer one is a path."""
+    cdef vector[size_t] clauses_of_size
+    cdef size_t pairs = 0, size
+    cdef int i
+    clauses_of_size.assign(cnf.num_vars + 1, 0)
+    for i in range(cnf.count()):
+        clauses_of_size[cnf.size(i)] += 1
+    for size in range(1, clauses_of_size.size()):
+        pairs += clauses_of_size[size] * size * size
+        if pairs > PAIRS_AT_ANY_RATE + PAIRS_PER_LITERAL * cnf.lits.size():
+            return size - 1
+    return cnf.num_vars
+
+
+@cython.final
+cdef class Graph:
+    def __init__(self, Meter meter not None, Cnf cnf not None):
+        cdef vector[int] heads, links, owners, seen_by  # `heads` and `links` chain each variable's places
+        cdef int n = cnf.num_vars, clique = longest_clique(cnf), i, place, begin, end, k
+        cdef Var var, other
+        self.meter = meter
+        self.num_vertices = n
+        with nogil:
+            meter.require(16 * (cnf.lits.size() + n))
+            heads.assign(n, NONE)
+            seen_by.assign(n, NONE)
+            for i in range(cnf.count()):
+                for place in range(cnf.starts[i], cnf.starts[i + 1]):
+                    links.push_back(heads[cnf.lits[place] >> 1])
+                    owners.push_back(i)
+                    heads[cnf.lits[place] >> 1] = place
+            self.starts.push_back(0)
+            for var in range(n):
+                seen_by[var] = var
+                place = heads[var]
+                while place != NONE:
+                    begin = cnf.starts[owners[place]]
+                    end = cnf.starts[owners[place] + 1]
+                    if end - begin > clique:
+                        begin, end = max(begin, place - 1), min(end, place + 2)
+                    for k in range(begin, end):
+                        other = cnf.lits[k] >> 1
+                        if seen_by[other] != var:
+                            seen_by[other] = var
+                            self.neighbours.push_back(other)
+                    meter.spend(4 + end - begin)
+                    place = links[place]
+                self.starts.push_back(self.neighbours.size())
+
+    @property
+    def num_edges(self):
+        return self.neighbours.size() // 2
+
+    def edges(self):
+        cdef Var var
+        cdef size_t k
+        return [
+            (var, self.neighbours[k])
+            for var in range(self.num_vertices)
+            for k in range(self.starts[var], self.starts[var + 1])
+            if var < self.neighbours[k]
+        ]

@@ -1,0 +1,173 @@
+"""The min-fill elimination order, with each vertex's fill kept exact as edges come and go."""
+
+cimport cython
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libcpp.queue cimport priority_queue
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from exactmc.cnf cimport Var, scramble
+from exactmc.meter cimport Meter, Ticks
+from exactmc.order.graph cimport Graph
+
+cdef int MAX_MATRIX_VERTICES = 8192
+
+
+def min_fill(Graph graph not None, Ticks budget, uint64_t seed=0):
+    """The start of an elimination order: all of it, unless the budget runs out. The seed breaks ties."""
+    cdef MinFill greedy = MinFill(graph, seed)
+    with nogil:
+        greedy.run(graph, graph.meter.ticks + budget)
+    return greedy.order
+
+
+@cython.final
+cdef class EdgeSet:
+    """A bit matrix for a small graph, and an open-addressed table for a large one."""
+
+    cdef Meter meter
+    cdef vector[uint64_t] words
+    cdef size_t row, count
+
+    def __init__(self, Meter meter, int num_vertices):
+        self.meter = meter
+        self.row = (num_vertices + 63) // 64 if num_vertices <= MAX_MATRIX_VERTICES else 0
+        self.words.assign(self.row * num_vertices if self.row else 1024, 0)
+
+    cdef inline size_t slot(self, uint64_t key) noexcept nogil:
+        cdef size_t mask = self.words.size() - 1, index = scramble(scramble(key)) & mask
+        while self.words[index] != 0 and self.words[index] != key:
+            index = (index + 1) & mask
+        return index
+
+    cdef inline bint has(self, Var a, Var b) noexcept nogil:
+        if self.row:
+            return (self.words[a * self.row + (b >> 6)] >> (b & 63)) & 1
+        return self.words[self.slot(<uint64_t>max(a, b) << 32 | min(a, b))] != 0
+
+    cdef int add(self, Var a, Var b) except -1 nogil:
+        cdef vector[uint64_t] old
+        cdef uint64_t key
+        if self.row:
+            self.words[a * self.row + (b >> 6)] |= 1ULL << (b & 63)
+            self.words[b * self.row + (a >> 6)] |= 1ULL << (a & 63)
+            return 0
+        self.count += 1
+        if 2 * self.count > self.words.size():
+            self.meter.require(16 * self.words.size())
+            old.swap(self.words)
+            self.words.assign(2 * old.size(), 0)
+            for key in old:
+                if key:
+                    self.words[self.slot(key)] = key
+        key = <uint64_t>max(a, b) << 32 | min(a, b)
+        self.words[self.slot(key)] = key
+        return 0
+
+
+@cython.final
+cdef class MinFill:
+    cdef Meter meter
+    cdef EdgeSet edges
+    cdef vector[vector[Var]] adjacent   # may still hold eliminated vertices
+    cdef vector[int] degree
+    cdef vector[int64_t] fill           # the pairs of a vertex's neighbours that are no edge
+    cdef vector[uint8_t] eliminated, touched
+    cdef vector[Var] changed, order
+    cdef priority_queue[pair[int64_t, Var]] queue   # entries whose priority is out of date are skipped
+    cdef uint64_t seed
+
+    def __init__(self, Graph graph, uint64_t seed):
+        cdef int n = graph.num_vertices
+        self.meter = graph.meter
+        self.meter.require(100 * <size_t>n)
+        self.edges = EdgeSet(self.meter, n)
+        self.adjacent.resize(n)
+        self.degree.assign(n, 0)
+        self.fill.assign(n, 0)
+        self.eliminated.assign(n, False)
+        self.touched.assign(n, False)
+        self.seed = seed
+
+    cdef inline int64_t priority(self, Var var) noexcept nogil:
+        cdef int64_t tie = scramble(scramble(self.seed) + var) >> 54 if self.seed else min(self.degree[var], 1023)
+        return -(self.fill[var] * 1024 + tie)
+
+    cdef int run(self, Graph graph, Ticks deadline) except -1 nogil:
+        cdef Var var
+        cdef size_t k
+        cdef bint current
+        for var in range(graph.num_vertices):
+            if self.meter.ticks >= deadline:
+                return 0
+            self.touch(var)
+            for k in range(graph.starts[var], graph.starts[var + 1]):
+                if graph.neighbours[k] < var:
+                    self.connect(var, graph.neighbours[k])
+        while self.order.size() < <size_t>graph.num_vertices and self.meter.ticks < deadline:
+            for var in self.changed:
+                self.touched[var] = False
+                self.queue.push(pair[int64_t, Var](self.priority(var), var))
+            self.meter.spend(20 + 10 * self.changed.size())
+            self.changed.clear()
+            var = self.queue.top().second
+            current = not self.eliminated[var] and self.queue.top().first == self.priority(var)
+            self.queue.pop()
+            if current:
+                self.eliminate(var)
+        return 0
+
+    cdef inline int touch(self, Var var) except -1 nogil:
+        if not self.touched[var]:
+            self.touched[var] = True
+            self.changed.push_back(var)
+        return 0
+
+    cdef int prune(self, Var var) except -1 nogil:
+        cdef size_t kept = 0
+        cdef Var other
+        if self.adjacent[var].size() > <size_t>self.degree[var]:
+            for other in self.adjacent[var]:
+                self.adjacent[var][kept] = other
+                kept += not self.eliminated[other]
+            self.adjacent[var].resize(kept)
+        return 0
+
+    cdef int connect(self, Var a, Var b) except -1 nogil:
+        cdef int common = 0
+        cdef Var other
+        if self.degree[a] > self.degree[b]:
+            a, b = b, a
+        self.prune(a)
+        for other in self.adjacent[a]:
+            if self.edges.has(b, other):
+                common += 1
+                self.fill[other] -= 1
+                self.touch(other)
+        self.fill[a] += self.degree[a] - common
+        self.fill[b] += self.degree[b] - common
+        self.degree[a] += 1
+        self.degree[b] += 1
+        self.adjacent[a].push_back(b)
+        self.adjacent[b].push_back(a)
+        self.edges.add(a, b)
+        return self.meter.spend(10 + self.degree[a] * (1 if self.edges.row else 6))
+
+    cdef int eliminate(self, Var var) except -1 nogil:
+        cdef int i, k
+        cdef Var other
+        self.prune(var)
+        for i in range(self.degree[var]):
+            if self.fill[var] == 0:
+                break
+            self.meter.spend(i)
+            for k in range(i):
+                if not self.edges.has(self.adjacent[var][i], self.adjacent[var][k]):
+                    self.connect(self.adjacent[var][i], self.adjacent[var][k])
+        self.eliminated[var] = True
+        self.order.push_back(var)
+        for other in self.adjacent[var]:
+            self.fill[other] -= self.degree[other] - self.degree[var]
+            self.degree[other] -= 1
+            self.touch(other)
+        return 0

@@ -1,0 +1,20 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from exactmc.cnf cimport Var
+from exactmc.order.graph cimport Graph
+
+
+@cython.final
+cdef class Decomposition:
+    cdef readonly int width
+    cdef readonly double cost           # log2 of the sum of 2 ** size over the bags
+    cdef readonly int height            # the greatest of the depths
+    cdef readonly vector[int] depths    # by vertex: of the highest bag that holds it
+    cdef readonly vector[Var] order     # the elimination order that it came from
+    cdef vector[vector[Var]] bags
+    cdef vector[vector[int]] links      # by bag: its neighbours in the tree
+
+    cdef int build(self, Graph graph) except -1 nogil
+    cdef int measure_depths(self, Graph graph) except -1 nogil
+    cdef int walk(self, int start, const int* levels, vector[int]* nodes, int* parents) except -1 nogil
