@@ -1,0 +1,1 @@
+"""The counting loop, and what it is made of."""

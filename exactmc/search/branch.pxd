@@ -1,0 +1,19 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from exactmc.cnf cimport Var
+from exactmc.search.components cimport Component, Components
+from exactmc.search.scope cimport Scope
+
+
+@cython.final
+cdef class Brancher:
+    cdef Components components
+    cdef float depth_weight         # what a level of the decomposition costs; the best DLCP value earns 1
+    cdef float activity_weight      # what the highest conflict activity earns
+    cdef float defined_weight       # the share of its DLCP value that a variable outside the support earns
+    cdef vector[float] appearances  # by literal
+    cdef vector[Var] candidates
+
+    cdef Var pick(self, Scope scope, const Component* component) except -2 nogil
+    cdef void count_appearances(self, Scope scope, const Component* component) noexcept nogil

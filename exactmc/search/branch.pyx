@@ -1,0 +1,86 @@
+"""PickGoodVar: DLCP, conflict activity, and depth in the tree decomposition, in any blend."""
+
+cimport cython
+from libc.math cimport sqrtf
+
+from exactmc.cnf cimport HIDDEN, NONE, SUPPORT, Lit, Value
+from exactmc.search.scope cimport Variable
+
+cdef float BINARY = 2
+cdef float LEARNT_BINARY = 1
+cdef float ABSENT = 0.05  # keeps the products of pure literals apart
+
+
+@cython.final
+cdef class Brancher:
+    def __init__(self, Components components not None):
+        self.components = components
+
+    cdef Var pick(self, Scope scope, const Component* component) except -2 nogil:
+        """A counted variable of the component, which must have one."""
+        cdef const Var* members = self.components.variables(component)
+        cdef const Variable* variables = scope.variables.data()
+        cdef const float* activity = scope.solver.activity.data()
+        cdef int top = 0x7FFFFFFF, i
+        cdef float score, best = -1e30, most_dlcp = 0, most_activity = scope.solver.bump
+        cdef Var var, choice = NONE
+        cdef Lit lit, partner
+        for i in range(component.num_vars):
+            var = members[i]
+            if scope.roles[var] != HIDDEN:
+                top = min(top, variables[var].depth)
+        self.candidates.clear()
+        for i in range(component.num_vars):
+            var = members[i]
+            if scope.roles[var] != HIDDEN and (variables[var].depth - top) * self.depth_weight <= 1 + self.activity_weight:
+                self.candidates.push_back(var)
+        scope.solver.meter.ticks += 2 * component.num_vars + 8 * self.candidates.size()
+        if self.candidates.size() == 1:
+            return self.candidates[0]
+
+        if self.appearances.size() < 2 * scope.variables.size():
+            self.appearances.resize(2 * scope.variables.size())
+        self.count_appearances(scope, component)
+        cdef float* appearances = self.appearances.data()
+        for var in self.candidates:
+            for lit in range(2 * var, 2 * var + 2):
+                scope.solver.meter.ticks += scope.solver.partners[lit].size()
+                for partner in scope.solver.partners[lit]:
+                    appearances[lit] += LEARNT_BINARY * (scope.solver.values[partner] == 0)
+            score = sqrtf(appearances[2 * var] * appearances[2 * var + 1])
+            appearances[2 * var] = score if scope.roles[var] == SUPPORT else score * self.defined_weight
+            most_dlcp = max(most_dlcp, appearances[2 * var])
+            most_activity = max(most_activity, activity[var])
+        for var in self.candidates:
+            score = appearances[2 * var] / most_dlcp + self.activity_weight * activity[var] / most_activity
+            score -= (variables[var].depth - top) * self.depth_weight
+            if score > best:
+                best = score
+                choice = var
+        return choice
+
+    cdef void count_appearances(self, Scope scope, const Component* component) noexcept nogil:
+        """DLCP's weighted sums: 2 in a binary clause, and 1/m in a clause of m open literals."""
+        cdef const Value* values = scope.solver.values.data()
+        cdef float* appearances = self.appearances.data()
+        cdef const int* source = self.components.variables(component)
+        cdef const Lit* lits
+        cdef int i, k, size, length
+        cdef size_t ticks = 0
+        cdef float weight
+        for i in range(component.num_vars):
+            appearances[2 * source[i]] = appearances[2 * source[i] + 1] = ABSENT
+        source = self.components.binaries(component)
+        for i in range(2 * component.num_binaries):
+            appearances[source[i]] += BINARY
+        source = self.components.handles(component)
+        for i in range(component.num_clauses):
+            lits = scope.literals(source[i])
+            length = size = scope.size(source[i])
+            for k in range(size):
+                length += values[lits[k]]
+            weight = BINARY if length == 2 else 1 / <float>length
+            for k in range(size):
+                appearances[lits[k]] += weight
+            ticks += size
+        scope.solver.meter.ticks += component.num_vars + component.num_binaries + 2 * component.num_clauses + ticks

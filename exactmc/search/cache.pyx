@@ -1,0 +1,169 @@
+"""The component cache. The hash only finds a slot: a hit compares the whole key."""
+
+cimport cython
+from libc.stdlib cimport calloc, free, realloc
+from libc.string cimport memcmp, memcpy, memmove, memset
+from libcpp.vector cimport vector
+
+from exactmc.bignum cimport big_limbs
+
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) nogil
+
+cdef size_t FIRST_WORDS = 256
+cdef size_t FIRST_SLOTS = 64
+cdef size_t ASK_FROM_BYTES = 4 << 20    # a smaller cache grows without asking for the headroom
+cdef size_t SPARE_BYTES = 16 << 20      # of the headroom, left to everything else
+cdef uint64_t PLACE = (1ULL << 40) - 1
+cdef uint32_t AGES = 1024
+
+
+cdef inline size_t words_of(const Entry* entry) noexcept nogil:
+    return 2 + <size_t>entry.key_size + (-entry.count_size if entry.count_size < 0 else entry.count_size)
+
+
+@cython.final
+cdef class Cache:
+    def __init__(self, Meter meter not None, size_t max_bytes):
+        self.meter = meter
+        self.max_bytes = max_bytes
+        self.top = 1
+        if not self.resize(FIRST_WORDS, FIRST_SLOTS):
+            raise MemoryError
+
+    def __dealloc__(self):
+        free(self.arena)
+        free(self.slots)
+
+    @property
+    def bytes(self):
+        return 8 * (self.capacity + self.num_slots)
+
+    def shrink(self):
+        """Give about half of the memory back, if there is any to speak of."""
+        if self.bytes < ASK_FROM_BYTES // 4:
+            return False
+        self.evict()
+        self.resize(self.top + FIRST_WORDS, self.num_slots // 2 if 4 * self.entries < self.num_slots else self.num_slots)
+        return self.entries > 0
+
+    cdef Entry* find(self, Key key) noexcept nogil:
+        cdef size_t slot = key.hash & (self.num_slots - 1)
+        cdef Entry* entry
+        self.meter.ticks += 20 + key.size
+        while self.slots[slot]:
+            if not (self.slots[slot] ^ key.hash) & ~PLACE:
+                entry = <Entry*>(self.arena + (self.slots[slot] & PLACE))
+                if entry.key_size == key.size and memcmp(entry + 1, key.words, 8 * <size_t>key.size) == 0:
+                    entry.used = self.epoch
+                    return entry
+            slot = (slot + 1) & (self.num_slots - 1)
+        return NULL
+
+    cdef int store(self, Key key, const Big* count, int note) except -1 nogil:
+        """Keep a count under a new key, unless there is no room even after evicting."""
+        cdef size_t limbs = big_limbs(count), words = 2 + key.size + limbs
+        if not self.make_room(words):
+            return 0
+        (<Entry*>(self.arena + self.top))[0] = Entry(key.size, count.size, self.epoch, note)
+        memcpy(self.arena + self.top + 2, key.words, 8 * <size_t>key.size)
+        if limbs:
+            memcpy(self.arena + self.top + 2 + key.size, count.limbs, 8 * limbs)
+        self.insert(key.hash, self.top)
+        self.top += words
+        self.entries += 1
+        self.epoch_words += words
+        if self.epoch_words > self.capacity // 32:
+            self.epoch += 1
+            self.epoch_words = 0
+        self.meter.ticks += 20 + words
+        return 0
+
+    cdef int make_room(self, size_t words) except -1 nogil:
+        cdef size_t capacity = self.capacity, num_slots = self.num_slots
+        cdef long long room = 1LL << 60
+        if self.top + words > capacity:
+            capacity += capacity // 4 + words
+        if 3 * self.entries >= 2 * num_slots:
+            num_slots *= 2
+        if capacity == self.capacity and num_slots == self.num_slots:
+            return True
+        if 8 * (capacity + num_slots) >= ASK_FROM_BYTES:
+            with gil:
+                room = self.meter.limits.headroom() - <long long>SPARE_BYTES
+        # Room is kept for the arena's unwritten end too, which is not resident yet.
+        room -= 8 * (capacity - self.top) + (8 * num_slots if num_slots > self.num_slots else 0)
+        if room < 0 or 8 * (capacity + num_slots) > self.max_bytes or not self.resize(capacity, num_slots):
+            self.evict()
+        return self.top + words <= self.capacity and 3 * self.entries < 2 * self.num_slots
+
+    cdef bint resize(self, size_t capacity, size_t num_slots) noexcept nogil:
+        """False if the memory is not there; the cache is then as usable as before."""
+        cdef uint64_t* block = <uint64_t*>realloc(self.arena, 8 * capacity)
+        if block == NULL:
+            return False
+        self.arena = block
+        self.capacity = capacity
+        if num_slots != self.num_slots:
+            block = <uint64_t*>calloc(num_slots, 8)
+            if block == NULL:
+                return False
+            free(self.slots)
+            self.slots = block
+            self.num_slots = num_slots
+            self.index()
+        return True
+
+    cdef int evict(self) except -1 nogil:
+        """Drop the half of the arena that was used longest ago."""
+        cdef vector[size_t] words_of_age
+        cdef size_t read = 1, write = 1, words, allowance = self.top // 2
+        cdef uint32_t oldest = 0, age
+        cdef Entry* entry
+        words_of_age.assign(AGES, 0)
+        while read < self.top:
+            entry = <Entry*>(self.arena + read)
+            words_of_age[min(self.epoch - entry.used, AGES - 1)] += words_of(entry)
+            read += words_of(entry)
+        while oldest < AGES - 1 and words_of_age[oldest] <= allowance:
+            allowance -= words_of_age[oldest]
+            oldest += 1
+        read = 1
+        while read < self.top:
+            entry = <Entry*>(self.arena + read)
+            words = words_of(entry)
+            age = min(self.epoch - entry.used, AGES - 1)
+            if age < oldest or (age == oldest and words <= allowance):
+                allowance -= words if age == oldest else 0
+                memmove(self.arena + write, entry, 8 * words)
+                write += words
+            else:
+                self.entries -= 1
+                self.evictions += 1
+            read += words
+        self.top = write
+        memset(self.slots, 0, 8 * self.num_slots)
+        self.index()
+        return 0
+
+    cdef void index(self) noexcept nogil:
+        """Fill the empty slots from the arena, some entries ahead of the memory's latency."""
+        cdef size_t place = 1, count, i
+        cdef size_t[16] places
+        cdef uint64_t[16] hashes
+        while place < self.top:
+            count = 0
+            while place < self.top and count < 16:
+                places[count] = place
+                hashes[count] = make_key(self.arena + place + 2, (<Entry*>(self.arena + place)).key_size).hash
+                prefetch(self.slots + (hashes[count] & (self.num_slots - 1)))
+                place += words_of(<Entry*>(self.arena + place))
+                count += 1
+            for i in range(count):
+                self.insert(hashes[i], places[i])
+
+    cdef void insert(self, uint64_t hash, size_t place) noexcept nogil:
+        cdef size_t slot = hash & (self.num_slots - 1)
+        while self.slots[slot]:
+            slot = (slot + 1) & (self.num_slots - 1)
+        self.slots[slot] = (hash & ~PLACE) | place

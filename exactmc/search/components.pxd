@@ -1,0 +1,76 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+from exactmc.cnf cimport Lit, Var
+from exactmc.meter cimport Meter
+from exactmc.search.cache cimport Key
+from exactmc.search.scope cimport Scope
+
+cdef struct Component:
+    size_t start        # in the store: its variables, its clauses' handles, then its binary clauses in pairs
+    int num_vars
+    int num_clauses
+    int num_binaries
+    bint has_model      # the solver's `model` satisfies it
+    size_t key_start
+    uint32_t key_size
+    uint64_t hash
+
+cdef struct Mark:       # the heights of the three stacks
+    size_t components
+    size_t store
+    size_t keys
+
+cdef struct Class:      # of connected variables, while they are being found
+    Var next            # the members form a ring
+    int size
+    int component
+
+
+@cython.final
+cdef class Components:
+    cdef Meter meter
+    cdef vector[Component] stack
+    cdef int* store
+    cdef size_t store_top, store_capacity
+    cdef vector[uint64_t] keys
+    cdef size_t keys_top
+    cdef int num_free                   # of the last split: the counted, unweighted variables in no open clause
+
+    cdef vector[Class] classes          # the rest is scratch
+    cdef vector[Var] open_vars
+    cdef vector[int] open_clauses
+    cdef vector[Var] witnesses          # by open clause: one of its open variables
+    cdef vector[Lit] open_binaries
+    cdef vector[size_t] cursors
+
+    cdef size_t allocate(self, size_t size) except? 0 nogil
+    cdef int push_whole(self, Scope scope) except -1 nogil
+    cdef int split(self, Scope scope, Component parent) except -1 nogil
+    cdef int distribute(self, Scope scope, size_t first, int num_vars, int num_clauses, int num_binaries) except -1 nogil
+    cdef int pack(self, Scope scope, Component* component) except -1 nogil
+
+    cdef inline const Var* variables(self, const Component* component) noexcept nogil:
+        return self.store + component.start
+
+    cdef inline const int* handles(self, const Component* component) noexcept nogil:
+        return self.store + component.start + component.num_vars
+
+    cdef inline const Lit* binaries(self, const Component* component) noexcept nogil:
+        return self.store + component.start + component.num_vars + component.num_clauses
+
+    cdef inline Key key(self, const Component* component) noexcept nogil:
+        return Key(&self.keys[component.key_start], component.key_size, component.hash)
+
+    cdef inline Mark mark(self) noexcept nogil:
+        return Mark(self.stack.size(), self.store_top, self.keys_top)
+
+    cdef inline int release(self, Mark mark) except -1 nogil:
+        self.stack.resize(mark.components)
+        self.store_top = mark.store
+        self.keys_top = mark.keys
+        return 0
+
+
+cdef bint is_free(Scope scope, Components components, Var var) noexcept nogil

@@ -1,0 +1,15 @@
+"""When to kernelize."""
+
+cimport cython
+
+MODES = {"never": NEVER, "paper": PAPER, "auto": AUTO, "always": ALWAYS}
+
+
+@cython.final
+cdef class Gate:
+    def __init__(self, mode, int non_unit_vars, tuning):
+        self.mode = MODES[mode]
+        self.easy_bound = min(tuning.easy_bound, non_unit_vars // 2)
+        self.min_units = tuning.min_units
+        self.min_yield = tuning.kernel_yield
+        self.waste = tuning.kernel_waste

@@ -1,0 +1,14 @@
+cimport cython
+
+from exactmc.cnf cimport Var
+from exactmc.sat.solver cimport Solver
+
+
+@cython.final
+cdef class Lookahead:
+    cdef int pause      # the branches to skip after a round that finds nothing
+    cdef int skipped
+    cdef int max_pause
+    cdef readonly long long failed_literals
+
+    cdef int run(self, Solver solver, const Var* variables, int count) except -1 nogil

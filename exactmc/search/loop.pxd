@@ -1,0 +1,95 @@
+cimport cython
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from exactmc.bignum cimport Big, BigStack
+from exactmc.cnf cimport Lit
+from exactmc.meter cimport Meter, Ticks
+from exactmc.search.branch cimport Brancher
+from exactmc.search.cache cimport Cache
+from exactmc.search.components cimport Component, Components, Mark
+from exactmc.search.gate cimport Gate, Path
+from exactmc.search.kernel cimport Kernelizer
+from exactmc.search.lookahead cimport Lookahead
+from exactmc.search.scope cimport Scope
+from exactmc.search.truth_table cimport TruthTable
+
+cdef enum Outcome:  # of opening a branch
+    DEAD            # it has no model
+    ALIVE
+    PAUSED          # the budget ran out inside the oracle
+
+cdef struct Frame:      # one call of the paper's ExactMC that is under way
+    Component owner     # what is being counted; the root has no key
+    Component source    # what its branches split: the owner, or the whole core if it was kernelized
+    int scope           # the source's, by nesting depth
+    Lit decision        # of the current branch; NONE at the root and in a kernel, which have one branch
+    int branches        # still to finish, the current one included
+    bint satisfiable    # some finished branch has a model
+    Path path           # up to the frame
+    size_t weights      # the height of the weight stack to go back to
+
+    bint is_open        # the rest describes the current branch
+    bint alive
+    int level           # the solver's, before the branch
+    int units           # the literals that it implied
+    int doublings       # its free variables
+    Mark mark           # its components lie above this
+    size_t next         # the next of them to count
+    size_t factors      # where its product starts on the factor stack
+
+cdef struct Statistics:
+    int64_t decisions
+    int64_t cache_hits
+    int64_t kernelizations
+    int64_t equivalences
+    int64_t kernel_depth
+    int64_t truth_tables
+    int64_t oracle_calls
+
+
+@cython.final
+cdef class Search:
+    cdef Meter meter
+    cdef object tuning
+    cdef list owned_scopes
+    cdef vector[void*] scopes       # the same, by nesting depth, for use without the GIL
+    cdef Components components
+    cdef readonly Cache cache
+    cdef Brancher brancher
+    cdef Gate gate
+    cdef Kernelizer kernelizer
+    cdef Lookahead lookahead
+    cdef TruthTable truth_table
+    cdef int tiny                   # the most variables that a truth table takes
+
+    cdef vector[Frame] frames
+    cdef BigStack sums              # by frame: over its finished branches
+    cdef BigStack factors
+    cdef BigStack weights
+    cdef size_t root_weights
+    cdef vector[Lit] assumptions
+    cdef float failure_rate         # of recent branches that were opened without a model
+    cdef float eager_rate           # above this, each branch is shown satisfiable before it is split
+    cdef Ticks deadline
+    cdef Ticks started              # the meter's reading if all work so far had been this search's
+    cdef readonly Ticks ticks
+    cdef Statistics statistics
+    cdef bint satisfiable           # of the last frame that was left
+
+    cdef int advance(self, size_t floor) except -1 nogil
+    cdef int enter(self, Scope scope, Component component, int depth, Path path) except -1 nogil
+    cdef int kernelize(self, Scope scope, Frame* frame) except -1 nogil
+    cdef int push(self, Frame frame) except -1 nogil
+    cdef int open_branch(self, Scope scope, Frame* frame) except -1 nogil
+    cdef int propagate(self, Scope scope, Frame* frame) except -1 nogil
+    cdef int decompose(self, Scope scope, Frame* frame) except -1 nogil
+    cdef int look_up(self, Scope scope, Frame* frame, Component* component) except -1 nogil
+    cdef int find_models(self, Scope scope, Frame* frame) except -1 nogil
+    cdef int weigh_settled(self, Scope scope, Frame* frame) except -1 nogil
+    cdef int weigh_model(self, Scope scope, const Component* component, size_t factors) except -1 nogil
+    cdef int close_branch(self, Scope scope, Frame* frame) except -1 nogil
+    cdef int undo_branch(self, Scope scope, Frame* frame) except -1 nogil
+    cdef int leave(self, size_t floor) except -1 nogil
+    cdef bint is_plain(self, Scope scope, const Component* component) noexcept nogil
+    cdef bint has_support(self, Scope scope, const Component* component) noexcept nogil

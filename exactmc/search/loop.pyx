@@ -1,0 +1,397 @@
+"""The paper's algorithm ExactMC, on an explicit stack.
+
+Counts meet in three ways, and only here: the sum at a decision (`close_branch`), the product of
+components (`leave`), and the lift of a kernel, whose core has the component's count (`kernelize`).
+
+Learnt clauses follow from the whole formula. They follow from one component only if all the rest has a
+model, so no component is entered before each of its siblings is known to have one. Every cached count
+is then exact, and none is ever taken back.
+"""
+
+cimport cython
+
+from exactmc.bignum cimport Limb, big_add, big_from_python, big_set_word, big_shift, big_to_python
+from exactmc.cnf cimport HIDDEN, NONE, SUPPORT, Var, from_dimacs
+from exactmc.order.tree cimport Decomposition
+from exactmc.sat.analyze cimport catch_up
+from exactmc.sat.oracle cimport SATISFIABLE, UNKNOWN, assume, solve_part
+from exactmc.search.cache cimport Entry, count_of
+from exactmc.search.components cimport is_free
+from exactmc.search.scope cimport Variable
+from exactmc.simplify.problem cimport Problem
+
+cdef enum:
+    NO_MODEL = -2       # a cache entry's note; otherwise that is the variable decided, or NONE
+    UNCACHED_VARS = 6   # up to here a truth table is cheaper than a look-up
+    MISSED = 3          # beside the outcomes DEAD and ALIVE
+
+
+@cython.final
+cdef class Search:
+    def __init__(self, Problem problem not None, weights, tuning):
+        """`weights` maps DIMACS variables of the problem to the integer weights of their two literals."""
+        cdef int n = problem.cnf.num_vars, i
+        cdef Scope root = Scope(problem.meter, tuning.reduction_interval)
+        self.meter = problem.meter
+        self.tuning = tuning
+        self.owned_scopes = [root]
+        self.scopes.push_back(<void*>root)
+        self.sums, self.factors, self.weights = BigStack(), BigStack(), BigStack()
+        self.components = Components(self.meter)
+        self.cache = Cache(self.meter, tuning.cache_bytes)
+        self.brancher = Brancher(self.components)
+        self.gate = Gate("never", n, tuning)
+        self.kernelizer = Kernelizer(self.components, self.weights, problem.cnf, tuning.cache_bytes)
+        self.lookahead = Lookahead(tuning.lookahead_pause)
+        self.truth_table = TruthTable(self.components)
+        self.tiny = tuning.truth_table_vars
+        self.eager_rate = tuning.eager_rate
+        self.failure_rate = 1
+        with nogil:
+            self.meter.require(80 * <size_t>n + 16 * problem.cnf.lits.size())
+            root.reset(n)
+            root.solver.load(problem.cnf)
+            root.solver.inconsistent |= problem.unsatisfiable
+            root.solver.phases = problem.phases
+            root.roles = problem.roles
+            for i in range(n):
+                root.variables[i] = Variable(i, 0, NONE, 0)
+                root.present.push_back(i)
+            for i in range(problem.cnf.count()):
+                root.add_clause(problem.cnf.clause(i), problem.cnf.size(i), i + 1, True)
+        root.plain = not weights and not problem.num_hidden
+        for variable, (positive, negative) in weights.items():
+            root.variables[variable - 1].weight = self.weights.size
+            for weight in (positive, negative, positive + negative):
+                big_from_python(self.weights.push(), weight)
+        self.root_weights = self.weights.size
+
+    def steer(self, Decomposition tree, float depth_weight, float activity_weight, kernelize):
+        """Choose how to branch and when to kernelize. The cache and the learnt clauses hold under any choice."""
+        cdef Scope root = self.owned_scopes[0]
+        cdef size_t var
+        for var in range(root.variables.size()):
+            root.variables[var].depth = 0 if tree is None else tree.depths[var]
+        self.brancher.depth_weight = depth_weight
+        self.brancher.activity_weight = activity_weight
+        self.brancher.defined_weight = self.tuning.defined_weight
+        self.gate = Gate(kernelize, root.variables.size(), self.tuning)
+
+    def start(self, assumptions=()):
+        """Begin a count under DIMACS literals of the problem, abandoning any that is under way."""
+        cdef Scope root = self.owned_scopes[0]
+        cdef Frame frame
+        self.assumptions = [from_dimacs(literal) for literal in assumptions]
+        root.solver.backtrack(0)
+        catch_up(root.solver)
+        self.frames.clear()
+        self.sums.size = self.factors.size = 0
+        self.weights.size = self.root_weights
+        self.components.release(Mark(0, 0, 0))
+        self.components.push_whole(root)
+        frame.owner = frame.source = self.components.stack.back()
+        frame.scope = 0
+        frame.decision = NONE
+        frame.path = Path(0, 0)
+        frame.weights = self.weights.size
+        self.push(frame)
+
+    def run(self, Ticks budget):
+        """Go on for some ticks. Returns whether there is a model and the count, or None if it is not done."""
+        cdef bint done
+        self.started = self.meter.ticks - self.ticks
+        self.deadline = self.meter.ticks + budget
+        try:
+            with nogil:
+                done = self.advance(0)
+        finally:
+            self.ticks = self.meter.ticks - self.started
+        return (self.satisfiable, big_to_python(&self.sums.items[0])) if done else None
+
+    def progress(self):
+        """The share of the search that is done, if every branch and every component were of one size."""
+        cdef double done = 0, share = 1
+        cdef size_t i, end
+        cdef const Frame* frame
+        for i in range(min(self.frames.size(), 1000)):
+            frame = &self.frames[i]
+            if frame.decision != NONE:
+                share /= 2
+                done += share * (2 - frame.branches)
+            if i + 1 < self.frames.size():
+                end = self.frames[i + 1].mark.components - (self.frames[i + 1].decision == NONE)
+                share /= max(end - frame.mark.components, 1)
+                done += share * (frame.next - 1 - frame.mark.components)
+        return min(done, 1)
+
+    def release_memory(self):
+        return self.cache.shrink() | self.kernelizer.names.shrink()
+
+    @property
+    def stats(self):
+        return dict(self.statistics, evictions=self.cache.evictions, failed_literals=self.lookahead.failed_literals)
+
+    cdef int advance(self, size_t floor) except -1 nogil:
+        """Work until only `floor` frames are left, or return False at the deadline."""
+        cdef Frame* frame
+        cdef Path path
+        while self.frames.size() > floor:
+            frame = &self.frames.back()
+            self.meter.spend(10)
+            if self.meter.ticks >= self.deadline:
+                return False
+            if frame.branches == 0:
+                self.leave(floor)
+            elif not frame.is_open:
+                self.open_branch(<Scope>self.scopes[frame.scope], frame)
+            elif frame.alive and frame.next < self.components.stack.size():
+                frame.next += 1
+                path = Path(frame.path.units + frame.units, frame.path.decisions + (frame.decision != NONE))
+                self.enter(<Scope>self.scopes[frame.scope], self.components.stack[frame.next - 1], frame.scope, path)
+            else:
+                self.close_branch(<Scope>self.scopes[frame.scope], frame)
+        return True
+
+    cdef int enter(self, Scope scope, Component component, int depth, Path path) except -1 nogil:
+        """Start on a component that the cache lacks: kernelize it, or else decide one of its variables."""
+        cdef Frame frame
+        cdef Var var
+        frame.owner = frame.source = component
+        frame.scope = depth
+        frame.decision = NONE
+        frame.path = path
+        frame.weights = self.weights.size
+        if not self.has_support(scope, &component):
+            # The support fixes the rest, so the model that the oracle found is the only one that counts.
+            self.push(frame)
+            self.weigh_model(scope, &component, self.factors.size)
+            return 0
+        if self.gate.should_kernelize(component.num_vars, path, self.meter.ticks - self.started):
+            frame.path = Path(0, 0)
+            if self.kernelize(scope, &frame):
+                return self.push(frame)
+        var = self.brancher.pick(scope, &component)
+        frame.decision = 2 * var + scope.solver.model[var]
+        self.statistics.decisions += 1
+        return self.push(frame)
+
+    cdef int kernelize(self, Scope scope, Frame* frame) except -1 nogil:
+        """Make the core the frame's source, if there are equivalences. Each model of the core lifts in one way."""
+        cdef Ticks before = self.meter.ticks
+        cdef size_t depth = frame.scope + 1
+        if depth == self.scopes.size():
+            with gil:
+                self.owned_scopes.append(Scope(self.meter, self.tuning.reduction_interval))
+                self.scopes.push_back(<void*>self.owned_scopes[depth])
+        cdef int merges = self.kernelizer.detect(scope, &frame.owner, <Scope>self.scopes[depth])
+        if not self.gate.is_worth_a_core(frame.owner.num_vars, merges):
+            self.gate.wasted += self.meter.ticks - before
+            return False
+        self.kernelizer.construct_core(scope, &frame.owner, <Scope>self.scopes[depth])
+        self.components.push_whole(<Scope>self.scopes[depth])
+        frame.source = self.components.stack.back()
+        frame.source.has_model = frame.owner.has_model
+        frame.scope = depth
+        self.statistics.kernelizations += 1
+        self.statistics.equivalences += merges
+        self.statistics.kernel_depth = max(self.statistics.kernel_depth, <int64_t>depth)
+        return True
+
+    cdef int push(self, Frame frame) except -1 nogil:
+        frame.branches = 1 if frame.decision == NONE else 2
+        frame.satisfiable = frame.is_open = False
+        frame.mark = self.components.mark()
+        self.frames.push_back(frame)
+        big_set_word(self.sums.push(), 0)
+        return 0
+
+    cdef int open_branch(self, Scope scope, Frame* frame) except -1 nogil:
+        """Assign the decision, split what is left, and multiply in all that needs no further search."""
+        frame.level = scope.solver.level()
+        frame.factors = self.factors.size
+        frame.next = frame.mark.components
+        cdef int outcome = self.propagate(scope, frame)
+        if outcome == ALIVE:
+            outcome = self.decompose(scope, frame)
+        if outcome == ALIVE and not frame.source.has_model:
+            outcome = self.find_models(scope, frame)
+        if outcome == PAUSED:
+            return self.undo_branch(scope, frame)
+        frame.is_open = True
+        frame.alive = outcome == ALIVE
+        return 0
+
+    cdef int propagate(self, Scope scope, Frame* frame) except -1 nogil:
+        cdef const Var* variables = self.components.variables(&frame.source)
+        cdef int before = scope.solver.assigned, answer
+        cdef Lit lit
+        if not assume(scope.solver, frame.decision):
+            return DEAD
+        if frame == self.frames.data():
+            for lit in self.assumptions:
+                if not assume(scope.solver, lit):
+                    return DEAD
+        if not self.lookahead.run(scope.solver, variables, frame.source.num_vars):
+            return DEAD
+        if not frame.source.has_model and (self.failure_rate > self.eager_rate or frame == self.frames.data()):
+            # Where branches often have no model, the oracle refutes them far sooner than counting does.
+            self.statistics.oracle_calls += 1
+            answer = solve_part(scope.solver, variables, frame.source.num_vars, self.deadline)
+            if answer == UNKNOWN:
+                return PAUSED
+            self.failure_rate += ((answer != SATISFIABLE) - self.failure_rate) / 64
+            if answer != SATISFIABLE:
+                return DEAD
+            frame.source.has_model = True
+        frame.units = scope.solver.assigned - before - 1 if frame.decision != NONE else 0
+        return ALIVE
+
+    cdef int decompose(self, Scope scope, Frame* frame) except -1 nogil:
+        """Leave on the stack the components that must be searched, the largest first."""
+        cdef size_t first = frame.mark.components, kept = first, i
+        cdef int outcome
+        self.components.split(scope, frame.source)
+        frame.doublings = self.components.num_free
+        if not scope.plain:
+            self.weigh_settled(scope, frame)
+        cdef Component* stack = self.components.stack.data()
+        for i in range(first, self.components.stack.size()):
+            outcome = self.look_up(scope, frame, &stack[i])
+            if outcome == DEAD:
+                return DEAD
+            if outcome == MISSED:
+                stack[kept] = stack[i]
+                stack[kept].has_model = frame.source.has_model
+                if stack[kept].num_vars > stack[first].num_vars:
+                    stack[first], stack[kept] = stack[kept], stack[first]
+                kept += 1
+        self.components.stack.resize(kept)
+        return ALIVE
+
+    cdef int look_up(self, Scope scope, Frame* frame, Component* component) except -1 nogil:
+        """Multiply in a component's count if the cache or a truth table has it."""
+        cdef bint is_tiny = component.num_vars <= self.tiny and self.is_plain(scope, component)
+        cdef bint is_cached = not is_tiny or component.num_vars > UNCACHED_VARS
+        cdef Entry* entry
+        cdef Limb word
+        cdef Big count
+        self.meter.spend(10)
+        if is_cached:
+            self.components.pack(scope, component)
+            entry = self.cache.find(self.components.key(component))
+            if entry != NULL:
+                self.statistics.cache_hits += 1
+                count = count_of(entry)
+                self.factors.multiply(frame.factors, &count)
+                return DEAD if entry.note == NO_MODEL else ALIVE
+        if not is_tiny:
+            return MISSED
+        self.statistics.truth_tables += 1
+        word = self.truth_table.count(scope, component)
+        count = Big(0, word != 0, &word)
+        if is_cached:
+            self.cache.store(self.components.key(component), &count, NONE if word else NO_MODEL)
+        self.factors.multiply(frame.factors, &count)
+        return ALIVE if word else DEAD
+
+    cdef int find_models(self, Scope scope, Frame* frame) except -1 nogil:
+        """Show that the components have models. The first need not be shown: it is counted before the others."""
+        cdef int level = scope.solver.level(), answer
+        cdef Component* component
+        cdef size_t i
+        for i in range(frame.mark.components, self.components.stack.size()):
+            component = &self.components.stack[i]
+            if i == frame.mark.components and self.has_support(scope, component):
+                continue
+            self.statistics.oracle_calls += 1
+            scope.solver.open_level()  # for what the oracle finds implied, which would outdate the split
+            answer = solve_part(scope.solver, self.components.variables(component), component.num_vars, self.deadline)
+            scope.solver.backtrack(level)
+            if answer != SATISFIABLE:
+                return PAUSED if answer == UNKNOWN else DEAD
+            component.has_model = True
+        return ALIVE
+
+    cdef int weigh_settled(self, Scope scope, Frame* frame) except -1 nogil:
+        """Multiply in the weights of the source's assigned and free variables, and of no others on the trail."""
+        cdef const Var* variables = self.components.variables(&frame.source)
+        cdef int i, place, value
+        for i in range(frame.source.num_vars):
+            place = scope.variables[variables[i]].weight
+            value = scope.solver.values[2 * variables[i]]
+            if place != NONE and (value != 0 or is_free(scope, self.components, variables[i])):
+                place += 2 if value == 0 else <int>(value < 0)
+                self.factors.multiply(frame.factors, &self.weights.items[place])
+                self.meter.spend(20)
+        return 0
+
+    cdef int weigh_model(self, Scope scope, const Component* component, size_t factors) except -1 nogil:
+        """Finish the top frame with the weight of its component's one model."""
+        cdef const Var* variables = self.components.variables(component)
+        cdef int i, place
+        assert component.has_model
+        for i in range(component.num_vars):
+            place = scope.variables[variables[i]].weight
+            if place != NONE:
+                self.factors.multiply(factors, &self.weights.items[place + scope.solver.model[variables[i]]])
+        cdef Big* total = &self.sums.items[self.frames.size() - 1]
+        big_add(total, total, self.factors.product(factors))
+        self.frames.back().branches = 0
+        self.frames.back().satisfiable = True
+        return 0
+
+    cdef int close_branch(self, Scope scope, Frame* frame) except -1 nogil:
+        cdef Big* total = &self.sums.items[self.frames.size() - 1]
+        cdef Big* product
+        if frame.alive:
+            product = self.factors.product(frame.factors)
+            if frame.doublings:
+                big_shift(product, frame.doublings)
+            big_add(total, total, product)
+            frame.satisfiable = True
+        if not frame.source.has_model and frame.next > frame.mark.components:
+            self.failure_rate += ((not frame.alive) - self.failure_rate) / 64
+        self.undo_branch(scope, frame)
+        frame.is_open = frame.source.has_model = False
+        frame.branches -= 1
+        if frame.decision != NONE:
+            frame.decision ^= 1
+        return 0
+
+    cdef int undo_branch(self, Scope scope, Frame* frame) except -1 nogil:
+        scope.solver.backtrack(frame.level)
+        self.factors.size = frame.factors
+        return self.components.release(frame.mark)
+
+    cdef int leave(self, size_t floor) except -1 nogil:
+        """Cache the finished frame's count, and multiply it into its parent's branch."""
+        cdef Frame* frame = &self.frames.back()
+        cdef Big* total = &self.sums.items[self.frames.size() - 1]
+        if frame.owner.key_size:
+            self.cache.store(self.components.key(&frame.owner), total, NONE if frame.satisfiable else NO_MODEL)
+        self.satisfiable = frame.satisfiable
+        self.weights.size = frame.weights
+        if self.frames.size() > floor + 1:
+            self.factors.multiply((frame - 1).factors, total)
+            (frame - 1).alive = frame.satisfiable
+            if frame.scope != (frame - 1).scope:
+                self.components.stack.pop_back()  # the whole core
+        self.frames.pop_back()
+        self.sums.size -= 1
+        return 0
+
+    cdef bint is_plain(self, Scope scope, const Component* component) noexcept nogil:
+        cdef const Var* variables = self.components.variables(component)
+        cdef int i
+        for i in range(0 if scope.plain else component.num_vars):
+            if scope.roles[variables[i]] == HIDDEN or scope.variables[variables[i]].weight != NONE:
+                return False
+        return True
+
+    cdef bint has_support(self, Scope scope, const Component* component) noexcept nogil:
+        cdef const Var* variables = self.components.variables(component)
+        cdef int i
+        for i in range(component.num_vars):
+            if scope.roles[variables[i]] == SUPPORT:
+                return True
+        return False
