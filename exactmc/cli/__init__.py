@@ -1,0 +1,69 @@
+"""The command line: turns every way in which a run can end into its lines and its exit code."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
+
+from exactmc.cli import arguments
+from exactmc.cli.commands import Run, UsageError
+from exactmc.errors import Error, LimitReached
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM, signal.SIGXCPU)
+
+
+class _Signalled(BaseException):
+    """Its argument is the signal."""
+
+
+def _stop(number: int, _frame: object) -> NoReturn:
+    _ignore_signals()
+    raise _Signalled(signal.Signals(number))
+
+
+def _ignore_signals() -> None:
+    for number in _SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+
+
+def _fail(run: Run, code: int, cause: object) -> NoReturn:
+    _ignore_signals()
+    with suppress(OSError):
+        run.progress.clear()
+        if code > 2 and not run.args.json:
+            print("s UNKNOWN", file=sys.stderr if run.args.quiet else sys.stdout, flush=True)
+        elif code > 2:
+            print('{"task": null, "satisfiable": null, "count": null, "log10": null, "stats": null}', flush=True)
+    with suppress(OSError):
+        print(f"error: {cause}", file=sys.stderr, flush=True)
+    os._exit(code)
+
+
+def main(argv: Sequence[str] | None = None, refuse_surplus: bool = False) -> NoReturn:
+    """Ends the process without cleaning up: freeing gigabytes would only delay the exit."""
+    run = Run(arguments.parse(sys.argv[1:] if argv is None else argv), refuse_surplus)
+    if sys.stdout is None:
+        _fail(run, 1, "standard output is closed")
+    try:
+        for number in _SIGNALS:
+            signal.signal(number, _stop)
+        if run.args.timeout:  # for the waits that no check interrupts, such as a pipe's
+            signal.setitimer(signal.ITIMER_REAL, min(run.args.timeout + 0.1, 1e9))
+        run.execute()
+        sys.stdout.flush()
+        _ignore_signals()
+    except _Signalled as stop:
+        if stop.args[0] in (signal.SIGALRM, signal.SIGXCPU):
+            _fail(run, 3, "the time limit was reached")
+        _fail(run, 128 + stop.args[0], f"stopped by {stop.args[0].name}")
+    except LimitReached as error:
+        _fail(run, 3, error)
+    except MemoryError:
+        _fail(run, 3, "out of memory")
+    except Error as error:
+        _fail(run, 2 if isinstance(error, UsageError) else 1, error)
+    except OSError as error:
+        _fail(run, 1, f"cannot write {error.filename or 'to standard output'}: {error.strerror}")
+    os._exit(0)

@@ -1,0 +1,41 @@
+"""A count as the competition's answer lines, or as JSON."""
+
+import math
+from typing import Any
+
+from gmpy2 import mpfr, mpq
+
+from exactmc.schedule import Answer
+
+
+def log10(count: Any) -> float:
+    """Of the count's size, at any magnitude."""
+    if count == 0:
+        return -math.inf
+    if 1e-300 < abs(count) < 1e300:
+        return math.log10(abs(count))
+    return math.log10(abs(int(count.numerator))) - math.log10(int(count.denominator))
+
+
+def lines(task: str, answer: Answer) -> str:
+    count = answer.count
+    rows = [
+        "s SATISFIABLE" if answer.satisfiable else "s UNSATISFIABLE",
+        f"c s type {task}",
+        f"c s {'neglog10' if count < 0 else 'log10'}-estimate {log10(count)}",
+    ]
+    if isinstance(count, mpq):
+        rows.append(f"c s exact arb frac {count.numerator}/{count.denominator}")
+        rows.append(f"c o about {mpfr(count, 64):.15e}")
+    else:
+        rows.append(f"c s exact arb int {count}")
+    return "\n".join(rows)
+
+
+def as_json(task: str, answer: Answer, stats: dict[str, Any]) -> str:
+    import json
+
+    estimate = log10(answer.count) if answer.count else None  # JSON has no infinity
+    return json.dumps(
+        {"task": task, "satisfiable": answer.satisfiable, "count": str(answer.count), "log10": estimate, "stats": stats}
+    )

@@ -1,0 +1,44 @@
+"""Translates the competition harness's flags and environment to the command line's."""
+
+import argparse
+import os
+
+from exactmc import cli
+from exactmc.cli.arguments import positive_number
+from exactmc.formula import TASKS
+
+_MEMORY_SHARE = 0.85  # the harness kills at its limit, and ours may be passed by a tenth
+_SECONDS_TO_SPARE = 0.5
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="mcc-run", description="Count as the Model Counting Competition asks.")
+    add = parser.add_argument
+    add("file", nargs="?", default="-", metavar="FILE", help="default: standard input")
+    add("--tmpdir", metavar="PATH", help="accepted; no file is written")
+    add("--maxtmp", type=float, metavar="GB", help="accepted; no file is written")
+    add("--maxrss", type=positive_number, metavar="GB", help="default: STAREXEC_MAX_MEM, in MiB")
+    add("--timeout", type=positive_number, metavar="SECONDS", help="default: STAREXEC_WALLCLOCK_LIMIT")
+    add("--task", choices=TASKS, help="default: what the file says")
+    args = parser.parse_args()
+
+    def from_environment(name: str) -> float:
+        try:
+            return positive_number(os.environ[name]) if os.environ.get(name) else 0
+        except argparse.ArgumentTypeError as error:
+            parser.error(f"{name}: {error}")
+
+    memory = args.maxrss * 1e9 if args.maxrss else from_environment("STAREXEC_MAX_MEM") * 2**20
+    seconds = args.timeout or from_environment("STAREXEC_WALLCLOCK_LIMIT")
+    flags = ["--verbose"]
+    if memory:
+        flags.append(f"--memory={int(_MEMORY_SHARE * memory) + 1}")
+    if seconds:
+        flags.append(f"--timeout={max(seconds - _SECONDS_TO_SPARE, seconds / 2)}")
+    if args.task:
+        flags.append(f"--task={args.task}")
+    cli.main([*flags, "--", args.file], refuse_surplus=True)
+
+
+if __name__ == "__main__":
+    main()

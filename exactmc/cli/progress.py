@@ -1,0 +1,48 @@
+"""The progress line on a terminal."""
+
+import sys
+from typing import Any
+
+from exactmc.limits import Limits
+from exactmc.monitor import Monitor
+
+_QUIET_SECONDS = 1
+_REFRESH_SECONDS = 0.2
+
+
+class Progress:
+    """Shows nothing in the first second, and nothing at all unless standard error is a terminal."""
+
+    def __init__(self, monitor: Monitor, limits: Limits) -> None:
+        self.monitor = monitor
+        self.limits = limits
+        self.bar: Any = None
+        self.due: float = _QUIET_SECONDS
+        if sys.stderr is not None and sys.stderr.isatty():
+            limits.on_check = self.update
+
+    def update(self) -> None:
+        now = self.limits.elapsed()
+        if now < self.due:
+            return
+        self.due = now + _REFRESH_SECONDS
+        from tqdm import tqdm
+
+        text = f"{tqdm.format_interval(now)} {self.monitor.phase}"
+        share = 0.0
+        if (search := self.monitor.search) is not None:
+            rate = tqdm.format_sizeof(self.monitor.stats()["decisions"] / now)
+            text += f", {rate} decisions/s, cache {tqdm.format_sizeof(search.cache.bytes, 'B', 1024)}"
+            share = search.progress()
+        if self.bar is None:
+            tqdm.monitor_interval = 0
+            layout = "{percentage:5.1f}% |{bar:12}| {desc}"
+            self.bar = tqdm(total=1, initial=share, desc=text, bar_format=layout, leave=False, dynamic_ncols=True)
+        self.bar.n = share
+        self.bar.set_description_str(text)
+
+    def clear(self) -> None:
+        """Before anything else is printed. The next update draws the line again."""
+        if self.bar is not None:
+            self.bar.close()
+            self.bar = None

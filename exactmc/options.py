@@ -1,0 +1,45 @@
+"""What users may choose, and the constants that measurement chose."""
+
+from typing import NamedTuple
+
+from exactmc.errors import InputError
+
+KERNELIZE_MODES = ("auto", "paper", "always", "never")
+HEURISTICS = ("auto", "minfill", "dlcp")
+
+
+class Tuning(NamedTuple):
+    """Not public. The tests force these low, so that small formulas reach all of the machinery."""
+
+    # ShouldKernelize, and the choice between min-fill and DLCP, as published
+    easy_bound: int = 128
+    min_units: int = 48
+    crossover_width: int = 128
+    crossover_share: int = 7
+    # what `--kernelize auto` adds: see search/gate.pxd
+    kernel_yield: float = 0.05
+    kernel_waste: float = 0.05
+
+    truth_table_vars: int = 12
+    lookahead_pause: int = 1000
+    eager_rate: float = 0.1
+    reduction_interval: int = 2000
+    defined_weight: float = 1.0
+    activity_weight: float = 1.0
+    cache_bytes: int = 1 << 42
+    longest_clause: int = 300
+    first_budget: int = 10_000_000  # ticks
+    ticks_per_literal: int = 100  # raises the first budget of a large formula
+
+
+class Options(NamedTuple):
+    kernelize: str = "auto"
+    heuristic: str = "auto"
+    preprocess: bool = True
+    tuning: Tuning = Tuning()
+
+    def checked(self) -> "Options":
+        for name, choices in (("kernelize", KERNELIZE_MODES), ("heuristic", HEURISTICS)):
+            if getattr(self, name) not in choices:
+                raise InputError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
+        return self

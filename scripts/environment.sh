@@ -1,0 +1,28 @@
+# Sourced by the other scripts. `prepare [EXTRAS]` makes the virtual environment if there is none, builds
+# exactmc if its compiled sources changed, and sets $python. All that it prints goes to standard error.
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+venv=$root/.venv
+python=$venv/bin/python
+
+prepare() {
+    local stamp=$venv/installed-${1:-plain}
+    [ -x "$python" ] || "${PYTHON:-python3}" -m venv "$venv" >&2
+    if [ ! -e "$stamp" ] || [ "$root/pyproject.toml" -nt "$stamp" ]; then
+        echo "Installing the dependencies into $venv ..." >&2
+        "$python" -m pip install --quiet "setuptools>=77" "Cython>=3.1" >&2
+        build
+        "$python" -m pip install --quiet --no-build-isolation --editable "$root${1:+[$1]}" >&2
+        touch "$stamp"
+    fi
+    build
+}
+
+build() {
+    local stamp=$venv/built
+    if [ ! -e "$stamp" ] || ! compgen -G "$root/exactmc/meter.*.so" >/dev/null ||
+        [ -n "$(find "$root/setup.py" "$root/exactmc" \( -name '*.pyx' -o -name '*.pxd' -o -name setup.py \) -newer "$stamp")" ]; then
+        echo "Compiling exactmc; the first time takes a few minutes ..." >&2
+        (cd "$root" && EXACTMC_CHECKED=0 "$python" setup.py --quiet build_ext --inplace >/dev/null)
+        touch "$stamp"
+    fi
+}

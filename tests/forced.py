@@ -1,0 +1,36 @@
+"""Runs exactmc with its thresholds forced low, so that small formulas reach all of its machinery."""
+
+from exactmc import Formula
+from exactmc.monitor import Monitor
+from exactmc.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
+from exactmc.session import Session
+
+LOW = Tuning(
+    easy_bound=0,
+    min_units=0,
+    kernel_yield=0,
+    kernel_waste=1,
+    truth_table_vars=0,
+    lookahead_pause=1,
+    reduction_interval=2,
+    cache_bytes=0,
+    longest_clause=3,
+)
+
+
+def random_options(rng, **fixed):
+    tuning = LOW._replace(
+        truth_table_vars=rng.choice((0, 0, 4, 9)),
+        lookahead_pause=rng.choice((0, 1000)),
+        eager_rate=rng.choice((-1, 0.5, 2, 2)),
+        cache_bytes=rng.choice((0, 1 << 30)),
+        longest_clause=rng.choice((3, 100)),
+        first_budget=rng.choice((40, 2000, 10**7)),
+        ticks_per_literal=0,
+    )
+    options = Options(rng.choice(KERNELIZE_MODES), rng.choice(HEURISTICS), rng.random() < 0.5, tuning)
+    return options._replace(**fixed)
+
+
+def session(clauses, n, options, **task):
+    return Session(Formula(clauses, n, **task), options, Monitor(lambda text: None))

@@ -1,0 +1,171 @@
+"""The Python interface."""
+
+import _thread
+import pickle
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from fractions import Fraction
+from types import SimpleNamespace
+
+import forced
+import formulas
+import oracle
+import pytest
+from gmpy2 import mpq, mpz
+
+import exactmc
+from exactmc.formula import TASKS
+from exactmc.limits import Limits
+from exactmc.simplify.record import Fate
+
+
+def test_types_of_counts(capfd):
+    assert repr(exactmc.count([[1, 2], [-1, 3]])) == "mpz(4)"
+    assert repr(exactmc.count([[1]], weights={})) == "mpq(1,1)"
+    assert capfd.readouterr() == ("", "")
+
+
+def test_forms_of_clauses():
+    assert exactmc.count([[1, 2]], num_vars=10) == 768
+    assert exactmc.count(iter(clause) for clause in [(1, mpz(2)), {-1, 3}]) == 4
+    assert exactmc.count(SimpleNamespace(clauses=[[1, 2]], nv=3)) == 6
+    assert exactmc.count([[1, 2]], show=[1, 4]) == 4
+    assert exactmc.count([[1, 2]], assume=[-1]) == 1
+    assert exactmc.count(exactmc.Formula([[1, 2]], show=[1]), weights={1: 2, -1: 3, 2: 0}) == 5
+
+
+@pytest.mark.parametrize("weight", ["0.3", "3/10", 0.3, Fraction(3, 10), Decimal("0.3"), mpq(3, 10)])
+def test_forms_of_weights(weight):
+    assert exactmc.count([[1, 2]], weights={1: weight}) == Fraction(13, 10)
+
+
+@pytest.mark.parametrize(
+    ("clauses", "arguments", "says"),
+    [
+        ([[1], [2, 0]], {}, "clause 2 .*0 is not a literal"),
+        ([[1.0]], {}, "clause 1 .*float"),
+        ([[True]], {}, "bool"),
+        ([[1], [3]], {"num_vars": 2}, "clause 2 .*3 is past"),
+        ([[10**5000]], {}, "limit"),
+        ([1, 2], {}, "clause 1 .*not a list"),
+        (["1 2"], {}, "not a list"),
+        ("a.cnf", {}, "exactmc.read"),
+        (None, {}, "not a list of clauses"),
+        ([], {"num_vars": -1}, "num_vars"),
+        ([], {"num_vars": 10**9}, "limit"),
+        ([[1]], {"num_vars": 1, "show": [2]}, "show: 2 is past"),
+        ([[1]], {"show": [-1]}, "show: -1"),
+        ([[1]], {"weights": {0: 1}}, "weights: 0"),
+        ([[1]], {"weights": {1: float("nan")}}, "literal 1: 'nan'"),
+        ([[1]], {"weights": {1: None}}, "literal 1"),
+        ([[1]], {"weights": {1: 2}}, "-1 needs a weight"),
+        ([[1]], {"weights": [0.5]}, "must map"),
+        ([[1]], {"assume": [2]}, "assume: 2 is past"),
+        ([[1]], {"assume": 1}, "assume"),
+        ([[1]], {"timeout": 0}, "timeout"),
+        ([[1]], {"timeout": float("nan")}, "timeout"),
+        ([[1]], {"memory": "lots"}, "memory size"),
+        ([[1]], {"kernelize": "often"}, "kernelize"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_arguments_are_named(clauses, arguments, says):
+    with pytest.raises(exactmc.InputError, match=says) as caught:
+        exactmc.count(clauses, **arguments)
+    assert isinstance(caught.value, ValueError) and isinstance(caught.value, exactmc.Error)
+
+
+def test_a_formula_is_immutable_and_picklable():
+    formula = exactmc.Formula([[1, -2], []], 3, show=[1], weights={1: "0.3"})
+    assert {pickle.loads(pickle.dumps(formula))} == {formula} != {exactmc.Formula([[1, -2], []], 3)}
+    formula.clauses[0].append(3)
+    assert formula.clauses == [[1, -2], []]
+    with pytest.raises(AttributeError):
+        formula.num_vars = 4
+    with pytest.raises(TypeError):
+        formula.weights[1] = 1
+
+
+def test_satisfiability_is_apart_from_the_value():
+    counter = exactmc.Counter([[1, 2]], 3, weights={3: 1, -3: -1})
+    assert (counter.count(), counter.satisfiable(), counter.satisfiable([-1, -2])) == (0, True, False)
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_assumptions_on_variables_of_every_fate(task):
+    fates = set()
+    for seed in range(120):
+        rng, clauses, n, arguments = formulas.seeded(seed, task, 6, 11)
+        session = forced.session(clauses, n, forced.random_options(rng), **arguments)
+        for size in rng.sample([0, 1, 1, 2, 2, 3, 5], 7):
+            assume = formulas.signed(rng, rng.choices(range(1, n + 1), k=size))
+            answer = session.answer(assume)
+            assert answer.count == oracle.count(clauses, n, assume=assume, **arguments), seed
+            assert answer.satisfiable == (oracle.count(clauses, n, assume=assume) > 0), seed
+            if session.main.plan:
+                fates |= {session.main.plan.lift.resolve(literal)[0] for literal in assume}
+    assert fates >= {Fate.KEPT, Fate.FIXED, Fate.FREE, Fate.ELIMINATED}
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_marginals(task):
+    for seed in range(25):
+        _, clauses, n, arguments = formulas.seeded(seed, task, 6, 10)
+        counter = exactmc.Counter(clauses, n, **arguments)
+        for assume in ([], [-1]):
+            variables = arguments.get("show", range(1, n + 1))
+            expected = {v: oracle.count(clauses, n, assume=[v, *assume], **arguments) for v in variables}
+            assert counter.marginals(assume) == expected
+
+
+def test_the_cache_stays_warm():
+    counter = exactmc.Counter(formulas.grid(9))
+    total = counter.count()
+    decisions = counter.stats["decisions"]
+    assert counter.count() == total
+    assert counter.stats["decisions"] == decisions
+
+
+def guarded_hard_counter():
+    """Hard if x1 is false, and easy if it is true."""
+    return exactmc.Counter([[1, *(x + 1 if x > 0 else x - 1 for x in clause)] for clause in formulas.hard()])
+
+
+def test_a_counter_outlives_a_time_out():
+    counter = guarded_hard_counter()
+    for assume in ([], [-1]):
+        with pytest.raises(exactmc.LimitReached, match="time limit"):
+            counter.count(assume, timeout=0.2)
+    assert counter.count([1]) == 2**220
+
+
+def test_a_counter_outlives_an_interrupt():
+    counter = guarded_hard_counter()
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.3, _thread.interrupt_main).start()
+        counter.count()
+    assert counter.count([1]) == 2**220
+
+
+def test_a_count_that_is_stopped_again_and_again_ends_right():
+    class Impatient(Limits):
+        def check(self):
+            raise exactmc.LimitReached
+
+    clauses = formulas.hard(70)
+    session = forced.session(clauses, 70, exactmc.options.Options())
+    for _ in range(10):
+        with pytest.raises(exactmc.LimitReached), session.running(Impatient()):
+            session.answer()
+    assert session.answer().count == exactmc.count(clauses, 70)
+
+
+def test_two_threads_count_at_once():
+    """The second could not finish while the first, which never does, held the GIL."""
+    with ThreadPoolExecutor(2) as pool:
+        endless = pool.submit(exactmc.count, formulas.hard(), timeout=4)
+        assert pool.submit(exactmc.count, formulas.queens(8)).result() == 92
+        assert not endless.done()
+        with pytest.raises(exactmc.LimitReached):
+            endless.result()

@@ -1,0 +1,170 @@
+"""The command's lines and exit codes, and the competition's wrapper as a harness drives it."""
+
+import gzip
+import json
+import os
+import pty
+import shutil
+import signal
+import subprocess
+import sys
+import termios
+
+import formulas
+import pytest
+from conftest import COMMAND, ROOT, run
+
+import exactmc
+
+TEXT = "p cnf 5 2\n1 2 0\n-1 3 4 5 0\n"
+WRAPPER = str(ROOT / "scripts" / "mcc-run")
+HARNESS = {**os.environ, "EXACTMC_PYTHON": sys.executable}
+
+
+def test_answer_lines():
+    result = run(text=TEXT)
+    assert result.stdout == "s SATISFIABLE\nc s type mc\nc s log10-estimate 1.3424226808222062\nc s exact arb int 22\n"
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("extra", "expected"),
+    [
+        ("1 0\n-1 0\n", ["s UNSATISFIABLE", "c s log10-estimate -inf", "c s exact arb int 0"]),
+        ("c p show 1 0\n", ["c s type pmc", "c s exact arb int 2"]),
+        ("c p weight 1 0.3 0\n", ["c s type wmc", "c s exact arb frac 49/5", "c o about 9.800000000000000e+00"]),
+        ("c p weight 1 -2 0\nc p weight -1 2.25 0\n", ["c s neglog10-estimate 1.0", "c s exact arb frac -10/1"]),
+        ("c p weight 1 -4 0\nc p weight -1 7 0\n", ["s SATISFIABLE", "c s exact arb frac 0/1"]),
+        ("c p show 1 0\nc p weight 1 1e-400 0\nc p weight -1 0 0\n", ["c s type pwmc", "c s log10-estimate -400.0"]),
+    ],
+)
+def test_other_answers(extra, expected):
+    result = run("-", text=TEXT + extra)
+    assert result.returncode == 0
+    assert set(expected) <= set(result.stdout.splitlines())
+
+
+def test_quiet_json_and_verbose():
+    assert run("-q", "-v", text=TEXT).stdout == "22\n"
+    answer = json.loads(run("--json", "-v", text=TEXT).stdout)
+    assert answer.pop("stats").keys() >= {"decisions", "conflicts", "cache_hits", "kernelizations", "seconds"}
+    assert answer == {"task": "mc", "satisfiable": True, "count": "22", "log10": pytest.approx(1.34242268)}
+    lines = run("-v", text=TEXT).stdout.splitlines()
+    assert len(lines) > 8 and all(line.startswith("c o ") for line in lines[:-4])
+
+
+def test_flags():
+    assert run("-q", "--assume", "-1 3", text=TEXT).stdout == run("-q", "--assume", "-1,3", text=TEXT).stdout == "4\n"
+    assert run("-q", "--task", "mc", text=f"c ind 1 0\n{TEXT}").stdout == "22\n"
+    assert run("-q", "--kernelize", "always", "--heuristic", "dlcp", "--no-preprocess", text=TEXT).stdout == "22\n"
+    assert run("--version").stdout == f"exactmc {exactmc.__version__}\n"
+    assert run("marginals", text=TEXT).stdout == "1 14\n2 15\n3 12\n4 12\n5 12\n"
+
+
+def test_a_count_of_many_digits():
+    assert len(run("-q", text="p cnf 1000000 0\n").stdout) == 301030 + 1
+
+
+def test_compressed_standard_input():
+    assert subprocess.run([*COMMAND, "-q"], input=gzip.compress(TEXT.encode()), capture_output=True).stdout == b"22\n"
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["--timeout=0", "--timeout=nan", "--memory=x", "--kernelize=x", "--assume=x", "--assume=6", "--what", "-q --json"],
+)
+def test_a_wrong_command_line(flags):
+    result = run(*flags.split(), text=TEXT)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert "error: " in result.stderr and "Traceback" not in result.stderr
+
+
+def test_unreadable_input(tmp_path):
+    (tmp_path / "bad.cnf").write_text("p cnf 1 1\n2 0\n")
+    for name, says in (("none.cnf", ": No such file"), ("", ": Is a directory"), ("bad.cnf", ", line 2: ")):
+        result = run(tmp_path / name)
+        assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
+        assert result.stderr.startswith(f"error: {tmp_path / name}{says}")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
+def test_unwritable_output():
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open("/dev/full", "w") as full, open(writing, "w") as pipe:
+        for output, says in ((full, "No space left on device"), (pipe, "Broken pipe")):
+            result = subprocess.run(COMMAND, input=TEXT, stdout=output, stderr=subprocess.PIPE, text=True)
+            assert (result.returncode, result.stderr) == (1, f"error: cannot write to standard output: {says}\n")
+
+
+def test_a_time_out_in_the_search(hard_file):
+    result = run("--timeout", "1.3", hard_file)
+    assert (result.returncode, result.stdout) == (3, "s UNKNOWN\n")
+    assert result.stderr.startswith("error: the time limit") and result.stderr.count("\n") == 1
+    assert run("-q", "--timeout", "0.1", hard_file).stdout == ""
+    assert json.loads(run("--json", "--timeout", "0.1", hard_file).stdout)["count"] is None
+
+
+def test_a_time_out_while_waiting_for_input():
+    with subprocess.Popen([*COMMAND, "--timeout=0.3"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        assert (child.wait(60), child.stdout.read()) == (3, b"s UNKNOWN\n")
+
+
+@pytest.mark.parametrize("command", [[*COMMAND, "-v"], [WRAPPER]])
+@pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_signals(command, number, code, hard_file):
+    with subprocess.Popen([*command, hard_file], stdout=subprocess.PIPE, text=True, env=HARNESS) as child:
+        assert "read" in child.stdout.readline()
+        child.send_signal(number)
+        assert (child.wait(60), child.stdout.read().splitlines()[-1]) == (code, "s UNKNOWN")
+
+
+def test_a_terminal_gets_usage_and_progress(hard_file):
+    ours, theirs = pty.openpty()
+    if hasattr(termios, "tcsetwinsize"):
+        termios.tcsetwinsize(theirs, (24, 100))
+    usage = subprocess.run(COMMAND, stdin=theirs, capture_output=True, text=True)
+    assert usage.returncode == 2 and "usage: exactmc" in usage.stderr and "marginals" in usage.stderr
+    with subprocess.Popen([*COMMAND, "--timeout=60", hard_file], stdout=subprocess.PIPE, stderr=theirs) as child:
+        os.close(theirs)
+        screen = b""
+        while b"decisions/s, cache" not in screen:
+            screen += os.read(ours, 1000)
+        child.terminate()
+        assert child.stdout.read() == b"s UNKNOWN\n"
+    os.close(ours)
+
+
+def test_an_unbuilt_checkout_says_what_to_run(tmp_path):
+    shutil.copytree(ROOT / "exactmc", tmp_path / "exactmc", ignore=shutil.ignore_patterns("*.so"))
+    code = f"import sys, gmpy2; sys.meta_path[3:] = []; sys.path.insert(0, {str(tmp_path)!r}); import exactmc"
+    assert "run scripts/run" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
+
+
+def harness(*arguments, text="", cwd=None, **variables):
+    command = [WRAPPER, *map(str, arguments)]
+    result = subprocess.run(command, input=text, capture_output=True, text=True, env=HARNESS | variables, cwd=cwd)
+    assert all(line.startswith(("s ", "c s ", "c o ")) for line in result.stdout.splitlines())
+    return result.returncode, [line for line in result.stdout.splitlines() if not line.startswith("c o ")]
+
+
+def test_the_wrapper_with_every_flag(tmp_path):
+    (tmp_path / "in.cnf").write_text(f"c t mc\n{TEXT}c p show 1 2 0\n")
+    flags = [f"--tmpdir={tmp_path}", "--maxrss=4", "--maxtmp=1", "--timeout=60", "--task=pmc"]
+    code, lines = harness(*flags, "in.cnf", cwd=tmp_path)
+    assert (code, lines[1], lines[3]) == (0, "c s type pmc", "c s exact arb int 3")
+    assert os.listdir(tmp_path) == ["in.cnf"]
+    assert harness(text=TEXT)[1][3] == "c s exact arb int 22"
+
+
+def test_the_wrapper_obeys_limits(hard_file):
+    unknown = (3, ["s UNKNOWN"])
+    assert harness("--timeout=0.5", hard_file) == harness(hard_file, STAREXEC_WALLCLOCK_LIMIT="1") == unknown
+    assert harness("--maxrss=0.001", hard_file) == harness(hard_file, STAREXEC_MAX_MEM="1") == unknown
+    assert harness("--maxrss=4", text=TEXT, STAREXEC_MAX_MEM="1")[0] == 0
+    assert harness(text=TEXT, STAREXEC_MAX_MEM="much") == (2, [])
+
+
+def test_the_wrapper_refuses_more_clauses_than_announced():
+    assert harness(text=TEXT + "1 0\n") == (1, [])
+    assert harness(text=formulas.dimacs([[1]]).replace("1 1", "1 2"))[0] == 0

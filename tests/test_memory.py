@@ -1,0 +1,79 @@
+"""Memory limits, failed allocations and leaks."""
+
+import json
+import os
+import resource
+import subprocess
+import sys
+
+import formulas
+import pytest
+from conftest import COMMAND, run
+
+import exactmc
+from exactmc.limits import container_limits, memory_in_use, parse_size
+
+pytestmark = [pytest.mark.unchecked, pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's figures")]
+
+
+def peak_and_result(*arguments):
+    """A child's peak starts from its parent's size, so a small parent stands between."""
+    code = (
+        "import json, resource, subprocess, sys; r = subprocess.run(sys.argv[1:], capture_output=True, text=True);"
+        "print(json.dumps([resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss << 10, r.returncode, r.stdout]))"
+    )
+    return json.loads(subprocess.check_output([sys.executable, "-c", code, *COMMAND, *map(str, arguments)]))
+
+
+def test_sizes():
+    assert [parse_size(size) for size in (5, "2k", "500M", "1.5GiB", "1 TB")] == [5, 2048, 500 << 20, 3 << 29, 1 << 40]
+
+
+def test_the_cache_evicts_to_stay_within_the_limit(tmp_path):
+    clauses = formulas.hard(84, seed=3)
+    (tmp_path / "f.cnf").write_text(formulas.dimacs(clauses))
+    peak, code, output = peak_and_result("--json", "--memory=60M", tmp_path / "f.cnf")
+    assert code == 0 and peak <= 1.1 * (60 << 20)
+    assert json.loads(output)["stats"]["evictions"] > 0
+    assert json.loads(output)["count"] == str(exactmc.count(clauses))
+
+
+def test_a_formula_too_large_for_the_limit(tmp_path):
+    (tmp_path / "f.cnf").write_text(formulas.dimacs([[v, v + 1] for v in range(1, 400_000)]))
+    peak, code, output = peak_and_result("--memory=80M", tmp_path / "f.cnf")
+    assert (code, output) == (3, "s UNKNOWN\n") and peak <= 1.1 * (80 << 20)
+
+
+def test_a_header_alone_takes_little(tmp_path):
+    (tmp_path / "f.cnf").write_text("p cnf 50000000 400000000\n1 0\n-1 0\n")
+    peak, code, _ = peak_and_result(tmp_path / "f.cnf")
+    assert code == 0 and peak < 80 << 20
+
+
+@pytest.mark.parametrize("megabytes", [70, 90, 120, 160])
+def test_a_failed_allocation_is_no_abort(megabytes):
+    text = formulas.dimacs([[v, v + 1] for v in range(1, 400_000)])
+    result = run(text=text, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2))
+    assert (result.returncode, result.stdout) == (3, "s UNKNOWN\n")
+    assert "memory" in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_a_containers_limits_are_found(tmp_path):
+    files = {"a/memory.max": "3000", "a/b/memory.max": "max", "memory/memory.limit_in_bytes": "2000"}
+    for name, text in {**files, "cgroup": "0::/a/b\n4:cpu:/a\n3:memory:/unmounted"}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert container_limits(os.fspath(tmp_path / "cgroup"), os.fspath(tmp_path)) == [3000, 2000]
+
+
+def test_ten_thousand_counts_leak_nothing():
+    cases = [formulas.seeded(seed, "pwmc" if seed % 2 else "mc", 14, 20)[1:] for seed in range(50)]
+
+    def count_all(times):
+        for i in range(times):
+            for clauses, n, arguments in cases:
+                exactmc.count(clauses, n, kernelize="always", preprocess=i % 2 == 0, **arguments)
+        return memory_in_use()[1]
+
+    before = count_all(10)
+    assert count_all(200) - before < 1 << 20
