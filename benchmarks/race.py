@@ -1,0 +1,124 @@
+"""Race counters over a manifest, in whole processes under time and memory caps.
+
+    python benchmarks/race.py MANIFEST results.jsonl exactmc ganak "exactmc --kernelize never"
+
+The manifest is a TSV file with the columns ``file``, ``name``, ``task``, ``domain`` and ``count``.
+Each finished run is appended to the results, and a run that is there already is not repeated.
+"""
+
+import argparse
+import csv
+import json
+import lzma
+import os
+import re
+import resource
+import shlex
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import report
+from peers import PEERS
+
+Row = dict[str, Any]
+
+
+def command(solver: str, path: Path, memory_gb: int) -> list[str]:
+    name, *flags = shlex.split(solver)
+    if name in PEERS:
+        return [sys.executable, str(Path(__file__).with_name("peers.py")), name, str(path)]
+    if name != "exactmc":
+        raise SystemExit(f"unknown solver {name!r}: choose exactmc, {', '.join(PEERS)}")
+    return [sys.executable, "-m", "exactmc", "--json", f"--memory={memory_gb}G", *flags, str(path)]
+
+
+def run(solver: str, path: Path, seconds: float, memory_gb: int) -> Row:
+    """One whole process. Its status is solved, timeout, memory or crash."""
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+        start = time.perf_counter()
+        child = subprocess.Popen(
+            command(solver, path, memory_gb), stdout=out, stderr=err, cwd=path.parent, start_new_session=True
+        )
+        resource.prlimit(child.pid, resource.RLIMIT_AS, (memory_gb << 30, memory_gb << 30))
+        alarm = threading.Timer(seconds, os.killpg, (child.pid, signal.SIGKILL))
+        alarm.start()
+        code = child.wait()
+        elapsed = time.perf_counter() - start
+        alarm.cancel()
+        out.seek(0)
+        err.seek(0)
+        lines, errors = out.read().splitlines(), err.read()
+    row: Row = {"seconds": round(elapsed, 3)}
+    if elapsed >= seconds:
+        return row | {"status": "timeout"}
+    if code != 0 or not lines:
+        out_of_memory = re.search("memory|bad_alloc", errors, re.IGNORECASE)
+        return row | {"status": "memory" if out_of_memory else "crash", "error": errors[-400:]}
+    if lines[-1].startswith("{"):
+        answer = json.loads(lines[-1])
+        return row | {"status": "solved", "count": answer["count"], "stats": answer["stats"]}
+    return row | {"status": "solved", "count": lines[-1]}
+
+
+def race(instances: list[Row], args: argparse.Namespace) -> None:
+    done = {(row["name"], row["solver"]) for row in report.load(args.results, args.seconds)}
+    lock = threading.Lock()
+
+    def run_instance(instance: Row) -> None:
+        solvers = [solver for solver in args.solvers if (instance["name"], solver) not in done]
+        if not solvers:
+            return
+        source = args.manifest.parent / instance["file"]
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "instance.cnf")
+            path.write_bytes(lzma.decompress(source.read_bytes()) if source.suffix == ".xz" else source.read_bytes())
+            for solver in solvers:
+                row = {"name": instance["name"], "solver": solver, "limit": args.seconds}
+                row |= run(solver, path, args.seconds, args.memory)
+                with lock, args.results.open("a") as results:
+                    print(json.dumps(row), file=results)
+                    print(f"{row['name']:32} {solver:28} {row['status']:8} {row['seconds']:7.2f}", file=sys.stderr)
+
+    with ThreadPoolExecutor(args.processes) as pool:
+        list(pool.map(run_instance, instances))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("manifest", type=Path)
+    parser.add_argument("results", type=Path)
+    parser.add_argument("solvers", nargs="+", help=f"exactmc with any flags, {', '.join(PEERS)}")
+    parser.add_argument("--seconds", type=float, default=20, help="time cap (default: 20)")
+    parser.add_argument("--memory", type=int, default=10, help="memory cap in GiB (default: 10)")
+    parser.add_argument("--tasks", default="mc", help="comma-separated tasks to run (default: mc)")
+    parser.add_argument("--only", default="", help="a regular expression that the file's name must match")
+    parser.add_argument("--processes", type=int, default=1, help="instances to run at a time (default: 1)")
+    parser.add_argument("--plot", type=Path, help="write a cactus plot here")
+    args = parser.parse_args()
+
+    csv.field_size_limit(sys.maxsize)
+    with args.manifest.open() as file:
+        instances = [
+            row
+            for row in csv.DictReader(file, delimiter="\t")
+            if row["task"] in args.tasks.split(",") and re.search(args.only, row["file"])
+        ]
+    race(instances, args)
+    runs = {(row["name"], row["solver"]): row for row in report.load(args.results, args.seconds)}
+    print(report.table(instances, args.solvers, runs))
+    if args.plot:
+        report.cactus(instances, args.solvers, runs, args.plot)
+    faults = report.faults(instances, args.solvers, runs)
+    print("\n".join(faults) or "No wrong count and no crash.")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
