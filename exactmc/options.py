@@ -25,7 +25,11 @@ class Tuning(NamedTuple):
     eager_rate: float = 0.1
     reduction_interval: int = 2000
     defined_weight: float = 1.0
+    depth_weight: float = 1.0
     activity_weight: float = 1.0
+    dlcp_activity_weight: float = 0.3
+    table_width: int = 33
+    table_bytes: int = 4 << 30
     cache_bytes: int = 1 << 42
     longest_clause: int = 300
     first_budget: int = 10_000_000  # ticks

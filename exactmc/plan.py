@@ -1,44 +1,104 @@
-"""One simplified form of a formula, with its decomposition and its search."""
+"""One simplified form of a formula, its decomposition, and how its lanes share a budget."""
 
-from gmpy2 import mpz
+from collections.abc import Iterator
 
 from exactmc.formula import Formula
+from exactmc.lanes import Result, SearchLane, TableLane
 from exactmc.monitor import Monitor
 from exactmc.options import Options
 from exactmc.order.graph import Graph
-from exactmc.order.minfill import min_fill
-from exactmc.order.tree import Decomposition
-from exactmc.search.loop import Search
+from exactmc.order.portfolio import Portfolio
 from exactmc.simplify.lift import Lift
 from exactmc.simplify.problem import Problem
 from exactmc.simplify.split import split_long_clauses
 
+_WORTH_A_RESTART = 1  # in the decomposition's cost, so half the work
+_TICKS_PER_ROW = 40
+_SURE_TABLES = 8  # budgets that tables may take in one go, if they cannot need more
+_MINOR_SHARE = 8  # a lane that is unlikely to win gets one part in this many
+_IN_SIGHT = 16  # budgets
+
 
 class Plan:
     def __init__(self, formula: Formula, problem: Problem, options: Options, monitor: Monitor, budget: int) -> None:
-        self.problem = problem
+        monitor.enter("ordering")
         self.options = options
         self.monitor = monitor
+        self.unsplit = problem
+        self.problem = split_long_clauses(problem, options.tuning.longest_clause)
         self.lift = Lift(formula, problem.record)
-        searched = split_long_clauses(problem, options.tuning.longest_clause)
-        self.graph = Graph(monitor.meter, searched.cnf)
-        self.tree = Decomposition(self.graph, min_fill(self.graph, budget))
-        self.search = Search(searched, self.lift.weights, options.tuning)
-        self.search.steer(self.tree, 0.5, 1, options.kernelize)
-        self.question = None
-        monitor.searches.append(self.search)
+        self.orders = Portfolio(monitor.meter, Graph(monitor.meter, self.problem.cnf), budget)
+        self.searches: dict[bool, SearchLane] = {}  # by whether the decomposition guides it
+        self.tables: TableLane | None = None
+        self.turns = 0
+        cnf = problem.cnf
+        monitor.log(
+            f"simplified: {cnf.num_vars} variables, {problem.num_support} in the support, {cnf.num_clauses} clauses, "
+            f"width {self.orders.best.width}"
+        )
 
     def retire(self) -> None:
-        self.monitor.retire(self.search)
+        while self.searches:
+            self.monitor.retire(self.searches.popitem()[1].search)
 
     def improve_order(self, budget: int) -> None:
-        pass
+        if self.options.heuristic != "dlcp":
+            self.monitor.enter("ordering")
+            self.orders.improve(budget, use_goatd=self.options.heuristic == "auto")
+            self.monitor.log(f"ordered: width {self.orders.best.width}")
 
-    def count(self, literals: tuple[int, ...], budget: int) -> tuple[bool, mpz] | None:
-        if self.question != literals:
-            self.search.start(literals)
-        self.question = None
-        result = self.search.run(budget)
-        if result is None:
-            self.question = literals
-        return result
+    def count(self, literals: tuple[int, ...], budget: int) -> Result | None:
+        """Give each lane its turn."""
+        self.turns += 1
+        for lane, ticks in self.lanes(literals, budget):
+            if result := lane.run(literals, ticks):
+                return result
+        return None
+
+    def is_narrow(self) -> bool:
+        """The paper's crossover between min-fill and DLCP."""
+        tuning = self.options.tuning
+        return self.orders.best.width <= min(tuning.crossover_width, self.problem.cnf.num_vars / tuning.crossover_share)
+
+    def lanes(self, literals: tuple[int, ...], budget: int) -> Iterator[tuple[SearchLane | TableLane, int]]:
+        if self.options.heuristic != "auto":
+            yield self.search_lane(self.options.heuristic == "minfill"), budget
+            return
+        tree = self.orders.best
+        may_join = not literals and tree.width <= self.options.tuning.table_width and not self.problem.num_hidden
+        if may_join and _TICKS_PER_ROW * 2**tree.cost <= _SURE_TABLES * budget:
+            yield self.search_lane(True), budget // _MINOR_SHARE
+            yield self.table_lane(), _SURE_TABLES * budget
+            may_join = False
+        shares = self.shares(budget)
+        for guided, share in shares.items():
+            yield self.search_lane(guided), budget * share // sum(shares.values())
+        if may_join and self.is_narrow():
+            yield self.table_lane(), budget
+
+    def shares(self, budget: int) -> dict[bool, int]:
+        """Of the guided search and of DLCP's: by the width at first, then also by which nears its end."""
+        left = {guided: lane.ticks_left for guided, lane in self.searches.items()}
+        if len(left) == 2 and min(left.values()) < min(_IN_SIGHT * budget, max(left.values()) / 4):
+            ahead = left[True] < left[False]
+            return {ahead: _MINOR_SHARE - 1, not ahead: 1}
+        if self.is_narrow():
+            return {True: _MINOR_SHARE - 1, False: 1} if self.turns > 1 else {True: 1}
+        return {True: 1, False: 1}
+
+    def search_lane(self, guided: bool) -> SearchLane:
+        tree = self.orders.best if guided else None
+        lane = self.searches.get(guided)
+        if lane is None:
+            lane = self.searches[guided] = SearchLane(self.problem, self.lift.weights, self.options.tuning, self.monitor)
+        elif tree is None or lane.tree is None or tree.cost > lane.tree.cost - _WORTH_A_RESTART:
+            return lane
+        kernelize = self.options.kernelize
+        lane.steer(tree, "never" if kernelize == "auto" and guided and self.is_narrow() else kernelize)
+        return lane
+
+    def table_lane(self) -> TableLane:
+        tree = self.orders.best
+        if self.tables is None or tree.cost <= self.tables.tree.cost - _WORTH_A_RESTART:
+            self.tables = TableLane(self.problem, self.lift.weights, tree, self.monitor, self.options.tuning.table_bytes)
+        return self.tables

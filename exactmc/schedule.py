@@ -17,7 +17,11 @@ from exactmc.simplify.lift import unevenly_weighted
 from exactmc.simplify.problem import Problem
 from exactmc.simplify.rounds import simplify_deeply, simplify_lightly, size
 
-_GROWTH = 4
+_GROWTH = 3
+_ZEAL = 1 / 3  # a technique's budget, as a share of the search's
+_FRUITLESS = 2.5  # divides the zeal after a round that gained little
+_ORDER_SHARE = 6
+_WORTH_A_NEW_SUPPORT = 0.8
 _WORTH_A_NEW_SEARCH = 0.95  # simplification must leave less than this share of the size
 _FOREVER = 1 << 62
 
@@ -30,6 +34,8 @@ class Answer(NamedTuple):
 class Schedule:
     """It may be interrupted anywhere, and asked again. With `keep_models` it eliminates no variable."""
 
+    problem: Problem  # as far as it has been simplified, which may be a little further than the plan's
+
     def __init__(self, formula: Formula, options: Options, monitor: Monitor, keep_models: bool = False) -> None:
         self.formula = formula
         self.options = options
@@ -37,6 +43,7 @@ class Schedule:
         self.keep_models = keep_models
         self.plan: Plan | None = None
         self.budget = 0
+        self.zeal = _ZEAL
 
     def reset(self) -> None:
         plan, self.plan = self.plan, None
@@ -75,16 +82,21 @@ class Schedule:
         self.budget = max(self.options.tuning.first_budget, self.options.tuning.ticks_per_literal * size(problem))
         if self.options.preprocess:
             simplify_lightly(problem, self.budget // 2, self.keep_models)
+        self.problem, self.zeal = problem, _ZEAL
         return Plan(formula, problem, self.options, self.monitor, self.budget)
 
     def improve(self, plan: Plan) -> None:
         budget = self.budget * _GROWTH
-        if self.options.preprocess:
+        if self.options.preprocess and self.zeal:
             self.monitor.enter("simplifying")
-            problem = plan.problem.copy()
-            simplify_deeply(problem, budget // 8, self.keep_models)
-            if size(problem) < _WORTH_A_NEW_SEARCH * size(plan.problem) or problem.num_support < plan.problem.num_support:
+            problem = self.problem.copy()
+            cut_short = simplify_deeply(problem, int(budget * self.zeal), self.keep_models)
+            paid = size(problem) < _WORTH_A_NEW_SEARCH * size(self.problem)
+            self.zeal = _ZEAL if paid else self.zeal / _FRUITLESS * cut_short
+            self.problem = problem
+            old = plan.unsplit
+            if size(problem) < _WORTH_A_NEW_SEARCH * size(old) or problem.num_support < _WORTH_A_NEW_SUPPORT * old.num_support:
                 self.reset()
                 self.plan = plan = Plan(self.formula, problem, self.options, self.monitor, budget)
-        plan.improve_order(budget // 4)
+        plan.improve_order(budget // _ORDER_SHARE)
         self.budget = budget
