@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from gmpy2 import mpz
+
 from exactmc.formula import Formula
 from exactmc.lanes import Result, SearchLane, TableLane
 from exactmc.monitor import Monitor
@@ -31,6 +33,7 @@ class Plan:
         self.searches: dict[bool, SearchLane] = {}  # by whether the decomposition guides it
         self.tables: TableLane | None = None
         self.turns = 0
+        self.winner: SearchLane | TableLane | None = None
         cnf = problem.cnf
         monitor.log(
             f"simplified: {cnf.num_vars} variables, {problem.num_support} in the support, {cnf.num_clauses} clauses, "
@@ -49,9 +52,12 @@ class Plan:
 
     def count(self, literals: tuple[int, ...], budget: int) -> Result | None:
         """Give each lane its turn."""
+        if self.problem.unsatisfiable:
+            return False, mpz(0)
         self.turns += 1
         for lane, ticks in self.lanes(literals, budget):
             if result := lane.run(literals, ticks):
+                self.winner = lane
                 return result
         return None
 

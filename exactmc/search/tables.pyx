@@ -79,8 +79,10 @@ cdef class Tables:
     cdef size_t stride
 
     def __init__(self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes):
-        """No variable may be hidden. `weights` are as for a Search."""
+        """`weights` are as for a Search."""
         cdef int n = problem.cnf.num_vars, i, k, earliest
+        if problem.unsatisfiable or problem.num_hidden:
+            raise ValueError("tables need the problem's clauses, over counted variables")
         self.meter = problem.meter
         self.cnf = problem.cnf
         self.max_bytes = max_bytes
