@@ -1,26 +1,27 @@
 """The Python interface."""
 
-import logging
+import os
 import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq, mpz
 
 from exactmc.dimacs.reader import Source, Strictness, read_formula
 from exactmc.errors import InputWarning, LimitReached
-from exactmc.formula import Formula, HasClauses, assuming, checked_literals
-from exactmc.limits import Limits, memory_in_use, parse_size
+from exactmc.formula import Clauses, Formula, assuming, checked_amount, checked_literals
+from exactmc.limits import Limits, growth_limit
 from exactmc.monitor import Monitor
 from exactmc.options import Options
+from exactmc.schedule import Schedule
 from exactmc.session import Session
 
-Clauses = Formula | HasClauses | Iterable[Iterable[int]]
-Count = mpz | mpq
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
-_log = logging.getLogger("exactmc")
+Count = mpz | mpq
 
 
 def read(source: Source, *, task: str | None = None, strict: bool = False) -> Formula:
@@ -51,17 +52,37 @@ def count(
     kernelize: str = "auto",
     heuristic: str = "auto",
     preprocess: bool = True,
+    jobs: int | None = None,
+    executor: "Executor | None" = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Count:
     """The number of models, as an mpz; with weights, their total weight, as an mpq.
 
     Variables are 1 to `num_vars`, by default the largest seen. `show` projects the models onto some
     variables, `weights` maps literals to numbers, and `assume` lists literals that must hold.
     LimitReached is raised after `timeout` seconds, or if the process would grow by more than `memory`.
+
+    A hard count is spread over `jobs` local processes, or over an `executor` with that many workers.
+    With a `checkpoint` file, a count that was stopped goes on where it was.
     """
     formula = Formula(clauses, num_vars, show=show, weights=weights)
     formula = assuming(formula, checked_literals(assume, formula.num_vars, "assume"))
-    counter = Counter(formula, memory=memory, kernelize=kernelize, heuristic=heuristic, preprocess=preprocess)
-    return counter.count(timeout=timeout)
+    options, monitor = Options(kernelize, heuristic, preprocess).checked(), Monitor()
+    with monitor.running(Limits(timeout, growth_limit(memory))):
+        if jobs is None and executor is None and checkpoint is None:
+            return Schedule(formula, options, monitor).solve().count
+        from exactmc.parallel import count_in_cubes
+
+        return count_in_cubes(formula, options, monitor, jobs, executor, checkpoint).count
+
+
+def simplify(formula: Clauses, *, timeout: float | None = None, memory: int | str | None = None) -> Formula:
+    """PreLite: a formula with the same variables, models, weights and shown variables, and as a rule a smaller one."""
+    from exactmc.simplifier.prelite import prelite
+
+    monitor = Monitor()
+    with monitor.running(Limits(timeout, growth_limit(memory))):
+        return prelite(Formula(formula), monitor.meter)
 
 
 class Counter:
@@ -84,9 +105,9 @@ class Counter:
         preprocess: bool = True,
     ) -> None:
         self._timeout = Limits(timeout).timeout
-        self._memory = None if memory is None else parse_size(memory) + memory_in_use()[1]
+        self._memory = growth_limit(memory)
         formula = Formula(clauses, num_vars, show=show, weights=weights)
-        self._session = Session(formula, Options(kernelize, heuristic, preprocess).checked(), Monitor(_log.debug))
+        self._session = Session(formula, Options(kernelize, heuristic, preprocess).checked(), Monitor())
         self._lock = threading.Lock()
 
     @property
@@ -113,6 +134,34 @@ class Counter:
         """For each variable, or each shown one, the count with it true."""
         with self._running(timeout):
             return dict(self._session.marginals(self._literals(assume)))
+
+    def sample(
+        self, n: int, seed: int | None = None, *, assume: Iterable[int] = (), timeout: float | None = None
+    ) -> list[list[int]]:
+        """`n` independent models over the shown variables: uniform, or in proportion to their weights.
+
+        The same seed gives the same samples, whatever was asked before.
+        """
+        n = checked_amount(n, "the number of samples")
+        seed = None if seed is None else checked_amount(seed, "the seed")
+        with self._running(timeout):
+            return [
+                model for batch in self._session.samples(n, seed, self._literals(assume)) for model in batch.lists()
+            ]
+
+    def models(self, assume: Iterable[int] = ()) -> Iterator[list[int]]:
+        """Every model once, over the shown variables, found as it is asked for. Weights play no part."""
+        batches = self._session.models(self._literals(assume), None)
+
+        def lazily() -> Iterator[list[int]]:
+            while True:
+                with self._running(None):
+                    batch = next(batches, None)
+                if batch is None:
+                    return
+                yield from batch.lists()
+
+        return lazily()
 
     def _literals(self, assume: Iterable[int]) -> list[int]:
         return checked_literals(assume, self.formula.num_vars, "assume")

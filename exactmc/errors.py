@@ -9,6 +9,10 @@ class InputError(Error, ValueError):
     """A formula, a file or an argument is wrong. The message says where and why."""
 
 
+class OutputError(Error):
+    """A file could not be written."""
+
+
 class LimitReached(Error):
     """The time or memory limit was reached before the answer."""
 

@@ -48,7 +48,7 @@ class Formula:
 
     def __init__(
         self,
-        clauses: "Formula | HasClauses | Iterable[Iterable[int]]",
+        clauses: "Clauses",
         num_vars: int | None = None,
         *,
         show: Iterable[int] | None = None,
@@ -118,6 +118,9 @@ class Formula:
         return f"<exactmc.Formula: {self.task}, {self.num_vars} variables, {self.num_clauses} clauses>"
 
 
+Clauses = Formula | HasClauses | Iterable[Iterable[int]]
+
+
 def from_parts(*parts: Any) -> Formula:
     """Pickles name this function and pass it the fields of Parts."""
     formula = Formula.__new__(Formula)
@@ -136,6 +139,12 @@ def assuming(formula: Formula, literals: Sequence[int]) -> Formula:
     return from_parts(*parts._replace(packed=parts.packed + units, num_clauses=parts.num_clauses + count))
 
 
+def with_clauses(formula: Formula, clauses: Iterable[Iterable[int]]) -> Formula:
+    """The same task over other clauses."""
+    packed, count, _ = pack(clauses, formula.num_vars)
+    return from_parts(*formula._parts._replace(packed=packed, num_clauses=count))
+
+
 def checked_literals(values: Iterable[int], num_vars: int | None, place: str) -> list[int]:
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise InputError(f"{place}: {values!r:.60} is not a list of integers")
@@ -143,6 +152,12 @@ def checked_literals(values: Iterable[int], num_vars: int | None, place: str) ->
         return [checked_literal(value, num_vars) for value in values]
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def checked_amount(value: Any, name: str) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < 0:
+        raise InputError(f"{name} must be an integer of at least 0, not {value!r}")
+    return operator.index(value)
 
 
 def _packed(clauses: Any, num_vars: int | None) -> tuple[Parts, int | None]:
@@ -160,9 +175,7 @@ def _packed(clauses: Any, num_vars: int | None) -> tuple[Parts, int | None]:
 
 
 def _checked_num_vars(num_vars: Any) -> int:
-    if isinstance(num_vars, bool) or not hasattr(num_vars, "__index__") or num_vars < 0:
-        raise InputError(f"num_vars must be an integer of at least 0, not {num_vars!r}")
-    if num_vars > MAX_VARIABLES:
+    if checked_amount(num_vars, "num_vars") > MAX_VARIABLES:
         raise InputError(f"num_vars is past the limit of {MAX_VARIABLES:,} variables")
     return operator.index(num_vars)
 

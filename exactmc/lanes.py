@@ -9,10 +9,12 @@ from exactmc.options import Tuning
 from exactmc.order.tree import Decomposition
 from exactmc.search.loop import Search
 from exactmc.search.tables import Tables
-from exactmc.simplify.problem import Problem
+from exactmc.simplifier.problem import Problem
 
 Result = tuple[bool, mpz]  # whether there is a model, and the count
 Weights = dict[int, tuple[mpz, mpz]]
+
+_WIDE = 4  # a decomposition with a bag of one in this many variables only advises
 
 
 class SearchLane:
@@ -20,6 +22,7 @@ class SearchLane:
 
     def __init__(self, problem: Problem, weights: Weights, tuning: Tuning, monitor: Monitor) -> None:
         self.search = Search(problem, weights, tuning)
+        self.num_vars = problem.cnf.num_vars
         self.tuning = tuning
         self.monitor = monitor
         self.tree: Decomposition | None = None
@@ -37,7 +40,13 @@ class SearchLane:
         if self.tree is None:
             search.steer(None, 0, tuning.dlcp_activity_weight, self.kernelize)
         else:
-            search.steer(self.tree, tuning.depth_weight, tuning.activity_weight, self.kernelize)
+            is_wide = _WIDE * self.tree.width > self.num_vars
+            search.steer(
+                self.tree,
+                tuning.wide_depth_weight if is_wide else tuning.depth_weight,
+                tuning.activity_weight,
+                self.kernelize,
+            )
 
     def run(self, literals: tuple[int, ...], budget: int) -> Result | None:
         self.monitor.enter("searching", self.search)
@@ -57,11 +66,19 @@ class SearchLane:
 class TableLane:
     """Table joins. They take no assumptions, and give up for good where they outgrow their memory."""
 
-    def __init__(self, problem: Problem, weights: Weights, tree: Decomposition, monitor: Monitor, most: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        weights: Weights,
+        tree: Decomposition,
+        monitor: Monitor,
+        tuning: Tuning,
+        keep: bool = False,
+    ) -> None:
         self.monitor = monitor
         self.tree = tree
-        memory = max(min(monitor.meter.limits.headroom() // 3, most), 0)
-        self.tables: Tables | None = Tables(problem, weights, tree, memory)
+        memory = max(min(monitor.meter.limits.headroom() // 3, tuning.table_bytes), 0)
+        self.tables: Tables | None = Tables(problem, weights, tree, memory, keep)
 
     def run(self, literals: tuple[int, ...], budget: int) -> Result | None:
         if self.tables is None or literals:

@@ -15,6 +15,7 @@ MAX_BYTES = 8 << 30  # of a file, decompressed
 MAX_LINE_BYTES = 1 << 30
 MAX_WEIGHT_DIGITS = 10_000  # bounds a weight's exponent too
 MAX_MULTIPLIER_DIGITS = 16_000_000
+MAX_JOBS = 100_000
 
 _DEFAULT_SHARE = 0.8  # of the memory that is there: the rest is the system's
 
@@ -37,6 +38,11 @@ def memory_in_use() -> tuple[int, int]:
     except OSError:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
         return peak, peak
+
+
+def growth_limit(size: int | str | None) -> int | None:
+    """A library's limit is on top of what its host has in use."""
+    return None if size is None else parse_size(size) + memory_in_use()[1]
 
 
 def _read(path: str) -> str:
@@ -69,7 +75,9 @@ class Limits:
     """A deadline and a bound on the process's resident size. Long work calls `check` often."""
 
     def __init__(self, timeout: float | None = None, memory: int | None = None) -> None:
-        if timeout is not None and (isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0):
+        if timeout is not None and (
+            isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0
+        ):
             raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}")
         self.timeout = timeout
         self.started = time.monotonic()

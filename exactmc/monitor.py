@@ -1,5 +1,6 @@
 """What a run is doing and has done: its phase, its searches and its statistics."""
 
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,12 +11,18 @@ from exactmc.limits import Limits
 from exactmc.meter import Meter
 from exactmc.search.loop import Search
 
-_ALWAYS_REPORTED = ("decisions", "conflicts", "cache_hits", "kernelizations")
+_ALWAYS_REPORTED = ("decisions", "conflicts", "cache_hits", "kernelizations", "kernel_depth", "evictions")
+
+
+def _debug(text: str) -> None:
+    """Nobody can be listening unless logging is imported, and importing it would slow every start."""
+    if logging := sys.modules.get("logging"):
+        logging.getLogger("exactmc").debug(text)
 
 
 class Monitor:
-    def __init__(self, log: Callable[[str], None]) -> None:
-        self.log = log
+    def __init__(self, log: Callable[[str], None] | None = None) -> None:
+        self.log = log or _debug
         self.meter = Meter(Limits())
         self.phase = "reading"
         self.search: Search | None = None  # the one that is running
@@ -44,12 +51,22 @@ class Monitor:
         self.retired = _combined(self.retired, search)
         self.search = None
 
+    def absorb(self, stats: dict[str, Any]) -> None:
+        """Add work that was done elsewhere."""
+        self.meter.ticks += stats["ticks"]
+        self.meter.conflicts += stats["conflicts"]
+        self.retired.update({name: value for name, value in stats.items() if name != "kernel_depth"})
+
     def stats(self) -> dict[str, Any]:
         totals = self.retired
         for search in self.searches:
             totals = _combined(totals, search)
         counts = dict.fromkeys(_ALWAYS_REPORTED, 0) | dict(totals)
-        return counts | {"conflicts": self.meter.conflicts, "ticks": self.meter.ticks, "seconds": round(self.seconds, 6)}
+        return counts | {
+            "conflicts": self.meter.conflicts,
+            "ticks": self.meter.ticks,
+            "seconds": round(self.seconds, 6),
+        }
 
 
 def _combined(totals: Counter[str], search: Search) -> Counter[str]:

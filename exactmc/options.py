@@ -16,23 +16,27 @@ class Tuning(NamedTuple):
     min_units: int = 48
     crossover_width: int = 128
     crossover_share: int = 7
-    # what `--kernelize auto` adds: see search/gate.pxd
-    kernel_yield: float = 0.05
-    kernel_waste: float = 0.05
+    # what `--kernelize auto` changes and adds: see search/gate.pxd
+    auto_easy_bound: int = 40
+    auto_min_units: int = 16
+    kernel_yield: float = 0.15
+    kernel_waste: float = 0.1
+    drop_gates: bool = True
 
     truth_table_vars: int = 12
     lookahead_pause: int = 1000
     eager_rate: float = 0.1
     reduction_interval: int = 2000
-    defined_weight: float = 1.0
-    depth_weight: float = 1.0
-    activity_weight: float = 1.0
+    depth_weight: float = 3  # so high that DLCP only breaks ties
+    wide_depth_weight: float = 0.3
+    activity_weight: float = 0.1
     dlcp_activity_weight: float = 0.3
     table_width: int = 33
     table_bytes: int = 4 << 30
     cache_bytes: int = 1 << 42
     longest_clause: int = 300
     first_budget: int = 10_000_000  # ticks
+    slice_ticks: int = 150_000_000  # a worker's turn on a cube
     ticks_per_literal: int = 100  # raises the first budget of a large formula
 
 

@@ -1,5 +1,6 @@
 """One simplified form of a formula, its decomposition, and how its lanes share a budget."""
 
+import math
 from collections.abc import Iterator
 
 from gmpy2 import mpz
@@ -10,15 +11,29 @@ from exactmc.monitor import Monitor
 from exactmc.options import Options
 from exactmc.order.graph import Graph
 from exactmc.order.portfolio import Portfolio
-from exactmc.simplify.lift import Lift
-from exactmc.simplify.problem import Problem
-from exactmc.simplify.split import split_long_clauses
+from exactmc.order.tree import Decomposition
+from exactmc.simplifier.lift import Lift
+from exactmc.simplifier.problem import Problem
+from exactmc.simplifier.split import split_long_clauses
 
-_WORTH_A_RESTART = 1  # in the decomposition's cost, so half the work
-_TICKS_PER_ROW = 40
-_SURE_TABLES = 8  # budgets that tables may take in one go, if they cannot need more
+WORTH_A_RESTART = 1  # in the decomposition's cost, so half the work
+_TICKS_PER_ROW = 50
+_TICKS_PER_NODE = 1000
+_SURE_TABLES = 3  # budgets that tables may take in one go, if they cannot need more
 _MINOR_SHARE = 8  # a lane that is unlikely to win gets one part in this many
 _IN_SIGHT = 16  # budgets
+
+
+def is_narrow(options: Options, problem: Problem, tree: Decomposition) -> bool:
+    """The paper's crossover between min-fill and DLCP."""
+    return tree.width <= min(options.tuning.crossover_width, problem.cnf.num_vars / options.tuning.crossover_share)
+
+
+def kernelize_mode(options: Options, problem: Problem, guide: Decomposition | None) -> str:
+    """Kernels do not pay under a narrow decomposition."""
+    if options.kernelize == "auto" and guide is not None and is_narrow(options, problem, guide):
+        return "never"
+    return options.kernelize
 
 
 class Plan:
@@ -41,11 +56,12 @@ class Plan:
         )
 
     def retire(self) -> None:
+        self.winner = self.tables = None
         while self.searches:
             self.monitor.retire(self.searches.popitem()[1].search)
 
     def improve_order(self, budget: int) -> None:
-        if self.options.heuristic != "dlcp":
+        if self.options.heuristic != "dlcp" and self.orders.best.cost > math.log2(budget / _TICKS_PER_NODE + 1):
             self.monitor.enter("ordering")
             self.orders.improve(budget, use_goatd=self.options.heuristic == "auto")
             self.monitor.log(f"ordered: width {self.orders.best.width}")
@@ -61,25 +77,21 @@ class Plan:
                 return result
         return None
 
-    def is_narrow(self) -> bool:
-        """The paper's crossover between min-fill and DLCP."""
-        tuning = self.options.tuning
-        return self.orders.best.width <= min(tuning.crossover_width, self.problem.cnf.num_vars / tuning.crossover_share)
-
     def lanes(self, literals: tuple[int, ...], budget: int) -> Iterator[tuple[SearchLane | TableLane, int]]:
         if self.options.heuristic != "auto":
             yield self.search_lane(self.options.heuristic == "minfill"), budget
             return
         tree = self.orders.best
         may_join = not literals and tree.width <= self.options.tuning.table_width and not self.problem.num_hidden
-        if may_join and _TICKS_PER_ROW * 2**tree.cost <= _SURE_TABLES * budget:
+        affordable = min([_SURE_TABLES * budget, *(lane.ticks_left for lane in self.searches.values())])
+        if may_join and _TICKS_PER_ROW * 2**tree.cost <= affordable:
             yield self.search_lane(True), budget // _MINOR_SHARE
             yield self.table_lane(), _SURE_TABLES * budget
             may_join = False
         shares = self.shares(budget)
         for guided, share in shares.items():
             yield self.search_lane(guided), budget * share // sum(shares.values())
-        if may_join and self.is_narrow():
+        if may_join and is_narrow(self.options, self.problem, self.orders.best):
             yield self.table_lane(), budget
 
     def shares(self, budget: int) -> dict[bool, int]:
@@ -88,7 +100,7 @@ class Plan:
         if len(left) == 2 and min(left.values()) < min(_IN_SIGHT * budget, max(left.values()) / 4):
             ahead = left[True] < left[False]
             return {ahead: _MINOR_SHARE - 1, not ahead: 1}
-        if self.is_narrow():
+        if is_narrow(self.options, self.problem, self.orders.best):
             return {True: _MINOR_SHARE - 1, False: 1} if self.turns > 1 else {True: 1}
         return {True: 1, False: 1}
 
@@ -96,15 +108,16 @@ class Plan:
         tree = self.orders.best if guided else None
         lane = self.searches.get(guided)
         if lane is None:
-            lane = self.searches[guided] = SearchLane(self.problem, self.lift.weights, self.options.tuning, self.monitor)
-        elif tree is None or lane.tree is None or tree.cost > lane.tree.cost - _WORTH_A_RESTART:
+            lane = self.searches[guided] = SearchLane(
+                self.problem, self.lift.weights, self.options.tuning, self.monitor
+            )
+        elif tree is None or lane.tree is None or tree.cost > lane.tree.cost - WORTH_A_RESTART:
             return lane
-        kernelize = self.options.kernelize
-        lane.steer(tree, "never" if kernelize == "auto" and guided and self.is_narrow() else kernelize)
+        lane.steer(tree, kernelize_mode(self.options, self.problem, tree))
         return lane
 
     def table_lane(self) -> TableLane:
         tree = self.orders.best
-        if self.tables is None or tree.cost <= self.tables.tree.cost - _WORTH_A_RESTART:
-            self.tables = TableLane(self.problem, self.lift.weights, tree, self.monitor, self.options.tuning.table_bytes)
+        if self.tables is None or tree.cost <= self.tables.tree.cost - WORTH_A_RESTART:
+            self.tables = TableLane(self.problem, self.lift.weights, tree, self.monitor, self.options.tuning)
         return self.tables

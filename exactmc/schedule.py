@@ -7,28 +7,32 @@ for a hard one's preparation. Budgets are in ticks, so the same input gives the 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
 
 from exactmc.formula import Formula, literals_of
 from exactmc.monitor import Monitor
 from exactmc.options import Options
-from exactmc.plan import Plan
-from exactmc.simplify.lift import unevenly_weighted
-from exactmc.simplify.problem import Problem
-from exactmc.simplify.rounds import simplify_deeply, simplify_lightly, size
+from exactmc.plan import WORTH_A_RESTART, Plan
+from exactmc.simplifier.lift import unevenly_weighted
+from exactmc.simplifier.problem import Problem
+from exactmc.simplifier.rounds import simplify_deeply, simplify_lightly, size
 
 _GROWTH = 3
-_ZEAL = 1 / 3  # a technique's budget, as a share of the search's
-_FRUITLESS = 2.5  # divides the zeal after a round that gained little
-_ORDER_SHARE = 6
-_WORTH_A_NEW_SUPPORT = 0.8
-_WORTH_A_NEW_SEARCH = 0.95  # simplification must leave less than this share of the size
-_FOREVER = 1 << 62
+_ZEAL = 1 / 3  # a technique's budget, as a share of the search's; it falls after each round that gains little
+_ORDER_SHARE = 8
+_CLEAR_GAIN = 0.95  # the share of the size that simplification leaves
+_SOME_GAIN = 0.995
+_SUPPORT_GAIN = 0.8
+FOREVER = 1 << 62
 
 
 class Answer(NamedTuple):
     satisfiable: bool
     count: Any  # an mpq if it is weighted or no integer, else an mpz
+
+
+def answer_to(formula: Formula, satisfiable: bool, count: mpq) -> Answer:
+    return Answer(satisfiable, count if formula.weights is not None or count.denominator > 1 else mpz(count))
 
 
 class Schedule:
@@ -53,8 +57,13 @@ class Schedule:
     def can_answer(self, assumptions: Sequence[int]) -> bool:
         return self.plan is not None and self.plan.lift.ask(assumptions) is not None
 
+    def is_simplified(self) -> bool:
+        """Whether the last round of simplification gained little."""
+        assert self.plan is not None
+        return (self.zeal < _ZEAL or not self.options.preprocess) and not self.plan.problem.unsatisfiable
+
     def solve(self) -> Answer:
-        answer = self.attempt((), _FOREVER, improve=True)
+        answer = self.attempt((), FOREVER, improve=True)
         assert answer is not None
         return answer
 
@@ -69,8 +78,7 @@ class Schedule:
             budget = self.budget if improve else ticks
             result = (False, mpz(0)) if question.contradictory else plan.count(question.literals, budget)
             if result is not None:
-                count = result[1] * question.scale
-                return Answer(result[0], count if self.formula.weights is not None or count.denominator > 1 else mpz(count))
+                return answer_to(self.formula, result[0], result[1] * question.scale)
             if improve:
                 self.improve(plan)
         return None
@@ -91,12 +99,24 @@ class Schedule:
             self.monitor.enter("simplifying")
             problem = self.problem.copy()
             cut_short = simplify_deeply(problem, int(budget * self.zeal), self.keep_models)
-            paid = size(problem) < _WORTH_A_NEW_SEARCH * size(self.problem)
-            self.zeal = _ZEAL if paid else self.zeal / _FRUITLESS * cut_short
+            left = size(problem) / max(size(self.problem), 1)
+            self.zeal = _ZEAL if left < _CLEAR_GAIN else cut_short * self.zeal / (2 if left < _SOME_GAIN else 4)
             self.problem = problem
-            old = plan.unsplit
-            if size(problem) < _WORTH_A_NEW_SEARCH * size(old) or problem.num_support < _WORTH_A_NEW_SUPPORT * old.num_support:
-                self.reset()
-                self.plan = plan = Plan(self.formula, problem, self.options, self.monitor, budget)
-        plan.improve_order(budget // _ORDER_SHARE)
+        rival = plan
+        if size(self.problem) < _SOME_GAIN * size(plan.unsplit) or _has_less_support(self.problem, plan.unsplit):
+            rival = Plan(self.formula, self.problem, self.options, self.monitor, budget)
+        rival.improve_order(budget // _ORDER_SHARE)
+        if rival is not plan and _is_worth_a_new_start(rival, plan):
+            self.reset()
+            self.plan = rival
         self.budget = budget
+
+
+def _has_less_support(new: Problem, old: Problem) -> bool:
+    return new.num_support < _SUPPORT_GAIN * old.num_support or new.num_hidden < _SUPPORT_GAIN * old.num_hidden
+
+
+def _is_worth_a_new_start(new: Plan, old: Plan) -> bool:
+    """The old plan's caches are lost."""
+    smaller = size(new.unsplit) < _CLEAR_GAIN * size(old.unsplit) or _has_less_support(new.unsplit, old.unsplit)
+    return smaller or new.orders.best.cost <= old.orders.best.cost - WORTH_A_RESTART

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactmc.formula import Formula, assuming, literals_of
 from exactmc.limits import Limits
@@ -11,7 +11,10 @@ from exactmc.options import Options
 from exactmc.sat.oracle import find_model
 from exactmc.sat.solver import Solver
 from exactmc.schedule import Answer, Schedule
-from exactmc.simplify.problem import Problem
+from exactmc.simplifier.problem import Problem
+
+if TYPE_CHECKING:
+    from exactmc.simplifier.batch import Batch
 
 _FIRST_CREDIT = 20  # first budgets
 
@@ -53,17 +56,38 @@ class Session:
             if answer := schedule.attempt(assumptions, self.credit, improve=schedule is self.warm):
                 return answer
             self.credit = max(self.credit - (meter.ticks - before), self.options.tuning.first_budget)
-        before = meter.ticks
-        fresh = Schedule(assuming(self.formula, assumptions), self.options, self.monitor)
+        with self.fresh(assumptions) as schedule:
+            return schedule.solve()
+
+    @contextmanager
+    def fresh(self, assumptions: Sequence[int]) -> Iterator[Schedule]:
+        before = self.monitor.meter.ticks
+        schedule = Schedule(assuming(self.formula, assumptions), self.options, self.monitor)
         try:
-            return fresh.solve()
+            yield schedule
         finally:
-            fresh.reset()
-            self.credit += meter.ticks - before
+            schedule.reset()
+            self.credit += self.monitor.meter.ticks - before
 
     def satisfiable(self, assumptions: Sequence[int]) -> bool:
         problem = Problem(self.monitor.meter, literals_of(assuming(self.formula, assumptions)))
         return not problem.unsatisfiable and find_model(Solver(problem.meter, problem.cnf)) is not False
+
+    def samples(self, n: int, seed: int | None, assumptions: Sequence[int]) -> Iterator["Batch"]:
+        """What a search has learnt shapes its descent, so a seed needs a schedule without a past."""
+        from exactmc.sampling import samples
+
+        if not assumptions and (seed is None or self.main.plan is None):
+            yield from samples(self.main, n, seed)
+            return
+        with self.fresh(assumptions) as schedule:
+            yield from samples(schedule, n, seed)
+
+    def models(self, assumptions: Sequence[int], limit: int | None) -> Iterator["Batch"]:
+        from exactmc.sampling import all_models
+
+        self.monitor.enter("listing models")
+        return all_models(assuming(self.formula, assumptions), self.monitor.meter, limit)
 
     def marginals(self, assumptions: Sequence[int]) -> Iterator[tuple[int, Any]]:
         variables = range(1, self.formula.num_vars + 1) if self.formula.show is None else sorted(self.formula.show)

@@ -8,6 +8,8 @@ from exactmc.session import Session
 LOW = Tuning(
     easy_bound=0,
     min_units=0,
+    auto_easy_bound=0,
+    auto_min_units=0,
     kernel_yield=0,
     kernel_waste=1,
     truth_table_vars=0,

@@ -12,12 +12,12 @@ import forced
 import formulas
 import oracle
 import pytest
+from exactmc.simplifier.record import Fate
 from gmpy2 import mpq, mpz
 
 import exactmc
 from exactmc.formula import TASKS
 from exactmc.limits import Limits
-from exactmc.simplify.record import Fate
 
 
 def test_types_of_counts(capfd):
@@ -153,12 +153,12 @@ def test_a_count_that_is_stopped_again_and_again_ends_right():
         def check(self):
             raise exactmc.LimitReached
 
-    clauses = formulas.hard(70)
-    session = forced.session(clauses, 70, exactmc.options.Options())
+    clauses = formulas.hard(56)
+    session = forced.session(clauses, 56, exactmc.options.Options())
     for _ in range(10):
         with pytest.raises(exactmc.LimitReached), session.running(Impatient()):
             session.answer()
-    assert session.answer().count == exactmc.count(clauses, 70)
+    assert session.answer().count == exactmc.count(clauses, 56)
 
 
 def test_two_threads_count_at_once():

@@ -33,7 +33,7 @@ SPELLINGS = {
     "blanks": " \t" + TEXT.replace(" ", " \t ").replace("\n", " \n\n  "),
     "upper case": TEXT.upper(),
     "one line": "p cnf 5 3\n1 -2 0 2 3 -4 0 -1 4 0",
-    "a word a line": "p cnf 5 3\n" + "\nc 5 0\n".join("1 -2 0 2 3 -4 0 -1 4 0".split()),
+    "a word a line": "p cnf 5 3\n" + "\nc 5 0\n".join(["1", "-2", "0", "2", "3", "-4", "0", "-1", "4", "0"]),
     "comments like directives": "c independent\nc ind of it\nc t is time\nc p or q\nc must be\nc\nc---\n" + TEXT,
     "a comment after a clause": TEXT.replace("-2 0", "-2 0 c why"),
     "percent": TEXT + "%\n0\nanything",

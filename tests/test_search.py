@@ -26,7 +26,9 @@ def test_small_formulas_with_thresholds_forced_low(task, mode, heuristic):
     totals, depth = Counter(), 0
     for seed in range(150):
         rng, clauses, n, arguments = formulas.seeded(f"{seed} {mode} {heuristic}", task, 8, 19 if task == "mc" else 13)
-        session = forced.session(clauses, n, forced.random_options(rng, kernelize=mode, heuristic=heuristic), **arguments)
+        session = forced.session(
+            clauses, n, forced.random_options(rng, kernelize=mode, heuristic=heuristic), **arguments
+        )
         answer = session.answer()
         assert answer.count == oracle.count(clauses, n, **arguments), seed
         assert answer.satisfiable == (oracle.count(clauses, n) > 0), seed
@@ -51,7 +53,9 @@ def test_medium_formulas_with_a_tiny_cache(task, mode):
         except oracle.TooHard:
             continue
         options = forced.random_options(rng, kernelize=mode, preprocess=False)
-        session = forced.session(clauses, n, options._replace(tuning=options.tuning._replace(cache_bytes=0)), **arguments)
+        session = forced.session(
+            clauses, n, options._replace(tuning=options.tuning._replace(cache_bytes=0)), **arguments
+        )
         assert session.answer().count == expected, seed
         totals.update(stats := session.monitor.stats())
         depth = max(depth, stats["kernel_depth"])
@@ -125,7 +129,7 @@ def test_large_formulas_split_on_a_variable_and_survive_renaming(seed):
 
 
 def test_the_same_input_gives_the_same_run():
-    counters = [exactmc.Counter(formulas.hard(60)) for _ in range(2)]
+    counters = [exactmc.Counter(formulas.hard(50)) for _ in range(2)]
     assert counters[0].count() == counters[1].count()
     first, second = ({**counter.stats, "seconds": 0} for counter in counters)
     assert first == second
@@ -139,4 +143,6 @@ def test_quick_instances_of_the_corpus(shared):
     assert {row["task"] for row in rows} >= {"mc", "wmc", "pwmc"}
     for row in rows:
         count = exactmc.count(exactmc.read(shared / "corpus" / row["file"]))
-        assert float(count) == pytest.approx(float(row["count"])) if row["task"] == "wmc" else str(count) == row["count"]
+        assert (
+            float(count) == pytest.approx(float(row["count"])) if row["task"] == "wmc" else str(count) == row["count"]
+        )

@@ -67,7 +67,10 @@ class Directives:
                 self.multiplier *= parse_multiplier(" ".join(words[3:]).removesuffix(" 0"))
             except InputError as error:
                 raise LineError(line, f"the multiplier: {error}") from None
-            if max(self.multiplier.numerator.bit_length(), self.multiplier.denominator.bit_length()) > 2 * MAX_VARIABLES:
+            if (
+                max(self.multiplier.numerator.bit_length(), self.multiplier.denominator.bit_length())
+                > 2 * MAX_VARIABLES
+            ):
                 raise LineError(line, "the multipliers together are past the limit")
 
     def task(self, override: str | None) -> str:

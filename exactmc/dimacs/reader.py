@@ -110,7 +110,9 @@ class _Reader:
             return
         announced = self.header[1]
         if scanner.ends_in_empty_clause and scanner.num_clauses > announced:
-            self.irregular(scanner.last_line, "a lone 0 follows the announced clauses", "taking it as an end mark", True)
+            self.irregular(
+                scanner.last_line, "a lone 0 follows the announced clauses", "taking it as an end mark", True
+            )
             scanner.drop_empty_clause()
         if scanner.num_clauses != announced:
             cause = f"the header announces {announced} clauses, but there are {scanner.num_clauses}"

@@ -11,7 +11,6 @@ cdef class Brancher:
     cdef Components components
     cdef float depth_weight         # what a level of the decomposition costs; the best DLCP value earns 1
     cdef float activity_weight      # what the highest conflict activity earns
-    cdef float defined_weight       # the share of its DLCP value that a variable outside the support earns
     cdef vector[float] appearances  # by literal
     cdef vector[Var] candidates
 

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport sqrtf
 
-from exactmc.cnf cimport HIDDEN, NONE, SUPPORT, Lit, Value
+from exactmc.cnf cimport HIDDEN, NONE, Lit, Value
 from exactmc.search.scope cimport Variable
 
 cdef float BINARY = 2
@@ -47,8 +47,7 @@ cdef class Brancher:
                 scope.solver.meter.ticks += scope.solver.partners[lit].size()
                 for partner in scope.solver.partners[lit]:
                     appearances[lit] += LEARNT_BINARY * (scope.solver.values[partner] == 0)
-            score = sqrtf(appearances[2 * var] * appearances[2 * var + 1])
-            appearances[2 * var] = score if scope.roles[var] == SUPPORT else score * self.defined_weight
+            appearances[2 * var] = sqrtf(appearances[2 * var] * appearances[2 * var + 1])
             most_dlcp = max(most_dlcp, appearances[2 * var])
             most_activity = max(most_activity, activity[var])
         for var in self.candidates:

@@ -18,7 +18,7 @@ cdef class Gate:
     cdef Mode mode
     cdef int easy_bound
     cdef int min_units
-    cdef double min_yield   # AUTO: the share of a component's variables that a kernel must merge
+    cdef double min_yield   # AUTO: the share of a component's variables that a kernel must remove
     cdef double waste       # AUTO: the share of the search's work that may go to attempts that fail
     cdef Ticks wasted
 
@@ -30,5 +30,5 @@ cdef class Gate:
             return False
         return self.mode == PAPER or self.wasted <= self.waste * searched
 
-    cdef inline bint is_worth_a_core(self, int num_vars, int merges) noexcept nogil:
-        return merges > (self.min_yield * num_vars if self.mode == AUTO else 0)
+    cdef inline bint is_worth_a_core(self, int num_vars, int gain) noexcept nogil:
+        return gain > (self.min_yield * num_vars if self.mode == AUTO else 0)

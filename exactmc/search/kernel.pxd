@@ -8,8 +8,9 @@ from exactmc.meter cimport Meter
 from exactmc.search.cache cimport Cache
 from exactmc.search.components cimport Component, Components
 from exactmc.search.scope cimport Scope
-from exactmc.simplify.partition cimport Partition
-from exactmc.simplify.subsume cimport Subsumer
+from exactmc.search.unused cimport UnusedGates
+from exactmc.simplifier.partition cimport Partition
+from exactmc.simplifier.subsume cimport Subsumer
 
 
 @cython.final
@@ -22,6 +23,9 @@ cdef class Kernelizer:
     cdef int last_name
     cdef Partition classes          # the prime equivalences of the last kernel
     cdef Subsumer subsumer
+    cdef UnusedGates unused
+    cdef bint drops_gates
+    cdef int dropped                # the variables of unused gates in the last kernel
     cdef Cnf clauses, lemmas, spare
     cdef vector[Var] numbers        # by variable of the outer scope: the core's, or NONE
     cdef vector[uint64_t] content
@@ -29,6 +33,7 @@ cdef class Kernelizer:
 
     cdef int detect(self, Scope outer, const Component* component, Scope core) except -1 nogil
     cdef int construct_core(self, Scope outer, const Component* component, Scope core) except -1 nogil
+    cdef int drop_gates(self, Scope core) except -1 nogil
     cdef int extract(self, Scope outer, const Component* component, Scope core) except -1 nogil
     cdef int extract_lemmas(self, Scope outer, Lit lit) except -1 nogil
     cdef int load(self, Scope outer, const Component* component, Scope core) except -1 nogil

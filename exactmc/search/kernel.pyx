@@ -8,11 +8,12 @@ cimport cython
 from libcpp.algorithm cimport sort
 
 from exactmc.bignum cimport Big, big_add, big_limbs, big_mul, big_set
-from exactmc.cnf cimport NONE
+from exactmc.cnf cimport NONE, SUPPORT
 from exactmc.meter cimport Ticks
 from exactmc.sat.solver cimport Clause, Watch, literals
 from exactmc.search.cache cimport Entry, Key, make_key
-from exactmc.simplify.probe cimport detect_lit_equ
+from exactmc.search.unused cimport DROPPED, QUEUED, STAYS
+from exactmc.simplifier.probe cimport detect_lit_equ
 
 cdef int MAX_LEMMA = 4              # the open literals of a learnt clause that a core inherits
 cdef int MAX_LEMMA_SCANNED = 30
@@ -31,18 +32,20 @@ cdef class Kernelizer:
         self.names = Cache(self.meter, max_bytes)
         self.classes = Partition()
         self.subsumer = Subsumer(self.meter)
+        self.unused = UnusedGates(self.meter)
         self.clauses, self.lemmas, self.spare = Cnf(), Cnf(), Cnf()
 
     cdef int detect(self, Scope outer, const Component* component, Scope core) except -1 nogil:
-        """Simplify the component, then DetectLitEqu. Returns the number of prime equivalences."""
+        """Simplify the component, then DetectLitEqu. Returns the number of variables that a core would lose."""
         if self.last_name >= LAST_NAME:
             return 0
         self.extract(outer, component, core)
         self.subsumer.run(self.clauses, self.meter.ticks + TICKS_PER_LITERAL * self.clauses.lits.size())
+        self.dropped = self.drop_gates(core) if self.drops_gates else 0
         self.load(outer, component, core)
         self.classes.reset(core.roles.data(), component.num_vars)
         detect_lit_equ(core.solver, self.classes, self.meter.ticks + TICKS_PER_LITERAL * self.clauses.lits.size())
-        return self.classes.merges
+        return self.classes.merges + self.dropped
 
     cdef int construct_core(self, Scope outer, const Component* component, Scope core) except -1 nogil:
         """After `detect`: substitute, and make `core` ready to be searched."""
@@ -73,6 +76,8 @@ cdef class Kernelizer:
                 core.add_clause(self.clauses.clause(i), self.clauses.size(i), name, name <= self.root.count())
             previous = name
         for var in range(component.num_vars):
+            if self.dropped and self.unused.states[var] == DROPPED:
+                continue
             if self.classes.find(2 * var) == 2 * var:
                 core.present.push_back(var)
             else:
@@ -81,6 +86,18 @@ cdef class Kernelizer:
             if core.variables[var].tag == NONE:
                 core.variables[var].tag = self.name_weights(core, var)
         return self.meter.spend(20 * self.named.size() + 4 * self.clauses.lits.size())
+
+    cdef int drop_gates(self, Scope core) except -1 nogil:
+        cdef int var, count
+        self.unused.states.assign(self.clauses.num_vars, STAYS)
+        for var in range(self.clauses.num_vars):
+            if core.roles[var] != SUPPORT and core.variables[var].weight == NONE:
+                self.unused.states[var] = QUEUED
+        count = self.unused.find(self.clauses, self.meter.ticks + TICKS_PER_LITERAL * self.clauses.lits.size())
+        if count:
+            self.unused.strip(self.clauses, self.spare)
+            self.unused.strip(self.lemmas, self.spare)
+        return count
 
     cdef int extract(self, Scope outer, const Component* component, Scope core) except -1 nogil:
         """Copy the component's variables to `core`, and what is open of its clauses to `clauses`."""

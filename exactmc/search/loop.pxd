@@ -12,6 +12,7 @@ from exactmc.search.gate cimport Gate, Path
 from exactmc.search.kernel cimport Kernelizer
 from exactmc.search.lookahead cimport Lookahead
 from exactmc.search.scope cimport Scope
+from exactmc.search.tracer cimport Tracer
 from exactmc.search.truth_table cimport TruthTable
 
 cdef enum Outcome:  # of opening a branch
@@ -43,6 +44,7 @@ cdef struct Statistics:
     int64_t cache_hits
     int64_t kernelizations
     int64_t equivalences
+    int64_t unused_gates
     int64_t kernel_depth
     int64_t truth_tables
     int64_t oracle_calls
@@ -61,6 +63,7 @@ cdef class Search:
     cdef Kernelizer kernelizer
     cdef Lookahead lookahead
     cdef TruthTable truth_table
+    cdef public Tracer tracer       # None, unless the trace is wanted
     cdef int tiny                   # the most variables that a truth table takes
 
     cdef vector[Frame] frames
@@ -77,6 +80,7 @@ cdef class Search:
     cdef Statistics statistics
     cdef bint satisfiable           # of the last frame that was left
 
+    cdef Big* count_part(self, Component component, Lit decision) except NULL nogil
     cdef int advance(self, size_t floor) except -1 nogil
     cdef int enter(self, Scope scope, Component component, int depth, Path path) except -1 nogil
     cdef int kernelize(self, Scope scope, Frame* frame) except -1 nogil
@@ -90,6 +94,6 @@ cdef class Search:
     cdef int weigh_model(self, Scope scope, const Component* component, size_t factors) except -1 nogil
     cdef int close_branch(self, Scope scope, Frame* frame) except -1 nogil
     cdef int undo_branch(self, Scope scope, Frame* frame) except -1 nogil
-    cdef int leave(self, size_t floor) except -1 nogil
-    cdef bint is_plain(self, Scope scope, const Component* component) noexcept nogil
+    cdef int leave(self, Scope scope, size_t floor) except -1 nogil
+    cdef bint is_unweighted(self, Scope scope, const Component* component) noexcept nogil
     cdef bint has_support(self, Scope scope, const Component* component) noexcept nogil

@@ -11,19 +11,29 @@ is then exact, and none is ever taken back.
 cimport cython
 
 from exactmc.bignum cimport Limb, big_add, big_from_python, big_set_word, big_shift, big_to_python
-from exactmc.cnf cimport HIDDEN, NONE, SUPPORT, Var, from_dimacs
+from exactmc.cnf cimport NONE, SUPPORT, Var, from_dimacs, to_dimacs
 from exactmc.order.tree cimport Decomposition
 from exactmc.sat.analyze cimport catch_up
 from exactmc.sat.oracle cimport SATISFIABLE, UNKNOWN, assume, solve_part
 from exactmc.search.cache cimport Entry, count_of
 from exactmc.search.components cimport is_free
 from exactmc.search.scope cimport Variable
-from exactmc.simplify.problem cimport Problem
+from exactmc.simplifier.problem cimport Problem
 
 cdef enum:
-    NO_MODEL = -2       # a cache entry's note; otherwise that is the variable decided, or NONE
+    NO_MODEL = -2       # a cache entry's note; otherwise that is the tracer's number, the variable decided, or NONE
     UNCACHED_VARS = 6   # up to here a truth table is cheaper than a look-up
     MISSED = 3          # beside the outcomes DEAD and ALIVE
+
+
+cdef inline Frame new_frame(Component component, int scope, Path path, size_t weights) noexcept nogil:
+    cdef Frame frame
+    frame.owner = frame.source = component
+    frame.scope = scope
+    frame.decision = NONE
+    frame.path = path
+    frame.weights = weights
+    return frame
 
 
 @cython.final
@@ -74,13 +84,12 @@ cdef class Search:
             root.variables[var].depth = 0 if tree is None else tree.depths[var]
         self.brancher.depth_weight = depth_weight
         self.brancher.activity_weight = activity_weight
-        self.brancher.defined_weight = self.tuning.defined_weight
         self.gate = Gate(kernelize, root.variables.size(), self.tuning)
+        self.kernelizer.drops_gates = self.tuning.drop_gates and kernelize != "paper"
 
     def start(self, assumptions=()):
         """Begin a count under DIMACS literals of the problem, abandoning any that is under way."""
         cdef Scope root = self.owned_scopes[0]
-        cdef Frame frame
         self.assumptions = [from_dimacs(literal) for literal in assumptions]
         root.solver.backtrack(0)
         catch_up(root.solver)
@@ -89,12 +98,7 @@ cdef class Search:
         self.weights.size = self.root_weights
         self.components.release(Mark(0, 0, 0))
         self.components.push_whole(root)
-        frame.owner = frame.source = self.components.stack.back()
-        frame.scope = 0
-        frame.decision = NONE
-        frame.path = Path(0, 0)
-        frame.weights = self.weights.size
-        self.push(frame)
+        self.push(new_frame(self.components.stack.back(), 0, Path(0, 0), self.weights.size))
 
     def run(self, Ticks budget):
         """Go on for some ticks. Returns whether there is a model and the count, or None if it is not done."""
@@ -113,16 +117,27 @@ cdef class Search:
         cdef double done = 0, share = 1
         cdef size_t i, end
         cdef const Frame* frame
-        for i in range(min(self.frames.size(), 1000)):
+        for i in range(min(self.frames.size(), <size_t>1000)):
             frame = &self.frames[i]
             if frame.decision != NONE:
                 share /= 2
                 done += share * (2 - frame.branches)
             if i + 1 < self.frames.size():
                 end = self.frames[i + 1].mark.components - (self.frames[i + 1].decision == NONE)
-                share /= max(end - frame.mark.components, 1)
+                share /= max(end - frame.mark.components, <size_t>1)
                 done += share * (frame.next - 1 - frame.mark.components)
         return min(done, 1)
+
+    def path(self):
+        """The decisions under way, from the top, and for each whether its other branch is finished."""
+        cdef Frame frame
+        cdef Lit lit
+        found = []
+        for frame in self.frames:
+            if frame.decision != NONE and frame.branches:
+                lit = 2 * (<Scope>self.scopes[frame.scope]).variables[frame.decision >> 1].origin + (frame.decision & 1)
+                found.append((to_dimacs(lit), frame.branches == 1))
+        return found
 
     def release_memory(self):
         return self.cache.shrink() | self.kernelizer.names.shrink()
@@ -130,6 +145,22 @@ cdef class Search:
     @property
     def stats(self):
         return dict(self.statistics, evictions=self.cache.evictions, failed_literals=self.lookahead.failed_literals)
+
+    cdef Big* count_part(self, Component component, Lit decision) except NULL nogil:
+        """Count a packed component of the root scope under the present trail, or one branch of it."""
+        cdef size_t floor = self.frames.size()
+        cdef Mark mark = self.components.mark()
+        cdef Frame frame = new_frame(component, 0, Path(0, 0), self.weights.size)
+        if decision == NONE:
+            self.enter(<Scope>self.scopes[0], component, 0, frame.path)
+        else:
+            frame.owner.key_size = 0
+            frame.decision = decision
+            self.push(frame)
+            self.frames.back().branches = 1
+        self.advance(floor)
+        self.components.release(mark)
+        return &self.sums.items[floor]
 
     cdef int advance(self, size_t floor) except -1 nogil:
         """Work until only `floor` frames are left, or return False at the deadline."""
@@ -141,7 +172,7 @@ cdef class Search:
             if self.meter.ticks >= self.deadline:
                 return False
             if frame.branches == 0:
-                self.leave(floor)
+                self.leave(<Scope>self.scopes[frame.scope], floor)
             elif not frame.is_open:
                 self.open_branch(<Scope>self.scopes[frame.scope], frame)
             elif frame.alive and frame.next < self.components.stack.size():
@@ -154,13 +185,8 @@ cdef class Search:
 
     cdef int enter(self, Scope scope, Component component, int depth, Path path) except -1 nogil:
         """Start on a component that the cache lacks: kernelize it, or else decide one of its variables."""
-        cdef Frame frame
+        cdef Frame frame = new_frame(component, depth, path, self.weights.size)
         cdef Var var
-        frame.owner = frame.source = component
-        frame.scope = depth
-        frame.decision = NONE
-        frame.path = path
-        frame.weights = self.weights.size
         if not self.has_support(scope, &component):
             # The support fixes the rest, so the model that the oracle found is the only one that counts.
             self.push(frame)
@@ -183,8 +209,8 @@ cdef class Search:
             with gil:
                 self.owned_scopes.append(Scope(self.meter, self.tuning.reduction_interval))
                 self.scopes.push_back(<void*>self.owned_scopes[depth])
-        cdef int merges = self.kernelizer.detect(scope, &frame.owner, <Scope>self.scopes[depth])
-        if not self.gate.is_worth_a_core(frame.owner.num_vars, merges):
+        cdef int gain = self.kernelizer.detect(scope, &frame.owner, <Scope>self.scopes[depth])
+        if not self.gate.is_worth_a_core(frame.owner.num_vars, gain):
             self.gate.wasted += self.meter.ticks - before
             return False
         self.kernelizer.construct_core(scope, &frame.owner, <Scope>self.scopes[depth])
@@ -192,8 +218,11 @@ cdef class Search:
         frame.source = self.components.stack.back()
         frame.source.has_model = frame.owner.has_model
         frame.scope = depth
+        if self.tracer is not None:
+            self.tracer.open_kernel(<Scope>self.scopes[depth], self.kernelizer.classes)
         self.statistics.kernelizations += 1
-        self.statistics.equivalences += merges
+        self.statistics.equivalences += self.kernelizer.classes.merges
+        self.statistics.unused_gates += self.kernelizer.dropped
         self.statistics.kernel_depth = max(self.statistics.kernel_depth, <int64_t>depth)
         return True
 
@@ -210,6 +239,8 @@ cdef class Search:
         frame.level = scope.solver.level()
         frame.factors = self.factors.size
         frame.next = frame.mark.components
+        if self.tracer is not None:
+            self.tracer.open_branch()
         cdef int outcome = self.propagate(scope, frame)
         if outcome == ALIVE:
             outcome = self.decompose(scope, frame)
@@ -270,7 +301,7 @@ cdef class Search:
 
     cdef int look_up(self, Scope scope, Frame* frame, Component* component) except -1 nogil:
         """Multiply in a component's count if the cache or a truth table has it."""
-        cdef bint is_tiny = component.num_vars <= self.tiny and self.is_plain(scope, component)
+        cdef bint is_tiny = component.num_vars <= self.tiny and self.is_unweighted(scope, component)
         cdef bint is_cached = not is_tiny or component.num_vars > UNCACHED_VARS
         cdef Entry* entry
         cdef Limb word
@@ -281,9 +312,13 @@ cdef class Search:
             entry = self.cache.find(self.components.key(component))
             if entry != NULL:
                 self.statistics.cache_hits += 1
+                if entry.note == NO_MODEL:
+                    return DEAD
                 count = count_of(entry)
                 self.factors.multiply(frame.factors, &count)
-                return DEAD if entry.note == NO_MODEL else ALIVE
+                if self.tracer is not None:
+                    self.tracer.add_component(entry.note)
+                return ALIVE
         if not is_tiny:
             return MISSED
         self.statistics.truth_tables += 1
@@ -351,6 +386,10 @@ cdef class Search:
             frame.satisfiable = True
         if not frame.source.has_model and frame.next > frame.mark.components:
             self.failure_rate += ((not frame.alive) - self.failure_rate) / 64
+        if self.tracer is not None:
+            self.tracer.close_branch(
+                scope, self.components.variables(&frame.source), frame.source.num_vars, frame.decision, frame.alive
+            )
         self.undo_branch(scope, frame)
         frame.is_open = frame.source.has_model = False
         frame.branches -= 1
@@ -363,12 +402,16 @@ cdef class Search:
         self.factors.size = frame.factors
         return self.components.release(frame.mark)
 
-    cdef int leave(self, size_t floor) except -1 nogil:
+    cdef int leave(self, Scope scope, size_t floor) except -1 nogil:
         """Cache the finished frame's count, and multiply it into its parent's branch."""
         cdef Frame* frame = &self.frames.back()
         cdef Big* total = &self.sums.items[self.frames.size() - 1]
+        cdef int note = NONE if frame.decision == NONE else scope.variables[frame.decision >> 1].origin
+        if self.tracer is not None:
+            note = self.tracer.leave(scope, frame.decision)
+            self.tracer.add_component(note)
         if frame.owner.key_size:
-            self.cache.store(self.components.key(&frame.owner), total, NONE if frame.satisfiable else NO_MODEL)
+            self.cache.store(self.components.key(&frame.owner), total, note if frame.satisfiable else NO_MODEL)
         self.satisfiable = frame.satisfiable
         self.weights.size = frame.weights
         if self.frames.size() > floor + 1:
@@ -380,11 +423,11 @@ cdef class Search:
         self.sums.size -= 1
         return 0
 
-    cdef bint is_plain(self, Scope scope, const Component* component) noexcept nogil:
+    cdef bint is_unweighted(self, Scope scope, const Component* component) noexcept nogil:
         cdef const Var* variables = self.components.variables(component)
         cdef int i
         for i in range(0 if scope.plain else component.num_vars):
-            if scope.roles[variables[i]] == HIDDEN or scope.variables[variables[i]].weight != NONE:
+            if scope.variables[variables[i]].weight != NONE:
                 return False
         return True
 

@@ -6,17 +6,15 @@ through the bits that narrows a range in each table and meets the new rows alrea
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
 from libcpp.algorithm cimport sort, unique
-from libcpp.vector cimport vector
 
-from exactmc.bignum cimport Big, BigStack, Limb, big_add, big_from_python, big_limbs, big_set, big_to_python
-from exactmc.cnf cimport NONE, Cnf, Lit
-from exactmc.meter cimport Meter, Ticks
+from exactmc.bignum cimport Big, big_add, big_from_python, big_limbs, big_set, big_to_python
+from exactmc.cnf cimport NONE, Lit
 from exactmc.order.tree cimport Decomposition
-from exactmc.simplify.problem cimport Problem
+from exactmc.simplifier.problem cimport Problem
 
 cdef size_t MAX_SCOPE = 64
+cdef int PAUSE_LEVEL = 2
 cdef size_t MAX_LIMBS = 0x7FFFFFFF
 
 cdef enum Progress:
@@ -24,61 +22,10 @@ cdef enum Progress:
     OUT_OF_TICKS
     TOO_LARGE
 
-cdef struct Row:
-    uint64_t key
-    unsigned start  # of its count's limbs
-    int size        # as in a Big
-
-cdef cppclass Table:
-    vector[int] scope   # positions in the order, rising
-    vector[Row] rows    # one for each assignment of the scope that extends to a model of what was joined
-    vector[Limb] limbs
-
-cdef struct Cursor:     # the rows of a table that agree with the bits chosen so far
-    const Row* begin
-    const Row* end
-    const Limb* limbs
-
-cdef struct Split:      # a table that has a level's variable
-    int cursor
-    uint64_t bit
-    const Row* begin    # its range on the way down
-    const Row* middle
-    const Row* end
-
-cdef struct Word:           # a bit for each of 64 clauses, at one level
-    uint64_t[2] satisfied   # by each value of its variable
-    uint64_t ending         # it is their lowest
-    uint64_t unsatisfied    # by the values chosen from the top down to here
-
 
 @cython.final
 cdef class Tables:
-    cdef Meter meter
-    cdef Cnf cnf
-    cdef vector[int] positions              # by variable
-    cdef vector[vector[int]] clauses        # by the position of their earliest variable
-    cdef vector[vector[int]] waiting        # likewise, the tables; last, those with no variable left
-    cdef vector[Table] tables               # by the position that made them
-    cdef vector[int] weight_at              # by position: where its two weights are, or NONE
-    cdef BigStack weights, factors, sums
-    cdef size_t step
-    cdef size_t max_bytes
-    cdef readonly size_t bytes
-    cdef readonly int64_t rows
-    cdef readonly bint given_up
-    cdef Ticks deadline
-
-    cdef vector[int] scope                  # the rest is of the join under way; its variable is level 0
-    cdef vector[int] levels                 # by position: its place in the scope, or NONE
-    cdef vector[Cursor] cursors
-    cdef vector[vector[Split]] splits       # by level
-    cdef vector[int] inside                 # the clauses within the scope
-    cdef vector[size_t] reach               # by level: how many of them end below it
-    cdef vector[Word] words                 # `stride` for each level, and for the one above the top
-    cdef size_t stride
-
-    def __init__(self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes):
+    def __init__(self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes, bint keep):
         """`weights` are as for a Search."""
         cdef int n = problem.cnf.num_vars, i, k, earliest
         if problem.unsatisfiable or problem.num_hidden:
@@ -86,6 +33,7 @@ cdef class Tables:
         self.meter = problem.meter
         self.cnf = problem.cnf
         self.max_bytes = max_bytes
+        self.keep = keep
         self.weights, self.factors, self.sums = BigStack(), BigStack(), BigStack()
         self.sums.push()
         with nogil:
@@ -111,13 +59,15 @@ cdef class Tables:
             big_from_python(self.weights.push(), positive)
 
     def run(self, Ticks budget):
-        """As a Search's. A join that the budget cuts short starts again at the next call."""
+        """As a Search's."""
         cdef int progress = DONE, i
         cdef Big count
         self.deadline = self.meter.ticks + budget
         with nogil:
             while self.step < self.tables.size() and progress == DONE:
                 progress = self.eliminate()
+                if progress == DONE and self.meter.ticks >= self.deadline and self.step < self.tables.size():
+                    progress = OUT_OF_TICKS
         if progress != DONE:
             self.given_up = progress == TOO_LARGE
             return None
@@ -133,20 +83,20 @@ cdef class Tables:
     cdef int eliminate(self) except -1 nogil:
         cdef Table* table = &self.tables[self.step]
         cdef int progress, i
-        clear(table)
         if not self.prepare():
             return TOO_LARGE
         progress = self.descend(self.scope.size() - 1, 0, table)
         if progress != DONE:
-            clear(table)
             return progress
+        self.resume = 0
         table.scope.assign(self.scope.begin() + 1, self.scope.end())
         self.waiting[self.tables.size() if table.scope.empty() else table.scope[0]].push_back(self.step)
         self.bytes += bytes_of(table)
         self.rows += table.rows.size()
         for i in self.waiting[self.step]:
-            self.bytes -= bytes_of(&self.tables[i])
-            clear(&self.tables[i])
+            if not self.keep:
+                self.bytes -= bytes_of(&self.tables[i])
+                clear(&self.tables[i])
         self.step += 1
         return DONE
 
@@ -216,6 +166,11 @@ cdef class Tables:
         cdef Cursor* cursors = self.cursors.data()
         cdef int count = self.splits[level].size(), progress = DONE, found = 0, value, i
         cdef Split* split
+        if level >= PAUSE_LEVEL:
+            self.meter.spend(0)
+            if key > self.resume and self.meter.ticks >= self.deadline:
+                self.resume = key
+                return OUT_OF_TICKS
         for i in range(count):
             split = &splits[i]
             split.begin = cursors[split.cursor].begin
@@ -231,7 +186,7 @@ cdef class Tables:
                 if cursors[split.cursor].begin == cursors[split.cursor].end:
                     break
             else:
-                if self.falsifies(level, value):
+                if key >> level < self.resume >> level or self.falsifies(level, value):
                     continue
                 if level == 0:
                     self.add_term(value, found)
@@ -241,12 +196,9 @@ cdef class Tables:
         for i in range(count):
             cursors[splits[i].cursor].begin = splits[i].begin
             cursors[splits[i].cursor].end = splits[i].end
-        if found:
-            progress = self.add_row(key >> 1, table)
-        self.meter.spend(0)
-        return OUT_OF_TICKS if progress == DONE and self.meter.ticks >= self.deadline else progress
+        return self.add_row(key >> 1, table) if found else progress
 
-    cdef inline bint falsifies(self, int level, int value) noexcept nogil:
+    cdef bint falsifies(self, int level, int value) noexcept nogil:
         """Whether a value leaves a clause false. It also notes which are still open below its level."""
         cdef Word* words = self.words.data() + level * self.stride
         cdef const Word* above = words + self.stride

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from exactmc.cnf cimport Var, popcount
+from exactmc.cnf cimport HIDDEN, Var, popcount
 
 cdef uint64_t[6] COLUMNS = [
     0xAAAAAAAAAAAAAAAAULL, 0xCCCCCCCCCCCCCCCCULL, 0xF0F0F0F0F0F0F0F0ULL,
@@ -18,23 +18,35 @@ cdef class TruthTable:
     cdef long long count(self, Scope scope, const Component* component) except -1 nogil:
         cdef const Var* variables = self.components.variables(component)
         cdef const int* source = self.components.handles(component)
-        cdef int n = component.num_vars, i
+        """The counted variables are the low bits of a row, so a hidden one is projected away by folding."""
+        cdef int n = component.num_vars, counted = 0, hidden = n, i, bit
         cdef long long total = 0, ticks = 0
-        cdef uint64_t word
         if self.cubes.size() < 2 * scope.variables.size():
             self.cubes.resize(2 * scope.variables.size())
         for i in range(n):
-            self.cubes[2 * variables[i]] = Cube(COLUMNS[i], 0, 0) if i < 6 else Cube(0, 1 << (i - 6), 0)
-            self.cubes[2 * variables[i] + 1] = Cube(~COLUMNS[i], 0, 0) if i < 6 else Cube(0, 0, 1 << (i - 6))
+            if scope.roles[variables[i]] == HIDDEN:
+                bit = hidden = hidden - 1
+            else:
+                bit = counted
+                counted += 1
+            self.cubes[2 * variables[i]] = Cube(COLUMNS[bit], 0, 0) if bit < 6 else Cube(0, 1 << (bit - 6), 0)
+            self.cubes[2 * variables[i] + 1] = Cube(~COLUMNS[bit], 0, 0) if bit < 6 else Cube(0, 0, 1 << (bit - 6))
         self.words.assign(1 << max(n - 6, 0), ~0ULL if n >= 6 else (1ULL << (1 << n)) - 1)
         for i in range(component.num_clauses):
             ticks += self.strike(scope, scope.literals(source[i]), scope.size(source[i]))
         source = self.components.binaries(component)
         for i in range(component.num_binaries):
             ticks += self.strike(scope, source + 2 * i, 2)
-        for word in self.words:
-            total += popcount(word)
-        scope.solver.meter.ticks += ticks + 2 * self.words.size()
+        scope.solver.meter.ticks += ticks + self.words.size()
+        cdef uint64_t* words = self.words.data()
+        for bit in range(n - 1, counted - 1, -1):
+            if bit < 6:
+                words[0] = (words[0] | words[0] >> (1 << bit)) & ((1ULL << (1 << bit)) - 1)
+            else:
+                for i in range(1 << (bit - 6)):
+                    words[i] |= words[i + (1 << (bit - 6))]
+        for i in range(1 << max(counted - 6, 0)):
+            total += popcount(words[i])
         return total
 
     cdef int strike(self, Scope scope, const Lit* lits, int size) noexcept nogil:

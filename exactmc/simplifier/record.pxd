@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from exactmc.cnf cimport Cnf, Lit, Var
@@ -23,5 +23,5 @@ cdef class Record:
 
     cdef int remove(self, Var var, Fate fate, int image) except -1 nogil
     cdef Lit follow(self, Lit lit) noexcept nogil
-    cdef void extend(self, uint8_t* signs) noexcept nogil
+    cdef void extend(self, uint64_t* signs) noexcept nogil
     cdef Record copy(self)

@@ -13,9 +13,9 @@ from exactmc.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Cnf, Lit, Var
 from exactmc.meter cimport Ticks
 from exactmc.sat.oracle cimport SATISFIABLE, UNSATISFIABLE, assume, solve
 from exactmc.sat.solver cimport Solver
-from exactmc.simplify.gates cimport Gates
-from exactmc.simplify.problem cimport Problem
-from exactmc.simplify.sieve cimport Sieve
+from exactmc.simplifier.gates cimport Gates
+from exactmc.simplifier.problem cimport Problem
+from exactmc.simplifier.sieve cimport Sieve
 
 cdef int64_t QUERY_CONFLICTS = 500
 

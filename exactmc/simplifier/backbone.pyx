@@ -13,8 +13,8 @@ from exactmc.cnf cimport NONE, Lit, Var, scramble
 from exactmc.meter cimport Ticks
 from exactmc.sat.oracle cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, solve
 from exactmc.sat.solver cimport Solver
-from exactmc.simplify.partition cimport Partition
-from exactmc.simplify.problem cimport Problem
+from exactmc.simplifier.partition cimport Partition
+from exactmc.simplifier.problem cimport Problem
 
 cdef int64_t QUERY_CONFLICTS = 2000
 cdef int64_t EASY_CONFLICTS = 20  # after a query this easy, random phases are worth their risk

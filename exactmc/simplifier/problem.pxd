@@ -5,8 +5,8 @@ from libcpp.vector cimport vector
 from exactmc.cnf cimport Cnf, Var
 from exactmc.meter cimport Meter
 from exactmc.sat.solver cimport Solver
-from exactmc.simplify.partition cimport Partition
-from exactmc.simplify.record cimport Record
+from exactmc.simplifier.partition cimport Partition
+from exactmc.simplifier.record cimport Record
 
 
 @cython.final

@@ -4,8 +4,8 @@ from libcpp.vector cimport vector
 
 from exactmc.cnf cimport Cnf, Lit
 from exactmc.meter cimport Meter, Ticks
-from exactmc.simplify.partition cimport Partition
-from exactmc.simplify.problem cimport Problem
+from exactmc.simplifier.partition cimport Partition
+from exactmc.simplifier.problem cimport Problem
 
 cdef int FINISHED = 0x7FFFFFFF
 

@@ -39,27 +39,25 @@ cdef class Record:
             lit = self.images[lit >> 1] ^ (lit & 1)
         return lit
 
-    cdef void extend(self, uint8_t* signs) noexcept nogil:
-        """Complete a model, given the signs of the kept, free and dropped variables."""
+    cdef void extend(self, uint64_t* signs) noexcept nogil:
+        """Complete 64 models, a bit each, given the signs of the kept, free and dropped variables."""
         cdef int i, k, clause = self.definitions.count()
-        cdef const Lit* lits
+        cdef uint64_t satisfied
         cdef Var var
         for i in range(<int>self.removed.size() - 1, -1, -1):
             var = self.removed[i]
             if self.fates[var] == FIXED:
-                signs[var] = self.images[var]
+                signs[var] = -<uint64_t>self.images[var]
             elif self.fates[var] == MERGED:
-                signs[var] = signs[self.images[var] >> 1] ^ (self.images[var] & 1)
+                signs[var] = ~truth(signs, self.images[var])
             elif self.fates[var] == ELIMINATED:
-                signs[var] = 1  # false, unless one of its positive clauses needs it
+                signs[var] = ~0ULL  # false, unless one of its positive clauses needs it
                 while clause > self.images[var]:
                     clause -= 1
-                    lits = self.definitions.clause(clause)
-                    k = 0
-                    while k < self.definitions.size(clause) and signs[lits[k] >> 1] != lits[k] & 1:
-                        k += 1
-                    if k == self.definitions.size(clause):
-                        signs[var] = 0
+                    satisfied = 0
+                    for k in range(self.definitions.size(clause)):
+                        satisfied |= truth(signs, self.definitions.clause(clause)[k])
+                    signs[var] &= satisfied
 
     cdef Record copy(self):
         cdef Record other = Record(0)
@@ -70,3 +68,7 @@ cdef class Record:
         other.definitions.starts = self.definitions.starts
         other.num_free = self.num_free
         return other
+
+
+cdef inline uint64_t truth(const uint64_t* signs, Lit lit) noexcept nogil:
+    return signs[lit >> 1] if lit & 1 else ~signs[lit >> 1]

@@ -7,7 +7,7 @@ The new variables are defined, so the count stays. They have no origin: simplify
 from libcpp.vector cimport vector
 
 from exactmc.cnf cimport DEFINED, HIDDEN, NONE, Cnf, Lit
-from exactmc.simplify.problem cimport Problem
+from exactmc.simplifier.problem cimport Problem
 
 
 def split_long_clauses(Problem problem not None, int longest):

@@ -3,7 +3,7 @@ from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from exactmc.cnf cimport Cnf, Lit, Role, Var
-from exactmc.simplify.problem cimport Problem
+from exactmc.simplifier.problem cimport Problem
 
 cdef struct Masks:      # a clause over at most 64 numbered neighbours
     uint64_t positive

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from exactmc.simplify.backbone import backbone
-from exactmc.simplify.cycles import merge_cycles
-from exactmc.simplify.eliminate import drop_unused_gates, eliminate
-from exactmc.simplify.probe import probe
-from exactmc.simplify.problem import Problem
-from exactmc.simplify.redundant import remove_clauses, remove_literals
-from exactmc.simplify.subsume import subsume
-from exactmc.simplify.support import find_support
-from exactmc.simplify.vivify import vivify
+from exactmc.simplifier.backbone import backbone
+from exactmc.simplifier.cycles import merge_cycles
+from exactmc.simplifier.eliminate import drop_unused_gates, eliminate
+from exactmc.simplifier.probe import probe
+from exactmc.simplifier.problem import Problem
+from exactmc.simplifier.redundant import remove_clauses, remove_literals
+from exactmc.simplifier.subsume import subsume
+from exactmc.simplifier.support import find_support
+from exactmc.simplifier.vivify import vivify
 
 Technique = Callable[[Problem, int], None]
 
@@ -54,5 +54,13 @@ def simplify_deeply(problem: Problem, budget: int, keep_models: bool) -> bool:
     techniques += [(subsume, budget), (vivify, budget)]
     if not keep_models:
         wider = partial(eliminate, growth=_GROWTH)
-        techniques += [(find_support, budget), (eliminate, budget), (subsume, budget), (wider, budget), (subsume, budget)]
-    return _repeat(problem, [*techniques, (remove_literals, budget // 2), (subsume, budget), (remove_clauses, budget // 2)])
+        techniques += [
+            (find_support, budget),
+            (eliminate, budget),
+            (subsume, budget),
+            (wider, budget),
+            (subsume, budget),
+        ]
+    return _repeat(
+        problem, [*techniques, (remove_literals, budget // 2), (subsume, budget), (remove_clauses, budget // 2)]
+    )

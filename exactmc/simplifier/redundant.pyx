@@ -9,8 +9,8 @@ from exactmc.cnf cimport NONE, Cnf, Lit
 from exactmc.meter cimport Ticks
 from exactmc.sat.oracle cimport SATISFIABLE, UNSATISFIABLE, solve
 from exactmc.sat.solver cimport Solver
-from exactmc.simplify.problem cimport Problem
-from exactmc.simplify.sieve cimport Sieve
+from exactmc.simplifier.problem cimport Problem
+from exactmc.simplifier.sieve cimport Sieve
 
 cdef int64_t QUERY_CONFLICTS = 300
 cdef int MAX_CLAUSE = 100

@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 from exactmc.cnf cimport NONE, Cnf, Lit
 from exactmc.meter cimport Ticks
 from exactmc.sat.solver cimport Ref, Solver, literals
-from exactmc.simplify.problem cimport Problem
+from exactmc.simplifier.problem cimport Problem
 
 
 def vivify(Problem problem not None, Ticks budget):

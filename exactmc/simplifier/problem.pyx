@@ -3,7 +3,7 @@
 cimport cython
 
 from exactmc.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, from_dimacs
-from exactmc.simplify.record cimport DROPPED, FIXED, FREE, KEPT, MERGED
+from exactmc.simplifier.record cimport DROPPED, FIXED, FREE, KEPT, MERGED
 
 
 @cython.final
@@ -53,6 +53,10 @@ cdef class Problem:
     def variables(self, bint defined=False):
         """The support, as in DIMACS; with `defined`, all that are counted."""
         return [var + 1 for var in range(self.cnf.num_vars) if self.roles[var] >= (DEFINED if defined else SUPPORT)]
+
+    def mark_defined(self, variables):
+        for variable in variables:
+            self.roles[variable - 1] = DEFINED
 
     def user_variables(self):
         """For each variable the user's, as in DIMACS; 0 for one that we added."""

@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 from exactmc.cnf cimport NONE, Lit, Var
 from exactmc.sat.analyze cimport catch_up, resolve_conflicts
 from exactmc.sat.solver cimport Ref
-from exactmc.simplify.problem cimport Problem
+from exactmc.simplifier.problem cimport Problem
 
 
 def probe(Problem problem not None, Ticks budget):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gmpy2 import gcd, lcm, mpq, mpz
 
 from exactmc.formula import Formula
-from exactmc.simplify.record import Fate, Record
+from exactmc.simplifier.record import Fate, Record
 from exactmc.weights import product
 
 

@@ -11,9 +11,9 @@ from libcpp.vector cimport vector
 
 from exactmc.cnf cimport DEFINED, HIDDEN, SUPPORT, Cnf, Lit, Var
 from exactmc.meter cimport Ticks
-from exactmc.simplify.gates cimport Gates
-from exactmc.simplify.problem cimport Problem
-from exactmc.simplify.record cimport ELIMINATED
+from exactmc.simplifier.gates cimport Gates
+from exactmc.simplifier.problem cimport Problem
+from exactmc.simplifier.record cimport ELIMINATED
 
 cdef int64_t MAX_PAIRS = 20000      # of a positive and a negative clause
 cdef int MAX_RESOLVENT = 24         # unless a parent is as long

@@ -3,7 +3,7 @@
 cimport cython
 
 from exactmc.cnf cimport NONE, Var
-from exactmc.simplify.problem cimport Problem
+from exactmc.simplifier.problem cimport Problem
 
 
 def subsume(Problem problem not None, Ticks budget):

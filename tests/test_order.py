@@ -1,0 +1,103 @@
+"""Decompositions, with goatd and without, and the tables that are joined along them."""
+
+import itertools
+import random
+import sys
+
+import formulas
+import oracle
+import pytest
+from exactmc.order.graph import Graph
+from exactmc.order.minfill import min_fill
+from exactmc.order.tree import Decomposition
+from exactmc.search.tables import Tables
+from test_simplify import problem_of
+
+from exactmc import Formula
+from exactmc.order.portfolio import Portfolio, elimination_order
+from exactmc.simplifier.lift import Lift
+
+
+def graph_of(clauses):
+    problem = problem_of(Formula(clauses))
+    return Graph(problem.meter, problem.cnf), problem.meter
+
+
+def fills_and_width(graph, order):
+    """By naive elimination: for each step, the chosen vertex's fill and the least there was."""
+    around = {v: set() for v in range(graph.num_vertices)}
+    for a, b in graph.edges():
+        around[a].add(b)
+        around[b].add(a)
+    steps, width = [], 0
+    for vertex in order:
+        fill = {v: sum(b not in around[a] for a, b in itertools.combinations(around[v], 2)) for v in around}
+        steps.append((fill[vertex], min(fill.values())))
+        width = max(width, len(around[vertex]))
+        for other in around[vertex]:
+            around[other] = (around[other] | around[vertex]) - {other, vertex}
+        del around[vertex]
+    assert not around
+    return steps, width
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_min_fill_is_greedy_and_its_width_true(seed):
+    graph, _ = graph_of(formulas.random_cnf(random.Random(seed), 30))
+    order = min_fill(graph, 10**9, seed % 3)
+    steps, width = fills_and_width(graph, order)
+    assert all(chosen == least for chosen, least in steps)
+    assert Decomposition(graph, order).width == width
+
+
+def test_a_long_path_is_cut_at_its_centroids():
+    graph, _ = graph_of([[v, v + 1] for v in range(1, 20_000)])
+    tree = Decomposition(graph, min_fill(graph, 10**9))
+    assert tree.width == 1 and tree.height < 40
+
+
+@pytest.mark.parametrize("installed", [True, False])
+def test_the_portfolio(installed, monkeypatch):
+    if installed:
+        pytest.importorskip("goatd")
+    else:
+        monkeypatch.setitem(sys.modules, "goatd", None)
+    graph, meter = graph_of(formulas.grid(10))
+    alone, together = Portfolio(meter, graph, 10**9), Portfolio(meter, graph, 10**9)
+    first = together.best.cost
+    extra = len(list(Portfolio(meter, graph, 10**9).orders(10**8, True))) - len(list(alone.orders(10**8, False)))
+    assert extra == (2 if installed else 0)
+    together.improve(10**8, use_goatd=True)
+    assert together.best.cost < first and together.best.width == fills_and_width(graph, together.best.order)[1]
+
+
+def test_a_decomposition_as_an_order():
+    graph, _ = graph_of([[1, 2, 3], [3, 4], [2, 5], [6, 7]])
+    order = elimination_order([[2, 3], [0, 1, 2], [1, 4], [5, 6]], [(0, 1), (1, 2)])
+    assert fills_and_width(graph, order)[1] == 2
+
+
+@pytest.mark.parametrize("task", ["mc", "wmc"])
+def test_tables_under_any_order_and_pauses(task):
+    pauses = 0
+    for seed in range(500):
+        rng, clauses, n, arguments = formulas.seeded(seed, task, 6, 12)
+        formula = Formula(clauses, n, **arguments)
+        problem = problem_of(formula)
+        if problem.unsatisfiable:
+            continue
+        graph, lift = Graph(problem.meter, problem.cnf), Lift(formula, problem.record)
+        order = rng.sample(range(graph.num_vertices), rng.randint(0, graph.num_vertices))
+        tables = Tables(problem, lift.weights, Decomposition(graph, order), 1 << 30, False)
+        while not (result := tables.run(rng.choice((0, 100, 10_000)))):
+            pauses += 1
+        assert result[0] == (oracle.count(clauses, n) > 0), seed
+        assert result[1] * lift.ask([]).scale == oracle.count(clauses, n, **arguments), seed
+    assert pauses > 1000
+
+
+def test_tables_give_up_at_their_memory():
+    problem = problem_of(Formula(formulas.grid(10)))
+    graph = Graph(problem.meter, problem.cnf)
+    tables = Tables(problem, {}, Decomposition(graph, min_fill(graph, 10**9)), 2000, False)
+    assert tables.run(10**9) is None and tables.given_up

@@ -1,0 +1,167 @@
+"""Samples, enumeration and PreLite, against enumeration."""
+
+import io
+import itertools
+import math
+import random
+import subprocess
+import sys
+from collections import Counter
+from fractions import Fraction
+
+import forced
+import formulas
+import oracle
+import pytest
+from conftest import run
+from exactmc.simplifier.record import Fate
+
+import exactmc
+from exactmc.formula import TASKS
+from exactmc.lanes import TableLane
+from exactmc.options import Options
+
+WEIGHTS = (1, 1, 2, 3, Fraction(3, 4))
+
+
+def draw(session, n, seed):
+    return [tuple(model) for batch in session.samples(n, seed, ()) for model in batch.lists()]
+
+
+def z_score(samples, weights):
+    """Of the chi-square statistic over all models, by the Wilson-Hilferty transform."""
+    seen, total = Counter(samples), sum(weights.values())
+    assert seen.keys() <= weights.keys()
+    expected = {model: float(len(samples) * weight / total) for model, weight in weights.items()}
+    statistic = sum((seen[model] - mean) ** 2 / mean for model, mean in expected.items())
+    freedom = len(weights) - 1
+    return ((statistic / freedom) ** (1 / 3) - 1 + 2 / (9 * freedom)) / math.sqrt(2 / (9 * freedom))
+
+
+def cases(task, count):
+    """Formulas of 8 to 150 models, with each model's weight."""
+    for seed in itertools.count():
+        rng, clauses, n, _ = formulas.seeded(seed, "mc", 9, 14)
+        arguments = formulas.random_task(rng, n, task, WEIGHTS)
+        models = oracle.models(clauses, n, arguments.get("show"))
+        weights = {m: math.prod(arguments.get("weights", {}).get(x, 1) for x in m) for m in models}
+        if 8 <= len(models) <= 150 and sum(weights.values()) < 2000 * min(weights.values()):
+            yield rng, clauses, n, arguments, weights
+            if not (count := count - 1):
+                return
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_samples_follow_the_weights(task):
+    kernels, eliminated, merged, scores = 0, 0, 0, []
+    for seed, (rng, clauses, n, arguments, weights) in enumerate(cases(task, 40)):
+        options = forced.random_options(rng, kernelize=rng.choice(("always", "always", "never")))
+        session = forced.session(clauses, n, options, **arguments)
+        scores.append(z_score(draw(session, 10_000, seed), weights))
+        kernels += session.monitor.stats()["kernelizations"]
+        images = [session.main.plan.lift.resolve(v) for v in range(1, n + 1)]
+        classes = [(fate, abs(image)) for fate, image in images if fate != Fate.FIXED]
+        eliminated += any(fate == Fate.ELIMINATED for fate, _ in classes)
+        merged += len(set(classes)) < len(classes)
+    assert max(scores) < 4 and abs(sum(scores)) / math.sqrt(len(scores)) < 3.5
+    assert kernels and eliminated and merged
+
+
+@pytest.mark.parametrize("task", ["mc", "wmc"])
+def test_samples_from_tables_follow_the_weights(task):
+    for seed, (_, clauses, n, arguments, weights) in enumerate(cases(task, 15)):
+        session = forced.session(clauses, n, Options(preprocess=False), **arguments)
+        session.answer()
+        plan = session.main.plan
+        session.main.solve = lambda answer=session.answer(): answer
+        plan.winner = TableLane(plan.problem, plan.lift.weights, plan.orders.best, plan.monitor, plan.options.tuning)
+        assert z_score([tuple(m) for batch in session.samples(10_000, None, ()) for m in batch.lists()], weights) < 6, (
+            seed
+        )
+        assert session.monitor.stats()["table_rows"]
+
+
+def test_a_biased_sampler_fails_that_test():
+    _, _, _, _, weights = next(cases("mc", 1))
+    rng, models = random.Random(0), sorted(weights)
+    assert z_score(rng.choices(models, k=10_000), weights) < 4
+    assert z_score(rng.choices(models, [1.3 if i % 2 else 1 for i in range(len(models))], k=10_000), weights) > 4
+
+
+def test_neighbouring_samples_are_independent():
+    samples = [tuple(model) for model in exactmc.Counter([[1, 2], [2, 3]], preprocess=False).sample(8000, seed=1)]
+    pairs = itertools.product(oracle.models([[1, 2], [2, 3]], 3), repeat=2)
+    assert z_score(list(zip(samples[::2], samples[1::2], strict=True)), dict.fromkeys(pairs, 1)) < 4
+
+
+def test_counts_of_many_limbs_and_weights_of_zero():
+    path = [[v, v + 1] for v in range(1, 400)]
+    samples = exactmc.Counter(path, weights={200: 0}, heuristic="minfill").sample(4000, seed=2)
+    assert all(-200 in model and all(set(clause) & set(model) for clause in path) for model in samples[:50])
+    assert sum(1 in model for model in samples) / 4000 == pytest.approx((5**0.5 - 1) / 2, abs=0.03)
+
+
+def test_a_seed_repeats_and_assumptions_hold():
+    counter = exactmc.Counter(formulas.queens(8))
+    first = counter.sample(50, seed=1)
+    counter.marginals()
+    assert counter.sample(50, seed=1) == first != counter.sample(50, seed=2)
+    assert len({tuple(model) for model in counter.sample(200, assume=[1])}) == 4
+    assert counter.sample(0) == []
+
+
+@pytest.mark.parametrize(
+    ("clauses", "weights", "says"),
+    [([[1], [-1]], None, "unsatisfiable"), ([[1]], {1: 2, -1: -1}, "-1 has the negative"), ([[1]], {1: 0}, "weight 0")],
+)
+def test_what_cannot_be_sampled(clauses, weights, says):
+    with pytest.raises(exactmc.InputError, match=says):
+        exactmc.Counter(clauses, weights=weights).sample(1)
+
+
+@pytest.mark.parametrize("task", ["mc", "pmc"])
+def test_every_model_comes_once(task):
+    for seed in range(150):
+        _, clauses, n, arguments = formulas.seeded(seed, task, 6, 11)
+        found = [tuple(model) for model in exactmc.Counter(clauses, n, **arguments).models()]
+        assert sorted(found) == sorted(oracle.models(clauses, n, arguments.get("show"))), seed
+
+
+def test_models_are_lazy():
+    assert len(list(itertools.islice(exactmc.Counter(formulas.hard()).models(assume=[1]), 1000))) == 1000
+
+
+def test_prelite_keeps_the_models():
+    shrunk = 0
+    for seed in range(300):
+        _, clauses, n, arguments = formulas.seeded(seed, TASKS[seed % 4])
+        formula = exactmc.Formula(clauses, n, **arguments)
+        simple = exactmc.simplify(formula)
+        assert oracle.truth_table(simple.clauses, n) == oracle.truth_table(clauses, n), seed
+        assert (simple.num_vars, simple.show, simple.weights) == (n, formula.show, formula.weights)
+        shrunk += sum(map(len, simple.clauses)) < sum(map(len, clauses))
+    assert shrunk > 200
+
+
+def test_the_commands(tmp_path):
+    text = "p cnf 12 3\nc p show 1 2 12 0\nc p weight 1 0.3 0\nc MUST MULTIPLY BY 3\n1 2 0\n1 2 3 0\n-12 0\n"
+    models = {"1 2 -12 0", "1 -2 -12 0", "-1 2 -12 0"}
+    samples = run("sample", "-n", 20_000, "--seed", 1, text=text).stdout
+    assert set(samples.splitlines()) == models and samples.count("\n") == 20_000
+    assert run("sample", "-n", 20_000, "--seed", 1, text=text).stdout == samples
+    assert sorted(run("models", text=text).stdout.splitlines()) == sorted(models)
+    assert run("models", "--limit", 2, text=text).stdout.count("\n") == 2
+    assert run("models", "--assume", "-1", text=text).stdout == "-1 2 -12 0\n"
+    result = run("sample", "--assume", "12", text=text)
+    assert (result.returncode, result.stdout) == (1, "") and "unsatisfiable" in result.stderr
+    assert run("simplify", "-o", tmp_path / "out.cnf", text=text).returncode == 0
+    assert exactmc.read(tmp_path / "out.cnf") == exactmc.simplify(exactmc.read(io.StringIO(text)))
+    assert run("simplify", text=text).stdout == (tmp_path / "out.cnf").read_text()
+    result = run("simplify", "-o", tmp_path / "no" / "out.cnf", text=text)
+    assert (result.returncode, result.stderr.count("\n")) == (1, 1) and "cannot write" in result.stderr
+
+
+def test_counting_and_sampling_import_no_diagram():
+    code = "import sys, exactmc.cli; c = exactmc.Counter([[1, 2]]); c.count(); c.sample(1); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert "exactmc.sampling" in modules and "ccdd" not in modules and "tqdm" not in modules
