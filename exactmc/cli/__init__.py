@@ -8,7 +8,8 @@ from contextlib import suppress
 from typing import NoReturn
 
 from exactmc.cli import arguments
-from exactmc.cli.commands import Run, UsageError
+from exactmc.cli.commands import COMMANDS
+from exactmc.cli.run import Run, UsageError
 from exactmc.errors import Error, LimitReached
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM, signal.SIGXCPU)
@@ -51,7 +52,9 @@ def main(argv: Sequence[str] | None = None, refuse_surplus: bool = False) -> NoR
             signal.signal(number, _stop)
         if run.args.timeout:  # for the waits that no check interrupts, such as a pipe's
             signal.setitimer(signal.ITIMER_REAL, min(run.args.timeout + 0.1, 1e9))
-        run.execute()
+        with run.monitor.running(run.limits):
+            COMMANDS[run.args.command](run)
+        run.progress.clear()
         sys.stdout.flush()
         _ignore_signals()
     except _Signalled as stop:

@@ -7,11 +7,16 @@ from collections.abc import Sequence
 from exactmc import __version__
 from exactmc.errors import InputError
 from exactmc.formula import TASKS
-from exactmc.limits import parse_size
-from exactmc.options import HEURISTICS, KERNELIZE_MODES
+from exactmc.limits import MAX_JOBS, parse_size
+from exactmc.options import HEURISTICS, KERNELIZE_MODES, Options
 
 _COMMANDS = {
+    "sample": "print uniform samples, a model a line",
+    "models": "print every model",
     "marginals": 'print one "VARIABLE COUNT" line a variable: the models in which it is true',
+    "simplify": "write a smaller, equivalent CNF over the same variables",
+    "compile": "write the search's trace: a CCDD, Decision-DNNF or a picture",
+    "query": "count or ask from a compiled .ccdd file alone",
 }
 
 
@@ -45,41 +50,92 @@ def _literals(text: str) -> list[int]:
     return literals
 
 
+def _amount(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 100):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(text)
+
+
+def _jobs(text: str) -> int:
+    if not 1 <= _amount(text) <= MAX_JOBS:
+        raise argparse.ArgumentTypeError(f"{text} is not between 1 and {MAX_JOBS}")
+    return int(text)
+
+
+def _add_own_flags(parser: argparse.ArgumentParser, command: str) -> None:
+    add = parser.add_argument
+    if command in ("count", "query"):
+        style = parser.add_mutually_exclusive_group().add_argument
+        style("-q", "--quiet", action="store_true", help="print the count alone")
+        style("--json", action="store_true", help="print one JSON object")
+    if command == "query":
+        style("--consistent", action="store_true", help="is there a model?")
+        style("--valid", action="store_true", help="is every assignment a model?")
+        style("--implicant", type=_literals, metavar='"1 -2"', help="is every assignment with these literals a model?")
+        style("--sample", type=_amount, metavar="N", help="print N uniform samples")
+        style("--models", action="store_true", help="print every model")
+    if command == "sample":
+        add("-n", type=_amount, default=1, help="how many (default: 1)")
+    if command in ("sample", "query"):
+        add("--seed", type=_amount, metavar="S", help="repeat an earlier run's samples")
+    if command in ("models", "query"):
+        add("--limit", type=_amount, metavar="N", help="stop after N models")
+    if command == "simplify":
+        add("-o", "--output", metavar="OUT.cnf", help="default: standard output")
+    if command == "compile":
+        add("-o", "--output", metavar="OUT", required=True, help="a CCDD, unless it ends in .nnf or .dot")
+
+
 def _parser(command: str) -> argparse.ArgumentParser:
     others = "\n".join(f"  {name:10} {summary}" for name, summary in _COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="exactmc" if command == "count" else f"exactmc {command}",
-        usage="%(prog)s [FILE] [options]",
+        usage=f"%(prog)s {'FILE.ccdd' if command == 'query' else '[FILE]'} [options]",
         description=_COMMANDS.get(command, "Count the models of a CNF formula, exactly."),
         epilog=f"subcommands (see exactmc SUBCOMMAND --help):\n{others}" if command == "count" else None,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
+    parser.set_defaults(command=command, quiet=False, json=False, strict=False, **Options()._asdict())
     add = parser.add_argument
-    add("file", nargs="?", metavar="FILE", help='DIMACS, plain or compressed; none or "-" is standard input')
-    if command == "count":
-        style = parser.add_mutually_exclusive_group()
-        style.add_argument("-q", "--quiet", action="store_true", help="print the count alone")
-        style.add_argument("--json", action="store_true", help="print one JSON object")
-        add("--version", action="version", version=f"exactmc {__version__}")
+    if command == "query":
+        add("file", metavar="FILE.ccdd", help="what 'exactmc compile' wrote")
+    else:
+        add("file", nargs="?", metavar="FILE", help='DIMACS, plain or compressed; none or "-" is standard input')
+    _add_own_flags(parser, command)
     add("-v", "--verbose", action="store_true", help="report phases and statistics")
-    add("--task", choices=TASKS, help="plain, weighted, projected or both; overrides the file")
-    add("--assume", type=_literals, action="extend", default=[], metavar='"1 -2"', help="only models with these literals")
     add("--timeout", type=positive_number, metavar="SECONDS", help="give up after this long")
-    add("--memory", type=_size, metavar="SIZE", help="bound the process, as in 4G; default: fits the machine")
+    add("--memory", type=_size, metavar="SIZE", help="bound the memory, as in 4G; default: fits the machine")
+    if command == "query":
+        return parser
+    add("--task", choices=TASKS, help="plain, weighted, projected or both; overrides the file")
+    add(
+        "--assume",
+        type=_literals,
+        action="extend",
+        default=[],
+        metavar='"1 -2"',
+        help="only models with these literals",
+    )
     add("--strict", action="store_true", help="refuse a file whose header disagrees with its clauses")
-    add = parser.add_argument_group("for experiments").add_argument
-    add("--kernelize", choices=KERNELIZE_MODES, default="auto", help="when to merge equivalent literals in the search")
-    add("--heuristic", choices=HEURISTICS, default="auto", help="how to choose the variable to decide")
-    add("--no-preprocess", action="store_false", dest="preprocess", help="search the formula as it is")
-    parser.set_defaults(command=command, quiet=False, json=False)
+    if command == "count":
+        add("--version", action="version", version=f"exactmc {__version__}")
+        add = parser.add_argument_group("for long counts").add_argument
+        add("--jobs", type=_jobs, metavar="N", help="count in N processes")
+        add("--scheduler", metavar="ADDRESS", help="count on this Dask cluster")
+        add("--checkpoint", metavar="PATH", help="record the progress here, and resume from it")
+    if command not in ("models", "simplify"):
+        add = parser.add_argument_group("for experiments").add_argument
+        add("--kernelize", choices=KERNELIZE_MODES, help="when to merge equivalent literals in the search")
+        add("--heuristic", choices=HEURISTICS, help="how to choose the variable to decide")
+        add("--no-preprocess", action="store_false", dest="preprocess", help="search the formula as it is")
     return parser
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     command, rest = (argv[0], list(argv[1:])) if argv and argv[0] in _COMMANDS else ("count", list(argv))
     for i in reversed(range(len(rest) - 1)):  # argparse would take "-1,2" for a flag
-        if rest[i] == "--assume" and rest[i + 1][1:2].isdigit():
+        if rest[i] in ("--assume", "--implicant") and rest[i + 1][1:2].isdigit():
             rest[i : i + 2] = [f"{rest[i]}={rest[i + 1]}"]
     parser = _parser(command)
     args = parser.parse_args(rest)

@@ -1,88 +1,109 @@
-"""What each subcommand does."""
+"""What each subcommand does. Each imports what it alone needs, to keep a count's start short."""
 
+import itertools
 import sys
-from argparse import Namespace
-from collections.abc import Callable
-from typing import IO
+from collections.abc import Callable, Iterable
 
 from exactmc.cli import answer
-from exactmc.cli.progress import Progress
-from exactmc.dimacs.reader import Strictness, read_formula
-from exactmc.errors import InputError
-from exactmc.formula import Formula, assuming, checked_literals
-from exactmc.limits import Limits
-from exactmc.monitor import Monitor
-from exactmc.options import Options
-from exactmc.session import Session
+from exactmc.cli.run import Run, UsageError
+from exactmc.formula import checked_literals
+from exactmc.schedule import Answer
 
 
-class UsageError(InputError):
-    """A flag does not fit the file."""
-
-
-class Run:
-    """One run of the command."""
-
-    def __init__(self, args: Namespace, refuse_surplus: bool) -> None:
-        self.args = args
-        self.strictness = Strictness.ALL if args.strict else Strictness.SURPLUS if refuse_surplus else Strictness.NONE
-        self.limits = Limits(args.timeout, args.memory)
-        self.monitor = Monitor(self.log)
-        self.progress = Progress(self.monitor, self.limits)
-        # Only the competition's format has room for comments.
-        self.has_answer_lines = args.command == "count" and not args.quiet and not args.json
-        self.session: Session | None = None  # kept to the end: the process exits sooner than it frees
-
-    def say(self, text: str, file: IO[str] | None = None) -> None:
-        self.progress.clear()
-        print(text, file=file or sys.stdout)
-
-    def log(self, text: str) -> None:
-        if self.args.verbose:
-            self.say(f"c o [{self.limits.elapsed():6.2f}] {text}", sys.stdout if self.has_answer_lines else sys.stderr)
-            sys.stdout.flush()
-
-    def read(self) -> Formula:
-        args = self.args
-        if args.file in (None, "-") and sys.stdin is None:
-            raise InputError("standard input is closed")
-        source = sys.stdin.buffer if args.file in (None, "-") else args.file
-        formula = read_formula(
-            source, self.limits, lambda doubt: self.say(f"warning: {doubt}", sys.stderr), args.task, self.strictness
-        )
-        self.log(f"read: {formula.task}, {formula.num_vars} variables, {formula.num_clauses} clauses")
-        try:
-            return assuming(formula, checked_literals(args.assume, formula.num_vars, "--assume"))
-        except InputError as error:
-            raise UsageError(error) from None
-
-    def execute(self) -> None:
-        options = Options(self.args.kernelize, self.args.heuristic, self.args.preprocess)
-        self.session = Session(self.read(), options, self.monitor)
-        with self.session.running(self.limits):
-            _COMMANDS[self.args.command](self, self.session)
-        self.progress.clear()
-
-    def report_statistics(self) -> dict[str, object]:
-        stats = self.monitor.stats() | {"seconds": round(self.limits.elapsed(), 6)}
-        for name, value in stats.items():
-            self.log(f"{name}: {value}")
-        return stats
-
-
-def _count(run: Run, session: Session) -> None:
-    result = session.answer()
+def _report(run: Run, task: str, result: Answer) -> None:
     stats = run.report_statistics()
     if run.args.json:
-        run.say(answer.as_json(session.formula.task, result, stats))
+        run.say(answer.as_json(task, result, stats))
     else:
-        run.say(str(result.count) if run.args.quiet else answer.lines(session.formula.task, result))
+        run.say(str(result.count) if run.args.quiet else answer.lines(task, result))
 
 
-def _marginals(run: Run, session: Session) -> None:
-    for variable, count in session.marginals(()):
+def _count(run: Run) -> None:
+    args, session = run.args, run.open_session()
+    if args.jobs is None and args.scheduler is None and args.checkpoint is None:
+        result = session.answer()
+    else:
+        from exactmc.parallel import count_in_cubes
+
+        result = count_in_cubes(session.formula, run.options, run.monitor, args.jobs, args.scheduler, args.checkpoint)
+    _report(run, session.formula.task, result)
+
+
+def _marginals(run: Run) -> None:
+    for variable, count in run.open_session().marginals(()):
         run.say(f"{variable} {count}")
     run.report_statistics()
 
 
-_COMMANDS: dict[str, Callable[[Run, Session], None]] = {"count": _count, "marginals": _marginals}
+def _sample(run: Run) -> None:
+    for batch in run.open_session().samples(run.args.n, run.args.seed, ()):
+        batch.write(run.write)
+    run.report_statistics()
+
+
+def _models(run: Run) -> None:
+    for batch in run.open_session().models((), run.args.limit):
+        batch.write(run.write)
+
+
+def _simplify(run: Run) -> None:
+    from exactmc.dimacs.writer import dimacs_lines
+    from exactmc.files import replacing, write_lines
+    from exactmc.simplifier.prelite import prelite
+
+    formula = run.read()
+    run.monitor.enter("simplifying")
+    formula = prelite(formula, run.monitor.meter)
+    run.log(f"simplified: {formula.num_clauses} clauses")
+    run.progress.clear()
+    if run.args.output in (None, "-"):
+        write_lines(sys.stdout.buffer, dimacs_lines(formula))
+        return
+    with replacing(run.args.output) as file:
+        write_lines(file, dimacs_lines(formula))
+
+
+def _compile(run: Run) -> None:
+    from exactmc.ccdd.compiler import compile_to
+
+    compile_to(run.args.output, run.read(), run.options, run.monitor)
+    run.report_statistics()
+
+
+def _query(run: Run) -> None:
+    from exactmc.ccdd.reader import read_diagram
+
+    args = run.args
+    diagram = read_diagram(args.file, run.limits.check)
+    if args.verbose:
+        run.log(f"read: {diagram.num_vars} variables, {diagram.size()} edges")
+    if args.sample is not None:
+        _print_models(run, itertools.islice(diagram._samples(args.seed), min(args.sample, sys.maxsize)))
+    elif args.models:
+        _print_models(run, itertools.islice(diagram.models(), args.limit and min(args.limit, sys.maxsize)))
+    elif args.implicant is not None:
+        try:
+            literals = checked_literals(args.implicant, diagram.num_vars, "--implicant")
+        except ValueError as error:
+            raise UsageError(error) from None
+        run.say(str(diagram.is_implicant(literals)).lower())
+    elif args.valid or args.consistent:
+        run.say(str(diagram.is_valid() if args.valid else diagram.is_consistent()).lower())
+    else:
+        _report(run, "mc", Answer(diagram.is_consistent(), diagram.count()))
+
+
+def _print_models(run: Run, models: Iterable[list[int]]) -> None:
+    for model in models:
+        run.say(" ".join(map(str, [*model, 0])))
+
+
+COMMANDS: dict[str, Callable[[Run], None]] = {
+    "count": _count,
+    "marginals": _marginals,
+    "sample": _sample,
+    "models": _models,
+    "simplify": _simplify,
+    "compile": _compile,
+    "query": _query,
+}

@@ -1,0 +1,71 @@
+"""One run of the command: its limits, its input and its output."""
+
+import sys
+from argparse import Namespace
+from typing import IO
+
+from exactmc.cli.progress import Progress
+from exactmc.dimacs.reader import Strictness, read_formula
+from exactmc.errors import InputError
+from exactmc.formula import Formula, assuming, checked_literals
+from exactmc.limits import Limits
+from exactmc.monitor import Monitor
+from exactmc.options import Options
+from exactmc.session import Session
+
+
+class UsageError(InputError):
+    """A flag does not fit the file."""
+
+
+class Run:
+    def __init__(self, args: Namespace, refuse_surplus: bool) -> None:
+        self.args = args
+        self.strictness = Strictness.ALL if args.strict else Strictness.SURPLUS if refuse_surplus else Strictness.NONE
+        self.limits = Limits(args.timeout, args.memory)
+        self.options = Options(args.kernelize, args.heuristic, args.preprocess)
+        self.monitor = Monitor(self.log)
+        self.progress = Progress(self.monitor, self.limits)
+        # Only the competition's format has room for comments.
+        self.has_answer_lines = args.command == "count" and not args.quiet and not args.json
+        self.session: Session | None = None  # kept to the end: the process exits sooner than it frees
+
+    def say(self, text: str, file: IO[str] | None = None) -> None:
+        self.progress.clear()
+        print(text, file=file or sys.stdout)
+
+    def log(self, text: str) -> None:
+        if self.args.verbose:
+            self.say(f"c o [{self.limits.elapsed():6.2f}] {text}", sys.stdout if self.has_answer_lines else sys.stderr)
+            sys.stdout.flush()
+
+    def read(self) -> Formula:
+        args = self.args
+        if args.file in (None, "-") and sys.stdin is None:
+            raise InputError("standard input is closed")
+        source = sys.stdin.buffer if args.file in (None, "-") else args.file
+        formula = read_formula(
+            source, self.limits, lambda doubt: self.say(f"warning: {doubt}", sys.stderr), args.task, self.strictness
+        )
+        self.log(f"read: {formula.task}, {formula.num_vars} variables, {formula.num_clauses} clauses")
+        try:
+            return assuming(formula, checked_literals(args.assume, formula.num_vars, "--assume"))
+        except InputError as error:
+            raise UsageError(error) from None
+
+    def open_session(self) -> Session:
+        self.session = Session(self.read(), self.options, self.monitor)
+        return self.session
+
+    def write(self, data: bytes) -> None:
+        """Whole lines, for a reader who may be waiting for them."""
+        self.progress.clear()
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+        self.limits.check()
+
+    def report_statistics(self) -> dict[str, object]:
+        stats = self.monitor.stats() | {"seconds": round(self.limits.elapsed(), 6)}
+        for name, value in stats.items():
+            self.log(f"{name}: {value}")
+        return stats
