@@ -1,0 +1,141 @@
+"""Where slices run: in this process, in local processes, on a Dask cluster, or on the caller's Executor."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from exactmc.errors import Error, LimitReached
+from exactmc.limits import Limits, memory_in_use
+from exactmc.parallel.worker import Reply, Task, forget, work
+
+_CONNECT_SECONDS = 15
+_MIN_WORKER_BYTES = 30 << 20
+
+
+class Pool:
+    """Slots that each run one slice at a time. This one is the calling thread."""
+
+    memory: int | None = None  # for each worker
+    longest_slice = 20_000_000_000  # in ticks: a minute or two
+
+    def __init__(self, limits: Limits) -> None:
+        limits.headroom()  # settles the default
+        self.memory = limits.memory
+
+    def size(self) -> int:
+        return 1
+
+    def submit(self, slot: int, task: Task) -> "Future[Reply | None]":
+        future: Future[Reply | None] = Future()
+        future.set_result(work(task))
+        return future
+
+    def close(self, run: str) -> None:
+        forget(run)
+
+
+class ProcessPool(Pool):
+    """An executor for each process: one that dies takes no other with it, and a cube can go back to its cache."""
+
+    def __init__(self, limits: Limits, jobs: int) -> None:
+        share = limits.headroom() // jobs
+        if share < _MIN_WORKER_BYTES:
+            raise LimitReached(f"the memory limit is too low for {jobs} processes")
+        self.memory = share + (memory_in_use()[1] if sys.platform == "linux" else 0)  # forked pages are shared
+        self.jobs = jobs
+        self.executors: dict[int, ProcessPoolExecutor] = {}
+
+    def size(self) -> int:
+        return self.jobs
+
+    def submit(self, slot: int, task: Task) -> "Future[Reply | None]":
+        if slot in self.executors:
+            with suppress(BrokenExecutor):
+                return self.executors[slot].submit(work, task)
+            _kill(self.executors.pop(slot))
+        # Forking spares the caller's script a main guard. The child runs none of the parent's threads' code.
+        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
+                self.executors[slot] = ProcessPoolExecutor(1, context, _become_worker, (os.getpid(),))
+                return self.executors[slot].submit(work, task)
+        except (OSError, RuntimeError) as error:
+            raise Error(f"cannot start a worker process: {error}") from error
+
+    def close(self, run: str) -> None:
+        while self.executors:
+            _kill(self.executors.popitem()[1])
+
+
+def _kill(executor: ProcessPoolExecutor) -> None:
+    for process in list((executor._processes or {}).values()):
+        process.kill()
+    executor.shutdown(cancel_futures=True)
+
+
+def _become_worker(parent: int) -> None:
+    """The parent handles Ctrl-C. A worker whose parent was killed ends too."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class ExecutorPool(Pool):
+    """A running slice cannot be stopped here, which is why slices are short."""
+
+    longest_slice = 300_000_000
+
+    def __init__(self, executor: Executor, jobs: int | None) -> None:
+        self.executor = executor
+        self.jobs = jobs
+
+    def size(self) -> int:
+        if self.jobs:
+            return self.jobs
+        if client := getattr(self.executor, "_client", None):  # Dask's, whose workers come and go
+            return max(len(client.nthreads()), 1)
+        return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
+
+    def submit(self, slot: int, task: Task) -> "Future[Reply | None]":
+        try:
+            return self.executor.submit(work, task)
+        except Exception as error:
+            raise Error(f"the executor takes no more work: {error}") from error
+
+    def close(self, run: str) -> None:
+        with suppress(Exception):
+            for _ in range(self.size()):
+                self.executor.submit(forget, run)
+
+
+class DaskPool(ExecutorPool):
+    def __init__(self, address: str, jobs: int | None) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise Error("--scheduler needs Dask: install exactmc with its extra 'cluster'") from None
+        try:
+            self.client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise Error(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        super().__init__(self.client.get_executor(pure=False), jobs)
+
+    def close(self, run: str) -> None:
+        with suppress(Exception):
+            self.client.run(forget, run)
+        with suppress(Exception):
+            self.client.close(timeout=1)

@@ -1,0 +1,121 @@
+"""What runs on a worker: one slice of work on one cube. The formula, caches and learnt clauses stay between slices."""
+
+import sys
+import threading
+import time
+from array import array
+from typing import Any, NamedTuple
+
+from gmpy2 import mpz
+
+from exactmc.lanes import Result, SearchLane, TableLane
+from exactmc.limits import Limits
+from exactmc.monitor import Monitor
+from exactmc.options import Options
+from exactmc.order.graph import Graph
+from exactmc.order.tree import Decomposition
+from exactmc.parallel.job import GUIDED, TABLES, decode
+from exactmc.plan import kernelize_mode
+from exactmc.simplifier.problem import Problem
+
+Cube = tuple[int, ...]  # literals of a part
+
+_DASK_MEMORY_SHARE = 0.55  # Dask starts to spill and to pause a worker soon after this
+
+
+class Task(NamedTuple):
+    run: str  # tells this count from others on the same workers
+    payload: bytes | None  # the job, for a worker that asked for it
+    options: Options
+    memory: int | None
+    part: int
+    strategy: str
+    cube: Cube
+    ticks: int
+    pieces: int  # if it is not finished, split off this many open cubes
+    is_retry: bool
+
+
+class Reply(NamedTuple):
+    """The cubes partition the task's; none means that the strategy gave up. A cube without a result is open."""
+
+    cubes: dict[Cube, Result | None]
+    stats: dict[str, Any]
+    seconds: float
+
+
+_workers: dict[int, "_Worker"] = {}  # by thread
+
+
+def work(task: Task) -> Reply | None:
+    """None asks for the payload."""
+    started = time.perf_counter()
+    worker = _workers.pop(threading.get_ident(), None)  # a slice that fails leaves nothing half done behind
+    if worker is None or worker.run != task.run:
+        if task.payload is None:
+            return None
+        worker = _Worker(task.run, task.payload, task.options)
+    before = worker.monitor.stats()
+    with worker.monitor.running(Limits(None, task.memory or _dask_memory())):
+        cubes = worker.slice(task)
+    _workers[threading.get_ident()] = worker
+    stats = {name: value - before.get(name, 0) for name, value in worker.monitor.stats().items()}
+    return Reply(cubes, stats, time.perf_counter() - started)
+
+
+def forget(run: str) -> None:
+    for thread, worker in list(_workers.items()):
+        if worker.run == run:
+            _workers.pop(thread, None)
+
+
+def _dask_memory() -> int | None:
+    try:
+        return int(_DASK_MEMORY_SHARE * sys.modules["distributed"].get_worker().memory_manager.memory_limit) or None
+    except (KeyError, ValueError, TypeError):  # no Dask, no Dask worker, or no limit
+        return None
+
+
+class _Worker:
+    def __init__(self, run: str, payload: bytes, options: Options) -> None:
+        self.run = run
+        self.job = decode(payload)
+        self.options = options
+        self.monitor = Monitor()
+        self.lanes: dict[tuple[int, str], SearchLane | TableLane] = {}
+
+    def lane(self, index: int, strategy: str) -> SearchLane | TableLane:
+        part, meter, tuning = self.job.parts[index], self.monitor.meter, self.options.tuning
+        problem = Problem(meter, memoryview(array("i", part.literals)), part.counted)
+        problem.mark_defined(part.defined)
+        weights = {variable: (mpz(positive), mpz(negative)) for variable, positive, negative in part.weights}
+        tree = Decomposition(Graph(meter, problem.cnf), part.order)
+        if strategy == TABLES:
+            return TableLane(problem, weights, tree, self.monitor, tuning)
+        lane = SearchLane(problem, weights, tuning, self.monitor)
+        guide = tree if strategy == GUIDED else None
+        lane.steer(guide, kernelize_mode(self.options, problem, guide))
+        return lane
+
+    def slice(self, task: Task) -> dict[Cube, Result | None]:
+        key = task.part, task.strategy
+        lane = self.lanes[key] = self.lanes.get(key) or self.lane(*key)
+        # A cube that has to start over at each slice might never end, so it is split.
+        starts_over = task.is_retry and isinstance(lane, SearchLane) and lane.paused_on != task.cube
+        wanted = task.pieces or int(starts_over)
+        result = lane.run(task.cube, task.ticks)
+        if isinstance(lane, TableLane):
+            return {task.cube: result} if result or lane.tables else {}
+        if result or not wanted:
+            return {task.cube: result}
+        # Each decision on the way down splits off its other branch. One that is finished is in the cache.
+        cubes: dict[Cube, Result | None] = {}
+        cube, pieces = task.cube, 0
+        deadline = self.monitor.meter.ticks + task.ticks
+        for literal, finished in lane.search.path():
+            if pieces == wanted:
+                break
+            other, cube = (*cube, -literal), (*cube, literal)
+            cubes[other] = lane.run(other, deadline - self.monitor.meter.ticks) if finished else None
+            pieces += cubes[other] is None
+        return cubes | {cube: None}

@@ -1,0 +1,280 @@
+"""Cubes on local processes, on executors and on a Dask cluster; checkpoints."""
+
+import json
+import os
+import random
+import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+import time
+from collections import Counter
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import closing, suppress
+from functools import cache
+from pathlib import Path
+
+import forced
+import formulas
+import oracle
+import pytest
+from conftest import COMMAND, run
+
+import exactmc
+from exactmc.formula import TASKS
+from exactmc.monitor import Monitor
+from exactmc.options import Options, Tuning
+from exactmc.parallel import count_in_cubes, job, worker
+
+SAMPLE = Path(__file__).with_name("samples") / "grid-v1.checkpoint"
+SMALL_SLICES = Options(tuning=Tuning(first_budget=100_000, slice_ticks=2_000_000))
+
+
+@cache
+def medium():
+    """Some tenths of a second."""
+    formula = exactmc.Formula(formulas.hard(56, seed=2))
+    return formula, exactmc.count(formula)
+
+
+def count(formula, options=SMALL_SLICES, jobs=None, executor=None, path=None):
+    monitor = Monitor()
+    return count_in_cubes(formula, options, monitor, jobs, executor, path), monitor.stats()
+
+
+class Inline(Executor):
+    """Runs each slice at once, after a hook."""
+
+    def __init__(self, before=lambda: None):
+        self.before = before
+
+    def submit(self, function, *arguments):
+        future = Future()
+        if function is not worker.work:
+            return future
+        try:
+            self.before()
+            future.set_result(function(*arguments))
+        except OSError as error:
+            future.set_exception(error)
+        return future
+
+
+def tiny_slices(rng):
+    options = forced.random_options(rng)
+    return options._replace(tuning=options.tuning._replace(first_budget=40, slice_ticks=rng.choice((300, 2000))))
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_cubes_add_up(task, monkeypatch):
+    monkeypatch.setattr(job, "_OWN_PART_VARS", 5)
+    totals = Counter()
+    for seed in range(60):
+        rng, clauses, n, arguments = formulas.seeded(seed, task, 20, 36)
+        with suppress(oracle.TooHard):
+            expected = oracle.count_by_sweep(clauses, n, **arguments)
+            answer, stats = count(
+                exactmc.Formula(clauses, n, **arguments), tiny_slices(rng), rng.choice((2, 9)), Inline()
+            )
+            assert answer == (oracle.count_by_sweep(clauses, n) > 0, expected), seed
+            totals.update(split=stats.get("cubes", 0) > 3)
+    assert totals["split"] > 5
+
+
+def test_local_processes_and_threads():
+    formula, expected = medium()
+    answer, stats = count(formula, jobs=2)
+    assert answer.count == expected and stats["formulas_sent"] == 2
+    with ThreadPoolExecutor(3) as threads:
+        answer, stats = count(formula, executor=threads)
+    assert answer.count == expected and stats["cubes"] > 1
+
+
+def test_an_easy_formula_starts_no_worker():
+    assert exactmc.count(formulas.queens(8), executor=Inline(pytest.fail)) == 92
+    assert run("-q", "--jobs", 1000, text=formulas.dimacs(formulas.queens(6))).stdout == "4\n"
+
+
+def test_failures_cost_only_their_cube():
+    formula, expected = medium()
+    calls = []
+
+    def fail_at_times():
+        calls.append(None)
+        if len(calls) % 5 == 0:
+            worker._workers.clear()
+            raise OSError("lost")
+
+    answer, stats = count(formula, jobs=3, executor=Inline(fail_at_times))
+    assert answer.count == expected and stats["worker_failures"] > 0
+    with pytest.raises(exactmc.Error, match="keep failing"):
+        count(formula, executor=Inline(lambda: os.close(-1)))
+
+
+def children(pid):
+    tasks = Path(f"/proc/{pid}/task").glob("*/children")
+    return [int(child) for task in tasks for child in task.read_text().split()]
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().split()[2] != "Z"
+    except OSError:
+        return False
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
+
+
+linux = pytest.mark.skipif(not Path(f"/proc/self/task/{os.getpid()}/children").exists(), reason="needs Linux's /proc")
+
+
+@linux
+@pytest.mark.parametrize(("number", "code"), [(signal.SIGTERM, 143), (signal.SIGINT, 130), (signal.SIGKILL, -9)])
+def test_no_worker_outlives_the_command(number, code, hard_file):
+    with subprocess.Popen([*COMMAND, "--jobs=2", hard_file], stdout=subprocess.DEVNULL) as parent:
+        workers = wait_for(lambda: len(children(parent.pid)) == 2 and children(parent.pid))
+        parent.send_signal(number)
+        assert parent.wait(60) == code
+    if number == signal.SIGKILL:
+        wait_for(lambda: not any(map(is_running, workers)))
+    assert not any(map(is_running, workers))
+
+
+@linux
+def test_a_local_worker_is_killed(monkeypatch):
+    formula, expected = medium()
+    before, killed = set(children(os.getpid())), []
+    monitor = Monitor()
+
+    def kill_one():
+        if not killed and monitor.retired["formulas_sent"] == 2:
+            killed.append(min(set(children(os.getpid())) - before))
+            os.kill(killed[0], signal.SIGKILL)
+
+    monitor.meter.limits.on_check = kill_one
+    assert count_in_cubes(formula, SMALL_SLICES, monitor, 2, None, None).count == expected
+    assert monitor.retired["formulas_sent"] + monitor.retired["worker_failures"] >= 3
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two workers on loopback."""
+    pytest.importorskip("distributed")
+    file, processes = tmp_path / "scheduler.json", []
+    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+    def start(role, *flags):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *flags, *common]
+        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path))
+
+    try:
+        start("scheduler", "--port", "0", "--scheduler-file", file)
+        address = json.loads(
+            wait_for(lambda: file.exists() and file.read_text().strip().endswith("}") and file.read_text())
+        )
+        for _ in range(2):
+            start("worker", address["address"], "--nthreads", "1", "--no-nanny")
+        yield address["address"], processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@pytest.mark.unchecked
+def test_a_dask_cluster_that_loses_a_worker(cluster, tmp_path):
+    import distributed
+
+    address, workers = cluster
+    formula, expected = medium()
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        assert count(formula, executor=client.get_executor(pure=False))[0].count == expected
+    monitor = Monitor()
+    monitor.meter.limits.on_check = lambda: monitor.retired["formulas_sent"] >= 2 and workers[0].kill()
+    assert count_in_cubes(formula, SMALL_SLICES, monitor, None, address, None).count == expected
+    assert workers[0].wait(60) == -signal.SIGKILL
+    result = run("--scheduler", address, "--timeout", 6, text=formulas.dimacs(formulas.hard()))
+    assert (result.returncode, result.stdout) == (3, "s UNKNOWN\n")
+
+
+RESUME = """
+import sys, exactmc
+from exactmc.monitor import Monitor
+from exactmc.options import Options, Tuning
+from exactmc.parallel import count_in_cubes
+options = Options(tuning=Tuning(first_budget=100_000, slice_ticks=1_000_000))
+print(flush=True)
+print(count_in_cubes(exactmc.read(sys.argv[1]), options, Monitor(), int(sys.argv[3]), None, sys.argv[2]).count)
+"""
+
+
+def test_twenty_kills_at_random_moments(tmp_path):
+    clauses, rng = formulas.hard(64, seed=2), random.Random(0)
+    (tmp_path / "f.cnf").write_text(formulas.dimacs(clauses))
+    codes = []
+    for _ in range(20):
+        command = [sys.executable, "-c", RESUME, tmp_path / "f.cnf", tmp_path / "saved", str(rng.randint(1, 3))]
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
+            child.stdout.readline()
+            time.sleep(rng.uniform(0, 0.3))
+            child.kill()
+        codes.append(child.returncode)
+    assert set(codes) <= {0, -signal.SIGKILL} and codes.count(-signal.SIGKILL) >= 10
+    result = run("-q", "-v", "--jobs", 2, "--checkpoint", tmp_path / "saved", tmp_path / "f.cnf")
+    assert result.stdout == f"{exactmc.count(clauses)}\n" and "resumed" in result.stderr
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """A version 1 checkpoint of the 8 by 8 grid, about half done."""
+    return Path(shutil.copy(SAMPLE, tmp_path))
+
+
+def test_version_1_still_resumes(saved):
+    for _ in range(2):
+        assert exactmc.count(formulas.grid(8), checkpoint=saved) == 660647962955
+
+
+def test_an_easy_count_is_recorded_too(tmp_path):
+    for _ in range(2):
+        assert exactmc.count([[1, 2]], weights={1: "0.3"}, checkpoint=tmp_path / "saved") * 10 == 13
+
+
+@pytest.mark.parametrize(
+    ("statement", "says"),
+    [
+        ("UPDATE job SET fingerprint = 'other'", "another formula"),
+        ("UPDATE job SET payload = substr(payload, 1, 90)", "damaged"),
+        ("UPDATE cubes SET count = count || '0'", "checksum"),
+        ("DELETE FROM cubes WHERE rowid = (SELECT max(rowid) FROM cubes WHERE count IS NOT NULL)", "do not add up"),
+        ("DELETE FROM cubes", "missing"),
+        ("DROP TABLE cubes", "damaged"),
+        ("PRAGMA user_version = 2", "version 2"),
+        ("PRAGMA application_id = 0", "did not write"),
+    ],
+)
+def test_a_changed_checkpoint_is_refused_and_left_alone(saved, statement, says):
+    with closing(sqlite3.connect(saved, isolation_level=None)) as database:
+        database.execute(statement)
+    before = saved.read_bytes()
+    with pytest.raises(exactmc.InputError, match=says):
+        exactmc.count(formulas.grid(8), checkpoint=saved)
+    assert saved.read_bytes() == before
+
+
+def test_other_files_and_tasks_are_refused(saved):
+    with pytest.raises(exactmc.InputError, match="another formula or task"):
+        exactmc.count(formulas.grid(8), show=[1], checkpoint=saved)
+    for data in (saved.read_bytes()[:5000], b"p cnf 1 0\n", b"x"):
+        saved.write_bytes(data)
+        result = run("--checkpoint", saved, text=formulas.dimacs(formulas.grid(8)))
+        assert (result.returncode, result.stdout, saved.read_bytes()) == (1, "", data)
+    assert run("--checkpoint", saved.parent / "no" / "folder", text="p cnf 1 0\n").returncode == 1
