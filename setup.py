@@ -17,7 +17,14 @@ extensions = [
         [str(path)],
         language="c++",
         # No fused multiply-add: branching scores, and so whole runs, repeat across processors.
-        extra_compile_args=["-std=c++17", "-ffp-contract=off", "-Wno-unused-function", "-Wno-sign-compare", *FLAGS, *SANITIZERS],
+        extra_compile_args=[
+            "-std=c++17",
+            "-ffp-contract=off",
+            "-Wno-unused-function",
+            "-Wno-sign-compare",
+            *FLAGS,
+            *SANITIZERS,
+        ],
         extra_link_args=SANITIZERS,
     )
     for path in sorted(Path("exactmc").rglob("*.pyx"))

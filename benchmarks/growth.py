@@ -1,6 +1,6 @@
 """Time and peak memory of the whole process on formulas that are easy in theory, as they grow.
 
-    python benchmarks/growth.py 20000 200000 2000000
+python benchmarks/growth.py 20000 200000 2000000
 """
 
 import os

@@ -23,6 +23,7 @@ build() {
         [ -n "$(find "$root/setup.py" "$root/exactmc" \( -name '*.pyx' -o -name '*.pxd' -o -name setup.py \) -newer "$stamp")" ]; then
         echo "Compiling exactmc; the first time takes a few minutes ..." >&2
         (cd "$root" && EXACTMC_CHECKED=0 "$python" setup.py --quiet build_ext --inplace >/dev/null)
+        "$python" -m compileall -q "$root/exactmc" >&2
         touch "$stamp"
     fi
 }

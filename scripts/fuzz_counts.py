@@ -55,7 +55,9 @@ def make_case(seed: int) -> Case:
     weights = (1, 1, 2, 3, -1, Fraction(3, 10), Fraction(-7, 4)) * 8 + (0,)
     options = forced.random_options(rng)
     tuning = rng.choice((Tuning(), options.tuning._replace(cache_bytes=rng.choice((20_000, 1 << 30)))))
-    return Case(clauses, n, formulas.random_task(rng, n, rng.choice(TASKS), weights), assume, options._replace(tuning=tuning))
+    return Case(
+        clauses, n, formulas.random_task(rng, n, rng.choice(TASKS), weights), assume, options._replace(tuning=tuning)
+    )
 
 
 def by_ganak(case: Case) -> Any:
@@ -68,7 +70,9 @@ def by_ganak(case: Case) -> Any:
         file.flush()
         command = [sys.executable, str(ROOT / "benchmarks" / "peers.py"), "ganak", file.name]
         try:
-            return int(subprocess.run(command, capture_output=True, timeout=CASE_SECONDS, check=True).stdout.split()[-1])
+            return int(
+                subprocess.run(command, capture_output=True, timeout=CASE_SECONDS, check=True).stdout.split()[-1]
+            )
         except subprocess.SubprocessError:
             raise oracle.TooHard from None
 
@@ -121,7 +125,9 @@ def main() -> int:
             break
         case = make_case(seed)
         if not agrees(case, reference, totals):
-            clauses = shrink(case.clauses, lambda c, case=case: not agrees(case._replace(clauses=c), reference, Counter()))
+            clauses = shrink(
+                case.clauses, lambda c, case=case: not agrees(case._replace(clauses=c), reference, Counter())
+            )
             print(f"seed {seed} gives a wrong count; shrunk:\n{case._replace(clauses=clauses)}")
             return 1
     print("no finding:", ", ".join(f"{number} {name}" for name, number in sorted(totals.items())))

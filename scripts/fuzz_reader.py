@@ -25,8 +25,28 @@ from exactmc.limits import Limits
 PIECES = [
     *b"0 -0 - + 00 -1 1 7 2147483647 -2147483648 4294967297 99999999999999999999 1e9 1e-99999 0.5 1/0 3/4 2**9".split(),
     *b"c p w x % cnf wcnf show weight ind t pwmc C P".split(),
-    *(b" ", b"\t", b"\n", b"\n", b"\r", b"\r\n", b"\0", b"\x1a", b"\xff", b"\xef\xbb\xbf", "\u2212".encode(), b"9" * 5000),
-    *(b"\np cnf 9 3\n", b"\nc p show 1 2 0\n", b"\nc p weight 1 .5 0\n", b"\nw 2 -1\n", b"\nc MUST MULTIPLY BY ", b"\n%\n"),
+    *(
+        b" ",
+        b"\t",
+        b"\n",
+        b"\n",
+        b"\r",
+        b"\r\n",
+        b"\0",
+        b"\x1a",
+        b"\xff",
+        b"\xef\xbb\xbf",
+        "\u2212".encode(),
+        b"9" * 5000,
+    ),
+    *(
+        b"\np cnf 9 3\n",
+        b"\nc p show 1 2 0\n",
+        b"\nc p weight 1 .5 0\n",
+        b"\nw 2 -1\n",
+        b"\nc MUST MULTIPLY BY ",
+        b"\n%\n",
+    ),
     *("\u00a0".encode(), "\u0663".encode(), "\u00b2".encode(), b"\x0c", b"\x1c"),
 ]
 

@@ -1,0 +1,133 @@
+"""Measures what is not plain counting, on the instances that a race found solved. Every result is checked.
+
+python benchmarks/features.py MANIFEST results.jsonl sample|compile|jobs [--only REGEX]
+"""
+
+import argparse
+import csv
+import lzma
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy
+import report
+
+import exactmc
+
+Instances = Iterator[tuple[str, Path, str]]  # a name, a plain file and its count
+
+
+def timed(*arguments: object, limit: float = 120, output: Path | None = None) -> tuple[float, str]:
+    """Infinite seconds if it is not done within the limit."""
+    with output.open("w") if output else tempfile.TemporaryFile("w+") as file:
+        start = time.perf_counter()
+        command = [sys.executable, "-m", "exactmc", *map(str, arguments), f"--timeout={limit}"]
+        code = subprocess.run(command, stdout=file, stderr=subprocess.DEVNULL).returncode
+        seconds = time.perf_counter() - start
+        assert code in (0, 3), command
+        file.seek(0)
+        return seconds if code == 0 else float("inf"), "" if output else file.read().strip()
+
+
+def check_samples(path: Path, samples: Path) -> None:
+    """With an integer for each literal that has a bit for each sample."""
+    formula = exactmc.read(path)
+    values = numpy.fromfile(samples, numpy.int32, sep=" ").reshape(1000, formula.num_vars + 1)[:, :-1]
+    assert (abs(values) == numpy.arange(1, formula.num_vars + 1)).all()
+    true = [int.from_bytes(row.tobytes(), "big") for row in numpy.packbits(values.T > 0, axis=1)]
+    everyone = (1 << 1000) - 1
+    for clause in formula.clauses:
+        satisfied = 0
+        for x in clause:
+            satisfied |= true[x - 1] if x > 0 else everyone ^ true[-x - 1]
+        assert satisfied == everyone, "a sample is no model"
+
+
+def sample(instances: Instances) -> None:
+    verdicts = []
+    for name, path, count in instances:
+        if count == "0":
+            continue
+        counting, samples = timed("-q", path)[0], path.with_suffix(".samples")
+        allowed = 2 * counting + 1
+        seconds = timed("sample", "-n", 1000, "--seed", 1, path, limit=2 * allowed, output=samples)[0]
+        if seconds < float("inf"):
+            check_samples(path, samples)
+        verdicts.append(seconds <= allowed)
+        print(
+            f"{name:32} count {counting:6.2f}  1000 samples {seconds:6.2f}  {'' if verdicts[-1] else 'slow'}",
+            flush=True,
+        )
+    print(f"{sum(verdicts)} of {len(verdicts)} within twice the counting time plus 1 s")
+
+
+def compile_and_query(instances: Instances) -> None:
+    from ddnnife import Ddnnf
+
+    agreed = 0
+    for name, path, count in instances:
+        ccdd, plain, nnf = (path.with_suffix(suffix) for suffix in (".ccdd", ".plain", ".nnf"))
+        runs = (["-o", ccdd, "--kernelize=paper"], ["-o", plain, "--kernelize=never"], ["-o", nnf])
+        if any(timed("compile", path, *flags, limit=3)[0] == float("inf") for flags in runs):
+            print(f"{name:32} not compiled in 3 s", flush=True)
+            continue
+        assert timed("query", "-q", ccdd)[1] == count, name
+        assert str(Ddnnf.from_file(str(nnf), exactmc.read(path).num_vars).rc()) == count, name
+        sizes = [exactmc.ccdd.load(file).size() for file in (ccdd, plain)]
+        kernels = ccdd.read_text().count("\nk ")
+        print(f"{name:32} {sizes[0]:9} edges with {kernels:6} kernels, {sizes[1]:9} without", flush=True)
+        agreed += 1
+    print(f"query and ddnnife gave the count on all {agreed} that compiled")
+
+
+def jobs(instances: Instances) -> None:
+    ratios = []
+    for name, path, count in instances:
+        (one, first), (two, second) = timed("-q", path), timed("-q", "--jobs=2", path)
+        assert first == second == count, name
+        ratios.append(one / two)
+        print(f"{name:32} one job {one:6.2f}  two jobs {two:6.2f}  speed-up {ratios[-1]:.2f}", flush=True)
+    print(f"geometric mean {statistics.geometric_mean(ratios):.2f}, least {min(ratios):.2f}, over {len(ratios)}")
+
+
+FEATURES = {"sample": (sample, 0, 5), "compile": (compile_and_query, 0, 1), "jobs": (jobs, 4, 60)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("manifest", type=Path)
+    parser.add_argument("results", type=Path)
+    parser.add_argument("feature", choices=FEATURES)
+    parser.add_argument("--only", default="")
+    args = parser.parse_args()
+    measure, least, most = FEATURES[args.feature]
+    rows = [*report.load(args.results, 120), *report.load(args.results, 20)]
+    solved = {row["name"]: row for row in rows if row["solver"] == "exactmc" and row["status"] == "solved"}
+
+    def instances() -> Instances:
+        csv.field_size_limit(sys.maxsize)
+        with args.manifest.open() as file, tempfile.TemporaryDirectory() as folder:
+            for row in csv.DictReader(file, delimiter="\t"):
+                run = solved.get(row["name"])
+                if (
+                    run
+                    and row["task"] == "mc"
+                    and least <= run["seconds"] <= most
+                    and re.search(args.only, row["file"])
+                ):
+                    path = Path(folder, "instance.cnf")
+                    path.write_bytes(lzma.decompress((args.manifest.parent / row["file"]).read_bytes()))
+                    yield row["name"], path, row["count"] or run["count"]
+
+    sys.set_int_max_str_digits(0)
+    measure(instances())
+
+
+if __name__ == "__main__":
+    main()
