@@ -1,4 +1,7 @@
-"""Compile every .pyx file. EXACTMC_CHECKED=1 makes the checking build."""
+"""Compile every .pyx file. EXACTMC_CHECKED=1 makes the checking build.
+
+EXACTMC_PREBUILT=1 compiles nothing, for an editable install of a checkout that is already built in place.
+"""
 
 import os
 from pathlib import Path
@@ -39,7 +42,9 @@ directives = {
     "auto_pickle": False,
 }
 
-if __name__ == "__main__":
+if os.environ.get("EXACTMC_PREBUILT") == "1":
+    setup()
+elif __name__ == "__main__":
     setup(
         ext_modules=cythonize(extensions, build_dir=BUILD, compiler_directives=directives, nthreads=os.cpu_count()),
         options={"build": {"build_base": BUILD}, "build_ext": {"parallel": os.cpu_count()}},

@@ -7,13 +7,13 @@ import random
 import forced
 import formulas
 import pytest
-from exactmc.cnf import Cnf
-from exactmc.meter import Meter
-from exactmc.sat.solver import Solver
 
 import exactmc
+from exactmc.cnf import Cnf
 from exactmc.limits import Limits
+from exactmc.meter import Meter
 from exactmc.options import Options
+from exactmc.sat.solver import Solver
 
 
 def search(clauses, kernelize="never", heuristic="minfill"):

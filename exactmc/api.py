@@ -3,14 +3,15 @@
 import os
 import threading
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gmpy2 import mpq, mpz
 
 from exactmc.dimacs.reader import Source, Strictness, read_formula
-from exactmc.errors import InputWarning, LimitReached
+from exactmc.errors import Error, InputWarning, LimitReached
 from exactmc.formula import Clauses, Formula, assuming, checked_amount, checked_literals
 from exactmc.limits import Limits, growth_limit
 from exactmc.monitor import Monitor
@@ -21,7 +22,7 @@ from exactmc.session import Session
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-Count = mpz | mpq
+Count: TypeAlias = mpz | mpq
 
 
 def read(source: Source, *, task: str | None = None, strict: bool = False) -> Formula:
@@ -108,7 +109,8 @@ class Counter:
         self._memory = growth_limit(memory)
         formula = Formula(clauses, num_vars, show=show, weights=weights)
         self._session = Session(formula, Options(kernelize, heuristic, preprocess).checked(), Monitor())
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._busy = False
 
     @property
     def formula(self) -> Formula:
@@ -117,23 +119,22 @@ class Counter:
     @property
     def stats(self) -> dict[str, Any]:
         """Totals over all questions so far: ``decisions``, ``conflicts``, ``cache_hits``, ``seconds`` and more."""
-        with self._lock:
-            return self._session.monitor.stats()
+        return self._session.monitor.stats()
 
     def count(self, assume: Iterable[int] = (), *, timeout: float | None = None) -> Count:
         """The count over the models that hold all the literals in `assume`."""
-        with self._running(timeout):
-            return self._session.answer(self._literals(assume)).count
+        with self._asking(assume, timeout) as literals:
+            return self._session.answer(literals).count
 
     def satisfiable(self, assume: Iterable[int] = (), *, timeout: float | None = None) -> bool:
         """Whether there is a model, which a weighted count of 0 does not tell."""
-        with self._running(timeout):
-            return self._session.satisfiable(self._literals(assume))
+        with self._asking(assume, timeout) as literals:
+            return self._session.satisfiable(literals)
 
     def marginals(self, assume: Iterable[int] = (), *, timeout: float | None = None) -> dict[int, Count]:
         """For each variable, or each shown one, the count with it true."""
-        with self._running(timeout):
-            return dict(self._session.marginals(self._literals(assume)))
+        with self._asking(assume, timeout) as literals:
+            return dict(self._session.marginals(literals))
 
     def sample(
         self, n: int, seed: int | None = None, *, assume: Iterable[int] = (), timeout: float | None = None
@@ -144,30 +145,57 @@ class Counter:
         """
         n = checked_amount(n, "the number of samples")
         seed = None if seed is None else checked_amount(seed, "the seed")
-        with self._running(timeout):
-            return [
-                model for batch in self._session.samples(n, seed, self._literals(assume)) for model in batch.lists()
-            ]
+        models: list[list[int]] = []
+        with self._asking(assume, timeout) as literals:
+            for batch in self._session.samples(n, seed, literals):
+                models += batch.lists()
+                self._session.monitor.meter.limits.check()
+        return models
 
     def models(self, assume: Iterable[int] = ()) -> Iterator[list[int]]:
         """Every model once, over the shown variables, found as it is asked for. Weights play no part."""
-        batches = self._session.models(self._literals(assume), None)
+        with self._asking(assume, None) as literals:
+            batches = self._session.models(literals, None)
+        broken = False
 
-        def lazily() -> Iterator[list[int]]:
-            while True:
-                with self._running(None):
-                    batch = next(batches, None)
-                if batch is None:
-                    return
-                yield from batch.lists()
+        def next_models() -> list[list[int]]:
+            nonlocal broken
+            if broken:
+                raise Error("these models were interrupted before their end: call models() again")
+            broken = True
+            with self._asking((), None):
+                batch = next(batches, None)
+                models = [] if batch is None else batch.lists()
+            broken = False
+            return models
 
-        return lazily()
-
-    def _literals(self, assume: Iterable[int]) -> list[int]:
-        return checked_literals(assume, self.formula.num_vars, "assume")
+        return _Chain(next_models)
 
     @contextmanager
-    def _running(self, timeout: float | None) -> Iterator[None]:
+    def _asking(self, assume: Iterable[int], timeout: float | None) -> Iterator[list[int]]:
+        literals = checked_literals(assume, self.formula.num_vars, "assume")
         limits = Limits(self._timeout if timeout is None else timeout, self._memory)
-        with self._lock, self._session.running(limits):
-            yield
+        with self._lock:
+            if self._busy:
+                raise Error("a Counter was asked from inside one of its own questions")
+            try:
+                self._busy = True
+                with self._session.running(limits):
+                    yield literals
+            finally:
+                self._busy = False
+
+
+class _Chain(Iterator[list[int]]):
+    """The items of lists, until one is empty. Unlike a generator, it does not look finished after an error."""
+
+    def __init__(self, more: Callable[[], list[list[int]]]) -> None:
+        self._more = more
+        self._items: deque[list[int]] = deque()
+
+    def __next__(self) -> list[int]:
+        if not self._items:
+            self._items.extend(self._more())
+        if not self._items:
+            raise StopIteration
+        return self._items.popleft()

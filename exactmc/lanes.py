@@ -77,6 +77,7 @@ class TableLane:
     ) -> None:
         self.monitor = monitor
         self.tree = tree
+        self.given_up = False
         memory = max(min(monitor.meter.limits.headroom() // 3, tuning.table_bytes), 0)
         self.tables: Tables | None = Tables(problem, weights, tree, memory, keep)
 
@@ -88,7 +89,8 @@ class TableLane:
         rows = tables.rows
         result = tables.run(budget)
         self.monitor.retired["table_rows"] += tables.rows - rows
-        if not tables.given_up:
+        self.given_up = tables.given_up
+        if not self.given_up:
             self.tables = tables
         if result is None:
             self.monitor.log(f"joined tables: {tables.rows} rows{', too large' if tables.given_up else ''}")

@@ -20,6 +20,8 @@ WORTH_A_RESTART = 1  # in the decomposition's cost, so half the work
 _TICKS_PER_ROW = 50
 _TICKS_PER_NODE = 1000
 _SURE_TABLES = 3  # budgets that tables may take in one go, if they cannot need more
+_SURE_SEARCH = 20  # likewise for the search of a long, narrow formula
+_LONG = 1000  # variables, for each assignment of a bag
 _MINOR_SHARE = 8  # a lane that is unlikely to win gets one part in this many
 _IN_SIGHT = 16  # budgets
 
@@ -82,6 +84,10 @@ class Plan:
             yield self.search_lane(self.options.heuristic == "minfill"), budget
             return
         tree = self.orders.best
+        if self.problem.cnf.num_vars >> tree.width > _LONG:
+            # Cut at its centroids it costs n log n. Tables would add n numbers of n bits.
+            yield self.search_lane(True), _SURE_SEARCH * budget
+            return
         may_join = not literals and tree.width <= self.options.tuning.table_width and not self.problem.num_hidden
         affordable = min([_SURE_TABLES * budget, *(lane.ticks_left for lane in self.searches.values())])
         if may_join and _TICKS_PER_ROW * 2**tree.cost <= affordable:
@@ -89,8 +95,8 @@ class Plan:
             yield self.table_lane(), _SURE_TABLES * budget
             may_join = False
         shares = self.shares(budget)
-        for guided, share in shares.items():
-            yield self.search_lane(guided), budget * share // sum(shares.values())
+        for guided in sorted(shares, key=lambda guided: self.searches.get(guided, False) is not self.winner):
+            yield self.search_lane(guided), budget * shares[guided] // sum(shares.values())
         if may_join and is_narrow(self.options, self.problem, self.orders.best):
             yield self.table_lane(), budget
 
@@ -118,6 +124,8 @@ class Plan:
 
     def table_lane(self) -> TableLane:
         tree = self.orders.best
-        if self.tables is None or tree.cost <= self.tables.tree.cost - WORTH_A_RESTART:
-            self.tables = TableLane(self.problem, self.lift.weights, tree, self.monitor, self.options.tuning)
+        lane = self.tables
+        if lane is not None and tree.cost > lane.tree.cost - WORTH_A_RESTART and (lane.tables or lane.given_up):
+            return lane
+        self.tables = TableLane(self.problem, self.lift.weights, tree, self.monitor, self.options.tuning)
         return self.tables

@@ -46,11 +46,12 @@ class Schedule:
         self.monitor = monitor
         self.keep_models = keep_models
         self.plan: Plan | None = None
+        self.answer: Answer | None = None  # without assumptions
         self.budget = 0
         self.zeal = _ZEAL
 
     def reset(self) -> None:
-        plan, self.plan = self.plan, None
+        plan, self.plan, self.answer = self.plan, None, None
         if plan is not None:
             plan.retire()
 
@@ -63,9 +64,9 @@ class Schedule:
         return (self.zeal < _ZEAL or not self.options.preprocess) and not self.plan.problem.unsatisfiable
 
     def solve(self) -> Answer:
-        answer = self.attempt((), FOREVER, improve=True)
-        assert answer is not None
-        return answer
+        self.answer = self.answer or self.attempt((), FOREVER, improve=True)
+        assert self.answer is not None
+        return self.answer
 
     def attempt(self, assumptions: Sequence[int], ticks: int, improve: bool) -> Answer | None:
         """None if it takes more than about this many ticks."""

@@ -10,8 +10,7 @@ prepare() {
     if [ ! -e "$stamp" ] || [ "$root/pyproject.toml" -nt "$stamp" ]; then
         echo "Installing the dependencies into $venv ..." >&2
         "$python" -m pip install --quiet "setuptools>=77" "Cython>=3.1" >&2
-        build
-        "$python" -m pip install --quiet --no-build-isolation --editable "$root${1:+[$1]}" >&2
+        EXACTMC_PREBUILT=1 "$python" -m pip install --quiet --no-build-isolation --editable "$root${1:+[$1]}" >&2
         touch "$stamp"
     fi
     build

@@ -12,12 +12,12 @@ import forced
 import formulas
 import oracle
 import pytest
-from exactmc.simplifier.record import Fate
 from gmpy2 import mpq, mpz
 
 import exactmc
 from exactmc.formula import TASKS
 from exactmc.limits import Limits
+from exactmc.simplifier.record import Fate
 
 
 def test_types_of_counts(capfd):
@@ -120,11 +120,13 @@ def test_marginals(task):
 
 
 def test_the_cache_stays_warm():
-    counter = exactmc.Counter(formulas.grid(9))
+    counter = exactmc.Counter(formulas.grid(9), heuristic="minfill")
     total = counter.count()
     decisions = counter.stats["decisions"]
     assert counter.count() == total
     assert counter.stats["decisions"] == decisions
+    assert counter.count([41]) + counter.count([-41]) == total
+    assert counter.stats["decisions"] < 2 * decisions
 
 
 def guarded_hard_counter():
@@ -169,3 +171,17 @@ def test_two_threads_count_at_once():
         assert not endless.done()
         with pytest.raises(exactmc.LimitReached):
             endless.result()
+
+
+def test_assumptions_may_ask_the_same_counter():
+    counter = exactmc.Counter([[1, 2], [-1, 3]])
+    assert counter.count(x for x in (1, 3) if counter.satisfiable([x])) == 2
+
+
+def test_interrupted_models_do_not_look_complete():
+    models = exactmc.Counter([[*clause, -200] for clause in formulas.pigeons(14, 13)], show=[200], timeout=0.3).models()
+    assert next(models) == [-200]
+    with pytest.raises(exactmc.LimitReached):
+        next(models)
+    with pytest.raises(exactmc.Error, match="interrupted"):
+        next(models)

@@ -4,12 +4,12 @@ import random
 
 import formulas
 import oracle
+
 from exactmc.cnf import Cnf
+from exactmc.limits import Limits
 from exactmc.meter import Meter
 from exactmc.sat.oracle import find_model
 from exactmc.sat.solver import Solver
-
-from exactmc.limits import Limits
 
 
 def test_one_solver_answers_many_assumptions():

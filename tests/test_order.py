@@ -7,14 +7,14 @@ import sys
 import formulas
 import oracle
 import pytest
-from exactmc.order.graph import Graph
-from exactmc.order.minfill import min_fill
-from exactmc.order.tree import Decomposition
-from exactmc.search.tables import Tables
 from test_simplify import problem_of
 
 from exactmc import Formula
+from exactmc.order.graph import Graph
+from exactmc.order.minfill import min_fill
 from exactmc.order.portfolio import Portfolio, elimination_order
+from exactmc.order.tree import Decomposition
+from exactmc.search.tables import Tables
 from exactmc.simplifier.lift import Lift
 
 

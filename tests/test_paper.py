@@ -3,10 +3,10 @@
 import forced
 import formulas
 import pytest
-from exactmc.simplifier.partition import prime_equivalences
 
 import exactmc
 from exactmc.options import KERNELIZE_MODES, Options
+from exactmc.simplifier.partition import prime_equivalences
 
 PARITY = [[-1, -2, 3], [-1, 2, -3], [1, -2, -3], [1, 2, 3], [-1, -4], [1, 4], [-2, -5], [2, 5]]
 

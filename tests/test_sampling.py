@@ -14,12 +14,12 @@ import formulas
 import oracle
 import pytest
 from conftest import run
-from exactmc.simplifier.record import Fate
 
 import exactmc
 from exactmc.formula import TASKS
 from exactmc.lanes import TableLane
 from exactmc.options import Options
+from exactmc.simplifier.record import Fate
 
 WEIGHTS = (1, 1, 2, 3, Fraction(3, 4))
 
@@ -73,7 +73,6 @@ def test_samples_from_tables_follow_the_weights(task):
         session = forced.session(clauses, n, Options(preprocess=False), **arguments)
         session.answer()
         plan = session.main.plan
-        session.main.solve = lambda answer=session.answer(): answer
         plan.winner = TableLane(plan.problem, plan.lift.weights, plan.orders.best, plan.monitor, plan.options.tuning)
         assert z_score([tuple(m) for batch in session.samples(10_000, None, ()) for m in batch.lists()], weights) < 6, (
             seed

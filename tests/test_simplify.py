@@ -5,15 +5,15 @@ from functools import partial
 import formulas
 import oracle
 import pytest
-from exactmc.meter import Meter
-from exactmc.simplifier.problem import Problem
-from exactmc.simplifier.split import split_long_clauses
 
 from exactmc import Formula
 from exactmc.formula import TASKS, literals_of
 from exactmc.limits import Limits
+from exactmc.meter import Meter
 from exactmc.simplifier import rounds
 from exactmc.simplifier.lift import Lift, unevenly_weighted
+from exactmc.simplifier.problem import Problem
+from exactmc.simplifier.split import split_long_clauses
 
 PLENTY = 10**9
 TECHNIQUES = {

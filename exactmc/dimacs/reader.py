@@ -123,7 +123,7 @@ class _Reader:
         line = self.scanner.line
         words = text.split() or [text]
         key = words[0].lower()
-        if self.scanner.line_has_literals:
+        if self.scanner.last_line == line:
             if key != "c" or self.scanner.in_clause:
                 raise LineError(line, self.diagnose(text))
             self.directives.add_comment(line, words[1:])
@@ -165,7 +165,7 @@ class _Reader:
             bound = f"the header's {self.header[0]}" if self.header else f"the limit of {MAX_VARIABLES:,}"
             return f"literal {abridged(word)} is past {bound} variables"
         odd = next((character for character in word if not " " <= character <= "~"), None)
-        if odd in ("\0", "\ufffd"):
+        if "\0" in word or "\ufffd" in word:
             return f"{abridged(word)} is not a literal: this is binary data, or text in an unknown encoding"
         if odd:
             name = unicodedata.name(odd, "a control character").lower()

@@ -8,7 +8,7 @@ from typing import IO, Any
 from exactmc.errors import InputError
 from exactmc.limits import MAX_BYTES, MAX_LINE_BYTES, Limits
 
-_BLOCK = 1 << 20
+_BLOCK = 1 << 16
 _UNSUPPORTED = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z", b"\x1f\x9d": "compress (.Z)"}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -54,7 +54,7 @@ def _decompressed(stream: Any) -> Read:
     elif stream.head.startswith(b"\xfd7zXZ\0"):
         import lzma
 
-        name, file, damage = "xz", lzma.LZMAFile(stream), lzma.LZMAError
+        name, file, damage = "xz", lzma.LZMAFile(stream), lzma.LZMAError  # noqa: SIM115
     else:
         name, file, damage = "", stream, EOFError
 
@@ -84,6 +84,12 @@ def _decoded(stream: _Peeked) -> Iterator[bytes]:
     return (text.encode() for text in codecs.iterdecode(blocks, encoding, "replace"))
 
 
+def _joined(pieces: list[bytes], limits: Limits) -> bytes:
+    if len(pieces) > 16:
+        limits.require(sum(map(len, pieces)))
+    return b"".join(pieces)
+
+
 def line_blocks(file: IO[bytes] | IO[str], limits: Limits) -> Iterator[bytes]:
     def read(size: int) -> bytes:
         try:
@@ -96,7 +102,8 @@ def line_blocks(file: IO[bytes] | IO[str], limits: Limits) -> Iterator[bytes]:
     total = line_start = 0
     after_return = False
     for block in _decoded(_Peeked(_decompressed(_Peeked(read)))):
-        limits.check()
+        if (total + len(block)) >> 20 > total >> 20:
+            limits.check()
         total += len(block)
         if total > MAX_BYTES:
             raise InputError(f"the text is past the limit of {MAX_BYTES >> 30} GiB")
@@ -107,10 +114,8 @@ def line_blocks(file: IO[bytes] | IO[str], limits: Limits) -> Iterator[bytes]:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         end = block.rfind(b"\n") + 1
         if end:
-            limits.require(total - line_start)
-            yield b"".join([*unfinished, block[:end]])
+            yield _joined([*unfinished, block[:end]], limits)
             unfinished, line_start = [], total
         unfinished.append(block[end:])
     if any(unfinished):
-        limits.require(total - line_start)
-        yield b"".join([*unfinished, b"\n"])
+        yield _joined([*unfinished, b"\n"], limits)

@@ -22,7 +22,7 @@ cdef class Brancher:
         cdef const Variable* variables = scope.variables.data()
         cdef const float* activity = scope.solver.activity.data()
         cdef int top = 0x7FFFFFFF, i
-        cdef float score, best = -1e30, most_dlcp = 0, most_activity = scope.solver.bump
+        cdef float score, handicap, best = -1e30, most_dlcp = 0, most_activity = scope.solver.bump
         cdef Var var, choice = NONE
         cdef Lit lit, partner
         for i in range(component.num_vars):
@@ -32,7 +32,8 @@ cdef class Brancher:
         self.candidates.clear()
         for i in range(component.num_vars):
             var = members[i]
-            if scope.roles[var] != HIDDEN and (variables[var].depth - top) * self.depth_weight <= 1 + self.activity_weight:
+            handicap = (variables[var].depth - top) * self.depth_weight
+            if scope.roles[var] != HIDDEN and handicap <= 1 + self.activity_weight:
                 self.candidates.push_back(var)
         scope.solver.meter.ticks += 2 * component.num_vars + 8 * self.candidates.size()
         if self.candidates.size() == 1:

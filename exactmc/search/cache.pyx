@@ -41,11 +41,13 @@ cdef class Cache:
 
     def shrink(self):
         """Give about half of the memory back, if there is any to speak of."""
-        if self.bytes < ASK_FROM_BYTES // 4:
+        before = self.bytes
+        if before < ASK_FROM_BYTES // 4:
             return False
         self.evict()
-        self.resize(self.top + FIRST_WORDS, self.num_slots // 2 if 4 * self.entries < self.num_slots else self.num_slots)
-        return self.entries > 0
+        cdef bint sparse = self.num_slots > FIRST_SLOTS and 4 * self.entries < self.num_slots
+        self.resize(self.top + FIRST_WORDS, self.num_slots >> sparse)
+        return self.bytes < before
 
     cdef Entry* find(self, Key key) noexcept nogil:
         cdef size_t slot = key.hash & (self.num_slots - 1)

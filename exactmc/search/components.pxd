@@ -48,7 +48,7 @@ cdef class Components:
     cdef size_t allocate(self, size_t size) except? 0 nogil
     cdef int push_whole(self, Scope scope) except -1 nogil
     cdef int split(self, Scope scope, Component parent) except -1 nogil
-    cdef int distribute(self, Scope scope, size_t first, int num_vars, int num_clauses, int num_binaries) except -1 nogil
+    cdef int deal(self, Scope scope, size_t first, int num_vars, int num_clauses, int num_binaries) except -1 nogil
     cdef int pack(self, Scope scope, Component* component) except -1 nogil
 
     cdef inline const Var* variables(self, const Component* component) noexcept nogil:

@@ -172,9 +172,9 @@ cdef class Components:
                 classes[label].component = self.stack.size() - first
                 self.stack.push_back(Component(0, classes[label].size, 0, 0, False, 0, 0, 0))
         self.meter.ticks += 30 + 8 * parent.num_vars + parent.num_binaries + 2 * parent.num_clauses + ticks // 2
-        return self.distribute(scope, first, size, num_clauses, num_binaries)
+        return self.deal(scope, first, size, num_clauses, num_binaries)
 
-    cdef int distribute(self, Scope scope, size_t first, int num_vars, int num_clauses, int num_binaries) except -1 nogil:
+    cdef int deal(self, Scope scope, size_t first, int num_vars, int num_clauses, int num_binaries) except -1 nogil:
         """Deal the open variables and clauses out to the components from `first` up, keeping their order."""
         cdef size_t start = self.allocate(<size_t>num_vars + num_clauses + 2 * num_binaries)
         cdef int count = self.stack.size() - first, i, part

@@ -177,7 +177,7 @@ cdef class Kernelizer:
         core.variables[head].depth = min(core.variables[head].depth, core.variables[var].depth)
         if own == NONE:
             return 0
-        for sign in range(3):
+        while self.weights.size < place + 3:
             self.weights.push()
         cdef Big* weights = self.weights.items.data()
         for sign in range(2):
@@ -191,10 +191,11 @@ cdef class Kernelizer:
 
     cdef int name_clause(self, Scope scope, const Lit* lits, int size, int name) except -1 nogil:
         """Without a scope, the literals are the root's."""
-        cdef int k
+        cdef int k, origin
         self.content.clear()
         for k in range(size):
-            self.content.push_back(lits[k] if scope is None else 2 * scope.variables[lits[k] >> 1].origin + (lits[k] & 1))
+            origin = lits[k] >> 1 if scope is None else scope.variables[lits[k] >> 1].origin
+            self.content.push_back(2 * origin + (lits[k] & 1))
         sort(self.content.begin(), self.content.end())
         return self.name_content(name)
 

@@ -123,7 +123,8 @@ cdef class Tables:
         for i in self.waiting[self.step]:
             table = &self.tables[i]
             for k in range(<int>table.scope.size()):
-                self.splits[self.levels[table.scope[k]]].push_back(Split(self.cursors.size(), 1ULL << k, NULL, NULL, NULL))
+                level = self.levels[table.scope[k]]
+                self.splits[level].push_back(Split(self.cursors.size(), 1ULL << k, NULL, NULL, NULL))
             self.cursors.push_back(Cursor(table.rows.data(), table.rows.data() + table.rows.size(), table.limbs.data()))
         self.lay_out_clauses()
         for position in self.scope:

@@ -16,9 +16,9 @@ cdef class TruthTable:
         self.components = components
 
     cdef long long count(self, Scope scope, const Component* component) except -1 nogil:
+        """The counted variables are the low bits of a row, so a hidden one is projected away by folding."""
         cdef const Var* variables = self.components.variables(component)
         cdef const int* source = self.components.handles(component)
-        """The counted variables are the low bits of a row, so a hidden one is projected away by folding."""
         cdef int n = component.num_vars, counted = 0, hidden = n, i, bit
         cdef long long total = 0, ticks = 0
         if self.cubes.size() < 2 * scope.variables.size():

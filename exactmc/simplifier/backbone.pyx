@@ -70,12 +70,12 @@ cdef class Sweep:
     cdef int compare(self, Var var, Var leader) except -1 nogil:
         """Ask for a model in which the two differ, and keep the fact if there is none."""
         cdef Lit[2] clause
-        cdef int side, answer
+        cdef int _side, answer
         clause[0] = 2 * var + self.problem.phases[var]
         if leader == self.constant:
             return self.prove(clause, 1)
         clause[1] = 2 * leader + (self.problem.phases[leader] ^ 1)
-        for side in range(2):
+        for _side in range(2):
             answer = self.prove(clause, 2)
             if answer != UNSATISFIABLE:
                 return answer

@@ -1,0 +1,3 @@
+from exactmc.order.graph import Graph
+
+def min_fill(graph: Graph, budget: int, seed: int = 0) -> list[int]: ...

@@ -1,0 +1,8 @@
+from exactmc.cnf import Cnf
+from exactmc.meter import Meter
+
+class Solver:
+    inconsistent: bool
+    reductions: int
+    def __init__(self, meter: Meter, cnf: Cnf | None = None, reduction_interval: int = ...) -> None: ...
+    def implied_by(self, lit: int) -> int: ...

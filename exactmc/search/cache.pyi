@@ -1,0 +1,5 @@
+class Cache:
+    entries: int
+    evictions: int
+    bytes: int
+    def shrink(self) -> bool: ...

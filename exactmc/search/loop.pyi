@@ -1,0 +1,24 @@
+from collections.abc import Iterable, Mapping
+
+from gmpy2 import mpz
+
+from exactmc.options import Tuning
+from exactmc.order.tree import Decomposition
+from exactmc.search.cache import Cache
+from exactmc.search.tracer import Tracer
+from exactmc.simplifier.problem import Problem
+
+class Search:
+    cache: Cache
+    tracer: Tracer | None
+    ticks: int
+    stats: dict[str, int]
+    def __init__(self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tuning: Tuning) -> None: ...
+    def steer(
+        self, tree: Decomposition | None, depth_weight: float, activity_weight: float, kernelize: str
+    ) -> None: ...
+    def start(self, assumptions: Iterable[int] = ()) -> None: ...
+    def run(self, budget: int) -> tuple[bool, mpz] | None: ...
+    def progress(self) -> float: ...
+    def path(self) -> list[tuple[int, bool]]: ...
+    def release_memory(self) -> bool: ...

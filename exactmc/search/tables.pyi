@@ -1,0 +1,15 @@
+from collections.abc import Mapping
+
+from gmpy2 import mpz
+
+from exactmc.order.tree import Decomposition
+from exactmc.simplifier.problem import Problem
+
+class Tables:
+    bytes: int
+    rows: int
+    given_up: bool
+    def __init__(
+        self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tree: Decomposition, max_bytes: int, keep: bool
+    ) -> None: ...
+    def run(self, budget: int) -> tuple[bool, mpz] | None: ...

@@ -1,0 +1,3 @@
+from exactmc.simplifier.problem import Problem
+
+def backbone(problem: Problem, budget: int) -> None: ...

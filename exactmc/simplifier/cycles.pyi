@@ -1,0 +1,3 @@
+from exactmc.simplifier.problem import Problem
+
+def merge_cycles(problem: Problem, budget: int) -> None: ...

@@ -1,0 +1,3 @@
+from exactmc.simplifier.problem import Problem
+
+def probe(problem: Problem, budget: int) -> None: ...

@@ -1,0 +1,3 @@
+from exactmc.simplifier.problem import Problem
+
+def split_long_clauses(problem: Problem, longest: int) -> Problem: ...

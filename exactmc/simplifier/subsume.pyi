@@ -1,0 +1,3 @@
+from exactmc.simplifier.problem import Problem
+
+def subsume(problem: Problem, budget: int) -> None: ...

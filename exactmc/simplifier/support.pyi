@@ -1,0 +1,3 @@
+from exactmc.simplifier.problem import Problem
+
+def find_support(problem: Problem, budget: int) -> None: ...

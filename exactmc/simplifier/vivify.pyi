@@ -1,0 +1,3 @@
+from exactmc.simplifier.problem import Problem
+
+def vivify(problem: Problem, budget: int) -> None: ...
