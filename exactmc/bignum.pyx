@@ -5,8 +5,11 @@ are looked up through gmpy2's own extension module.
 """
 
 cimport cython
+from libc.stdlib cimport malloc, realloc
 from libc.string cimport memcpy
+from libcpp.string cimport string
 from posix.dlfcn cimport RTLD_LAZY, dlopen, dlsym
+from posix.unistd cimport _exit, write
 
 import os
 import sys
@@ -18,6 +21,7 @@ ctypedef void (*Copy)(Big*, const Big*) noexcept nogil
 ctypedef void (*FromWord)(Big*, unsigned long) noexcept nogil
 ctypedef void (*Binary)(Big*, const Big*, const Big*) noexcept nogil
 ctypedef void (*Shift)(Big*, const Big*, unsigned long) noexcept nogil
+ctypedef void (*SetAllocator)(void*, void*, void*) noexcept nogil
 
 cdef int SHORT_LIMBS = 16  # up to here a product takes each factor at once
 
@@ -40,6 +44,35 @@ cdef FromWord mpz_set_ui = <FromWord>find("__gmpz_set_ui")
 cdef Binary mpz_add = <Binary>find("__gmpz_add")
 cdef Binary mpz_mul = <Binary>find("__gmpz_mul")
 cdef Shift mpz_mul_2exp = <Shift>find("__gmpz_mul_2exp")
+
+
+cdef string[2] last_words  # for standard output and standard error
+cdef int exit_code
+
+
+def exit_when_out_of_memory(int code, bytes output, bytes error):
+    """GMP cannot recover from a failed allocation, and aborts. A program can at least choose how it ends."""
+    global exit_code
+    exit_code, last_words[0], last_words[1] = code, output, error
+    (<SetAllocator>find("__gmp_set_memory_functions"))(<void*>allocate, <void*>reallocate, NULL)
+
+
+cdef void* allocated(void* block) noexcept nogil:
+    cdef int stream
+    if block == NULL:
+        for stream in range(2):
+            if write(stream + 1, last_words[stream].data(), last_words[stream].size()) < 0:
+                continue
+        _exit(exit_code)
+    return block
+
+
+cdef void* allocate(size_t size) noexcept nogil:
+    return allocated(malloc(size))
+
+
+cdef void* reallocate(void* block, size_t _old_size, size_t size) noexcept nogil:
+    return allocated(realloc(block, size))
 
 
 cdef void big_set(Big* target, const Big* value) noexcept nogil:

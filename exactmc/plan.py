@@ -45,7 +45,7 @@ class Plan:
         self.monitor = monitor
         self.unsplit = problem
         self.problem = split_long_clauses(problem, options.tuning.longest_clause)
-        self.lift = Lift(formula, problem.record)
+        self.lift = Lift(formula, problem.record, monitor.meter.limits)
         self.orders = Portfolio(monitor.meter, Graph(monitor.meter, self.problem.cnf), budget)
         self.searches: dict[bool, SearchLane] = {}  # by whether the decomposition guides it
         self.tables: TableLane | None = None

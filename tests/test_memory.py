@@ -53,9 +53,28 @@ def test_a_header_alone_takes_little(tmp_path):
 @pytest.mark.parametrize("megabytes", [70, 90, 120, 160])
 def test_a_failed_allocation_is_no_abort(megabytes):
     text = formulas.dimacs([[v, v + 1] for v in range(1, 400_000)])
-    result = run(text=text, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2))
+    result = run(text=text, preexec_fn=capped(megabytes))
     assert (result.returncode, result.stdout) == (3, "s UNKNOWN\n")
     assert "memory" in result.stderr and result.stderr.count("\n") == 1
+
+
+def capped(megabytes):
+    return lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)
+
+
+def test_a_failed_allocation_inside_gmp_is_no_abort():
+    code = "import gmpy2, exactmc.bignum as b; b.exit_when_out_of_memory(3, b'out', b'err'); gmpy2.mpz(1) << 2**31"
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, preexec_fn=capped(150))
+    assert (result.returncode, result.stdout, result.stderr) == (3, b"out", b"err")
+    assert run(text="p cnf 50000000 0\n", preexec_fn=capped(80)).returncode == 3
+
+
+@pytest.mark.parametrize(
+    "text", ["p cnf 9999999999 1", "99999999 0", "c p weight 1 1e999999999 0\n1 0", "c MUST MULTIPLY BY 2**9999999999"]
+)
+def test_input_past_a_limit_is_refused_under_a_cap(text):
+    result = run("--timeout=20", text=text, preexec_fn=capped(100))
+    assert result.returncode == 1 and "limit" in result.stderr
 
 
 def test_a_containers_limits_are_found(tmp_path):

@@ -86,7 +86,7 @@ def test_tables_under_any_order_and_pauses(task):
         problem = problem_of(formula)
         if problem.unsatisfiable:
             continue
-        graph, lift = Graph(problem.meter, problem.cnf), Lift(formula, problem.record)
+        graph, lift = Graph(problem.meter, problem.cnf), Lift(formula, problem.record, problem.meter.limits)
         order = rng.sample(range(graph.num_vertices), rng.randint(0, graph.num_vertices))
         tables = Tables(problem, lift.weights, Decomposition(graph, order), 1 << 30, False)
         while not (result := tables.run(rng.choice((0, 100, 10_000)))):

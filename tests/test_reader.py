@@ -15,7 +15,7 @@ import pytest
 from conftest import run
 
 import exactmc
-from exactmc.dimacs import source
+from exactmc.dimacs import reader, source
 
 TEXT = "c three clauses\np cnf 5 3\n1 -2 0\n2 3 -4 0\n-1 4 0\n"
 CLAUSES = [[1, -2], [2, 3, -4], [-1, 4]]
@@ -144,6 +144,12 @@ def test_a_decompression_bomb_is_refused(limit, says, monkeypatch):
     monkeypatch.setattr(source, limit, 1 << 21)
     with pytest.raises(exactmc.InputError, match=f"{says} is past the limit"):
         read(gzip.compress(b" " * (1 << 23)))
+
+
+def test_too_many_literals_are_refused(monkeypatch):
+    monkeypatch.setattr(reader, "MAX_LITERALS", 6)
+    with pytest.raises(exactmc.InputError, match="limit of 6 literals"):
+        read(TEXT)
 
 
 def test_directives():

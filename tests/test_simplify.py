@@ -43,7 +43,7 @@ def lifted_count(formula, problem):
     """By enumeration, which also checks that the support tells the counted models apart."""
     if problem.unsatisfiable:
         return 0
-    lift = Lift(formula, problem.record)
+    lift = Lift(formula, problem.record, Limits())
     weights = {sign * v: int(w) for v, pair in lift.weights.items() for sign, w in zip((1, -1), pair, strict=True)}
     clauses, n = problem.cnf.clauses(), problem.cnf.num_vars
     support, counted = problem.variables(), problem.variables(defined=True)

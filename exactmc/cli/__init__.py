@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from exactmc.bignum import exit_when_out_of_memory
 from exactmc.cli import arguments
 from exactmc.cli.commands import COMMANDS
 from exactmc.cli.run import Run, UsageError
@@ -29,16 +30,24 @@ def _ignore_signals() -> None:
         signal.signal(number, signal.SIG_IGN)
 
 
+def _last_words(run: Run, code: int, cause: object) -> tuple[str, str]:
+    """For standard output and standard error."""
+    error = f"error: {cause}\n"
+    if code <= 2:
+        return "", error
+    if run.args.json:
+        return '{"task": null, "satisfiable": null, "count": null, "log10": null, "stats": null}\n', error
+    return ("", f"s UNKNOWN\n{error}") if run.args.quiet else ("s UNKNOWN\n", error)
+
+
 def _fail(run: Run, code: int, cause: object) -> NoReturn:
     _ignore_signals()
     with suppress(OSError):
         run.progress.clear()
-        if code > 2 and not run.args.json:
-            print("s UNKNOWN", file=sys.stderr if run.args.quiet else sys.stdout, flush=True)
-        elif code > 2:
-            print('{"task": null, "satisfiable": null, "count": null, "log10": null, "stats": null}', flush=True)
-    with suppress(OSError):
-        print(f"error: {cause}", file=sys.stderr, flush=True)
+    for text, stream in zip(_last_words(run, code, cause), (sys.stdout, sys.stderr), strict=True):
+        with suppress(OSError, AttributeError):  # a closed stream is None
+            stream.write(text)
+            stream.flush()
     os._exit(code)
 
 
@@ -47,6 +56,7 @@ def main(argv: Sequence[str] | None = None, refuse_surplus: bool = False) -> NoR
     run = Run(arguments.parse(sys.argv[1:] if argv is None else argv), refuse_surplus)
     if sys.stdout is None:
         _fail(run, 1, "standard output is closed")
+    exit_when_out_of_memory(3, *(text.encode() for text in _last_words(run, 3, "out of memory")))
     try:
         for number in _SIGNALS:
             signal.signal(number, _stop)

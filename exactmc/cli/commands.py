@@ -9,8 +9,13 @@ from exactmc.cli.run import Run, UsageError
 from exactmc.formula import checked_literals
 from exactmc.schedule import Answer
 
+_LONG_COUNT_BITS = 1 << 20
+
 
 def _report(run: Run, task: str, result: Answer) -> None:
+    bits = result.count.numerator.bit_length() + result.count.denominator.bit_length()
+    if bits > _LONG_COUNT_BITS:
+        run.limits.require(2 * bits)  # for its digits, and GMP's scratch
     stats = run.report_statistics()
     if run.args.json:
         run.say(answer.as_json(task, result, stats))

@@ -6,8 +6,11 @@ from typing import NamedTuple
 from gmpy2 import gcd, lcm, mpq, mpz
 
 from exactmc.formula import Formula
+from exactmc.limits import Limits
 from exactmc.simplifier.record import Fate, Record
 from exactmc.weights import product
+
+_MANY = 1 << 20
 
 
 class Question(NamedTuple):
@@ -27,7 +30,7 @@ def unevenly_weighted(formula: Formula) -> list[int]:
 class Lift:
     """Each variable's two weights are scaled to integers, and the scales divided out once at the end."""
 
-    def __init__(self, formula: Formula, record: Record) -> None:
+    def __init__(self, formula: Formula, record: Record, limits: Limits) -> None:
         self.record = record
         self.weights: dict[int, tuple[mpz, mpz]] = {}  # by variable of the problem
         self.free_weights: dict[int, tuple[mpz, mpz]] = {}  # by the user's variable
@@ -36,11 +39,15 @@ class Lift:
         if formula.show is not None:
             unused = sum(variable > record.num_vars for variable in formula.show)
         self.num_free = record.num_free + unused
+        if self.num_free > _MANY:
+            limits.require(self.num_free // 2)  # for a few copies of a number with that many bits
 
         numerators, denominators = [], []
         classes: dict[tuple[Fate, int], tuple[list[mpz], list[mpz]]] = {}
         weights = formula.weights or {}
-        for variable in filter((0).__lt__, weights):
+        for i, variable in enumerate(filter((0).__lt__, weights), 1):
+            if i % 4096 == 0:
+                limits.check()
             fate, literal = self.resolve(variable)
             denominators.append(lcm(weights[variable].denominator, weights[-variable].denominator))
             sides = classes.setdefault((fate, abs(literal)), ([], []))
