@@ -13,7 +13,7 @@ from gmpy2 import mpq, mpz
 from exactmc.dimacs.reader import Source, Strictness, read_formula
 from exactmc.errors import Error, InputWarning, LimitReached
 from exactmc.formula import Clauses, Formula, assuming, checked_amount, checked_literals
-from exactmc.limits import Limits, growth_limit
+from exactmc.limits import Limits, growth_limit, memory_in_use, parse_size
 from exactmc.monitor import Monitor
 from exactmc.options import Options
 from exactmc.schedule import Schedule
@@ -106,7 +106,8 @@ class Counter:
         preprocess: bool = True,
     ) -> None:
         self._timeout = Limits(timeout).timeout
-        self._memory = growth_limit(memory)
+        self._memory = None if memory is None else parse_size(memory)
+        self._held = 0  # what earlier questions made the process grow
         formula = Formula(clauses, num_vars, show=show, weights=weights)
         self._session = Session(formula, Options(kernelize, heuristic, preprocess).checked(), Monitor())
         self._lock = threading.RLock()
@@ -174,7 +175,9 @@ class Counter:
     @contextmanager
     def _asking(self, assume: Iterable[int], timeout: float | None) -> Iterator[list[int]]:
         literals = checked_literals(assume, self.formula.num_vars, "assume")
-        limits = Limits(self._timeout if timeout is None else timeout, self._memory)
+        before = 0 if self._memory is None else memory_in_use()[1]
+        bound = None if self._memory is None else before - self._held + self._memory
+        limits = Limits(self._timeout if timeout is None else timeout, bound)
         with self._lock:
             if self._busy:
                 raise Error("a Counter was asked from inside one of its own questions")
@@ -184,6 +187,8 @@ class Counter:
                     yield literals
             finally:
                 self._busy = False
+                if self._memory is not None:
+                    self._held = min(max(self._held + memory_in_use()[1] - before, 0), self._memory)
 
 
 class _Chain(Iterator[list[int]]):

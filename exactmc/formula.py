@@ -1,13 +1,14 @@
 """The formula that users hand over: clauses, and what to count of them."""
 
 import operator
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 from gmpy2 import mpq
 
-from exactmc.errors import InputError
+from exactmc.errors import InputError, InputWarning
 from exactmc.limits import MAX_VARIABLES
 from exactmc.literals import checked_literal, pack, unpack
 from exactmc.weights import exact_number, partner_weight
@@ -67,7 +68,8 @@ class Formula:
         weighed = parts.weights if weights is None else _checked_weights(weights, num_vars)
         if num_vars is None:
             num_vars = max(parts.num_vars, max(shown or [0]), max(weighed or [0]))
-        if shown is not None and weighed:
+        if shown is not None and weighed and not shown.issuperset(map(abs, weighed)):
+            warnings.warn("the weights of variables that are not shown are dropped", InputWarning, stacklevel=2)
             weighed = {literal: weight for literal, weight in weighed.items() if abs(literal) in shown}
         task = "p" * (shown is not None or "p" in parts.task) + "w" * (weighed is not None) + "mc"
         self._parts = parts._replace(num_vars=num_vars, show=shown, weights=weighed, task=task)
@@ -146,7 +148,7 @@ def with_clauses(formula: Formula, clauses: Iterable[Iterable[int]]) -> Formula:
 
 
 def checked_literals(values: Iterable[int], num_vars: int | None, place: str) -> list[int]:
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{place}: {values!r:.60} is not a list of integers")
     try:
         return [checked_literal(value, num_vars) for value in values]
@@ -181,7 +183,7 @@ def _checked_num_vars(num_vars: Any) -> int:
 
 
 def _checked_show(show: Iterable[int], num_vars: int | None) -> frozenset[int]:
-    variables = frozenset(checked_literals(show, num_vars, "show"))
+    variables = frozenset(checked_literals(show.keys() if isinstance(show, Mapping) else show, num_vars, "show"))
     if variables and min(variables) < 0:
         raise InputError(f"show: {min(variables)} is negative, and so no variable")
     return variables
@@ -191,7 +193,7 @@ def _checked_weights(weights: Mapping[int, Any], num_vars: int | None) -> dict[i
     if not isinstance(weights, Mapping):
         raise InputError("weights must map literals to numbers, as in {1: '0.3'}")
     exact = {}
-    for literal, weight in zip(checked_literals(weights, num_vars, "weights"), weights.values(), strict=True):
+    for literal, weight in zip(checked_literals(weights.keys(), num_vars, "weights"), weights.values(), strict=True):
         try:
             exact[literal] = exact_number(weight)
         except InputError as error:

@@ -6,6 +6,8 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from numbers import Real
+from typing import SupportsFloat
 
 from exactmc.errors import InputError, LimitReached
 
@@ -74,12 +76,12 @@ def default_memory() -> int:
 class Limits:
     """A deadline and a bound on the process's resident size. Long work calls `check` often."""
 
-    def __init__(self, timeout: float | None = None, memory: int | None = None) -> None:
+    def __init__(self, timeout: SupportsFloat | None = None, memory: int | None = None) -> None:
         if timeout is not None and (
-            isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0
+            isinstance(timeout, bool) or not isinstance(timeout, Real) or not float(timeout) > 0
         ):
             raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}")
-        self.timeout = timeout
+        self.timeout: float | None = None if timeout is None else float(timeout)
         self.started = time.monotonic()
         self.memory = memory
         self.release_memory: Callable[[], bool] = lambda: False  # frees what can be recomputed, if there is any

@@ -34,7 +34,7 @@ def pack(clauses, num_vars):
     cdef size_t limit = MAX_LITERALS
     for clause in clauses:
         try:
-            if isinstance(clause, (str, bytes)) or not hasattr(clause, "__iter__"):
+            if isinstance(clause, (str, bytes, dict)) or not hasattr(clause, "__iter__"):
                 raise InputError(f"{clause!r:.60} is not a list of literals")
             for value in clause:
                 literal = checked_literal(value, num_vars)

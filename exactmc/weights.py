@@ -25,7 +25,8 @@ def parse_number(text: str, max_digits: int = MAX_WEIGHT_DIGITS) -> mpq:
             hint = ": write the decimal comma as a point" if re.fullmatch(r"-?\d+,\d+", part) else ""
             raise InputError(f"{abridged(text)} is not a number{hint}")
         sign, whole, fraction, exponent = match.groups("0")
-        if len(whole) + len(fraction) > max_digits or abs(mpz(exponent)) > max_digits:
+        most = 2 * max_digits + 1 if "/" in text else max_digits  # any decimal can be written as a fraction
+        if len(whole) + len(fraction) > most or abs(mpz(exponent)) > max_digits:
             raise InputError(f"{abridged(text)} is past the limit of {max_digits:,} for digits and exponents")
         parts.append(mpz(sign + whole + fraction) * mpq(10) ** (int(mpz(exponent)) - len(fraction)))
     if len(parts) == 2 and parts[1] == 0:

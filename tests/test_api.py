@@ -2,6 +2,7 @@
 
 import _thread
 import pickle
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
@@ -32,7 +33,8 @@ def test_forms_of_clauses():
     assert exactmc.count(SimpleNamespace(clauses=[[1, 2]], nv=3)) == 6
     assert exactmc.count([[1, 2]], show=[1, 4]) == 4
     assert exactmc.count([[1, 2]], assume=[-1]) == 1
-    assert exactmc.count(exactmc.Formula([[1, 2]], show=[1]), weights={1: 2, -1: 3, 2: 0}) == 5
+    with pytest.warns(exactmc.InputWarning, match="not shown"):
+        assert exactmc.count(exactmc.Formula([[1, 2]], show=[1]), weights={1: 2, -1: 3, 2: 0}) == 5
 
 
 @pytest.mark.parametrize("weight", ["0.3", "3/10", 0.3, Fraction(3, 10), Decimal("0.3"), mpq(3, 10)])
@@ -63,6 +65,9 @@ def test_forms_of_weights(weight):
         ([[1]], {"weights": [0.5]}, "must map"),
         ([[1]], {"assume": [2]}, "assume: 2 is past"),
         ([[1]], {"assume": 1}, "assume"),
+        ([[1]], {"assume": {1: False}}, "assume"),
+        ([{1: False}], {}, "not a list"),
+        ([[1]], {"checkpoint": 5}, "not a path"),
         ([[1]], {"timeout": 0}, "timeout"),
         ([[1]], {"timeout": float("nan")}, "timeout"),
         ([[1]], {"memory": "lots"}, "memory size"),
@@ -143,10 +148,11 @@ def test_a_counter_outlives_a_time_out():
 
 
 def test_a_counter_outlives_an_interrupt():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     counter = guarded_hard_counter()
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.3, _thread.interrupt_main).start()
-        counter.count()
+        counter.count(timeout=60)
     assert counter.count([1]) == 2**220
 
 

@@ -13,8 +13,10 @@ import termios
 import formulas
 import pytest
 from conftest import COMMAND, ROOT, run
+from gmpy2 import mpz
 
 import exactmc
+from exactmc.cli import answer
 
 TEXT = "p cnf 5 2\n1 2 0\n-1 3 4 5 0\n"
 WRAPPER = str(ROOT / "scripts" / "mcc-run")
@@ -46,9 +48,9 @@ def test_other_answers(extra, expected):
 
 def test_quiet_json_and_verbose():
     assert run("-q", "-v", text=TEXT).stdout == "22\n"
-    answer = json.loads(run("--json", "-v", text=TEXT).stdout)
-    assert answer.pop("stats").keys() >= {"decisions", "conflicts", "cache_hits", "kernelizations", "seconds"}
-    assert answer == {"task": "mc", "satisfiable": True, "count": "22", "log10": pytest.approx(1.34242268)}
+    result = json.loads(run("--json", "-v", text=TEXT).stdout)
+    assert result.pop("stats").keys() >= {"decisions", "conflicts", "cache_hits", "kernelizations", "seconds"}
+    assert result == {"task": "mc", "satisfiable": True, "count": "22", "log10": pytest.approx(1.34242268)}
     lines = run("-v", text=TEXT).stdout.splitlines()
     assert len(lines) > 8 and all(line.startswith("c o ") for line in lines[:-4])
 
@@ -169,3 +171,34 @@ def test_the_wrapper_obeys_limits(hard_file):
 def test_the_wrapper_refuses_more_clauses_than_announced():
     assert harness(text=TEXT + "1 0\n") == (1, [])
     assert harness(text=formulas.dimacs([[1]]).replace("1 1", "1 2"))[0] == 0
+
+
+def test_a_stop_neither_waits_for_a_stalled_reader_nor_cuts_a_line(tmp_path):
+    (tmp_path / "f.cnf").write_text("p cnf 600 0\n")
+    with subprocess.Popen([*COMMAND, "models", tmp_path / "f.cnf"], stdout=subprocess.PIPE) as child:
+        child.stdout.read(1)
+        child.terminate()
+        assert child.wait(60) == 143
+    *models, last = run("models", "--timeout=0.3", tmp_path / "f.cnf").stdout.splitlines()
+    assert last == "s UNKNOWN" and all(model.endswith("600 0") for model in models)
+
+
+@pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])
+def test_a_broken_standard_error_costs_no_answer(redirection):
+    command = ["bash", "-c", f'"$@" -q {redirection}', "bash", *COMMAND]
+    assert subprocess.run(command, input=TEXT + "1 2 0\n", stdout=subprocess.PIPE, text=True).stdout == "22\n"
+
+
+def test_long_numbers_are_printed_in_halves(monkeypatch):
+    monkeypatch.setattr(answer, "_LONG_BITS", 10)
+    for number in (10**300, -(7**500), 10**200 + 1, 0):
+        assert answer.digits(mpz(number)) == str(number)
+
+
+def test_outputs_lose_nothing(tmp_path):
+    path = tmp_path / "f.cnf"
+    path.write_text(f"{TEXT}c p weight 1 1e-10000 0\n")
+    assert run("compile", "--task=mc", path, "-o", path).returncode == 2
+    assert run("simplify", path, "-o", tmp_path / "f.gz").returncode == 0
+    assert (tmp_path / "f.gz").read_bytes().startswith(b"\x1f\x8b")
+    assert exactmc.read(tmp_path / "f.gz").weights == exactmc.read(path).weights

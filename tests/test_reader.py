@@ -36,7 +36,7 @@ SPELLINGS = {
     "a word a line": "p cnf 5 3\n" + "\nc 5 0\n".join(["1", "-2", "0", "2", "3", "-4", "0", "-1", "4", "0"]),
     "comments like directives": "c independent\nc ind of it\nc t is time\nc p or q\nc must be\nc\nc---\n" + TEXT,
     "a comment after a clause": TEXT.replace("-2 0", "-2 0 c why"),
-    "percent": TEXT + "%\n0\nanything",
+    "percent": TEXT + "%\n0\n\n",
     "control-z": TEXT + "\x1a",
     "two headers": "p cnf 5 3\n" + TEXT,
     "a late header": "1 -2 0\n2 3 -4 0\n-1 4 0\np cnf 5 3\n",
@@ -46,6 +46,7 @@ SPELLINGS = {
     **{name: TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     **{packer.__name__: packer.compress(TEXT.encode()) for packer in (gzip, bz2, lzma)},
     "gzip in two members": gzip.compress(TEXT[:30].encode()) + gzip.compress(TEXT[30:].encode()),
+    "xz in two streams": lzma.compress(TEXT[:30].encode()) + bytes(4) + lzma.compress(TEXT[30:].encode()),
     "gzip of utf-16": gzip.compress(TEXT.encode("utf-16")),
 }
 
@@ -69,6 +70,7 @@ def test_paths_and_text_files(tmp_path):
         (TEXT.replace("5 3", "5 4"), "line 2: the header announces 4 clauses, but there are 3", 5),
         (TEXT.replace("5 3", "5 2"), "announces 2 clauses", 5),
         (TEXT + "0\n", "line 6: a lone 0", 5),
+        (TEXT + "%\n0\n-1 0\n", "line 6: more follows this end mark", 5),
         (TEXT[:-3], "line 5: the last clause does not end", 5),
         (TEXT.replace("p cnf 5 3", ""), "no 'p cnf' header", 4),
     ],
@@ -130,6 +132,8 @@ def test_an_announced_lone_zero_is_the_empty_clause():
         (gzip.compress(f"{TEXT}%\n".encode())[:-8] + bytes(8), "gzip data is damaged"),
         (bz2.compress(TEXT.encode())[:20] + bytes(60), "bzip2 data is"),
         (lzma.compress(TEXT.encode())[:40] + bytes(80), "xz data is damaged"),
+        (lzma.compress(TEXT.encode()) + b"1 2 0\n" * 9, "xz data is damaged"),
+        (bz2.compress(TEXT.encode()) + b"?" + bz2.compress(b"1 0\n")[1:], "bzip2 data is damaged"),
         (b"PK\x03\x04rest", "zip archive"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) and "\n" not in value else "",

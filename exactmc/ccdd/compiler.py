@@ -11,7 +11,7 @@ from exactmc.ccdd.diagram import BOTTOM
 from exactmc.ccdd.reader import VERSION, read_diagram
 from exactmc.ccdd.writer import NodeWriter
 from exactmc.errors import InputError
-from exactmc.files import replacing, write_lines
+from exactmc.files import checked_path, replacing, write_lines
 from exactmc.formula import Clauses, Formula
 from exactmc.lanes import SearchLane
 from exactmc.limits import Limits, growth_limit
@@ -40,7 +40,7 @@ def compile(
     """Write the formula's CCDD; to a path that ends in .nnf d4's format, and to one in .dot a picture."""
     monitor = Monitor()
     with monitor.running(Limits(timeout, growth_limit(memory))):
-        compile_to(path, Formula(formula), Options(kernelize, heuristic, preprocess).checked(), monitor)
+        compile_to(checked_path(path), Formula(formula), Options(kernelize, heuristic, preprocess).checked(), monitor)
 
 
 def compile_to(path: str | os.PathLike[str], formula: Formula, options: Options, monitor: Monitor) -> None:

@@ -93,7 +93,7 @@ class Diagram:
         """The paper's algorithm Sample, without end."""
         if not self.is_consistent():
             raise InputError("the diagram has no model to sample")
-        rng = random.Random(seed)
+        rng = random.Random(None if seed is None else checked_amount(seed, "the seed"))
         while True:
             literals: list[int] = []
             kernels = []

@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from exactmc.ccdd.diagram import Diagram, Node
 from exactmc.errors import InputError
+from exactmc.files import checked_path
 from exactmc.limits import MAX_MULTIPLIER_DIGITS, MAX_VARIABLES
 from exactmc.weights import parse_number
 
@@ -16,7 +17,7 @@ VERSION = 1
 
 def load(path: str | os.PathLike[str]) -> Diagram:
     """Read a file that `compile` wrote."""
-    return read_diagram(path, lambda: None)
+    return read_diagram(checked_path(path), lambda: None)
 
 
 def read_diagram(path: str | os.PathLike[str], check: Callable[[], None]) -> Diagram:

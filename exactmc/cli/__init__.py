@@ -1,7 +1,6 @@
 """The command line: turns every way in which a run can end into its lines and its exit code."""
 
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,23 +10,8 @@ from exactmc.bignum import exit_when_out_of_memory
 from exactmc.cli import arguments
 from exactmc.cli.commands import COMMANDS
 from exactmc.cli.run import Run, UsageError
+from exactmc.cli.stop import Stopped, exit_soon
 from exactmc.errors import Error, LimitReached
-
-_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM, signal.SIGXCPU)
-
-
-class _Signalled(BaseException):
-    """Its argument is the signal."""
-
-
-def _stop(number: int, _frame: object) -> NoReturn:
-    _ignore_signals()
-    raise _Signalled(signal.Signals(number))
-
-
-def _ignore_signals() -> None:
-    for number in _SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
 
 
 def _last_words(run: Run, code: int, cause: object) -> tuple[str, str]:
@@ -41,13 +25,13 @@ def _last_words(run: Run, code: int, cause: object) -> tuple[str, str]:
 
 
 def _fail(run: Run, code: int, cause: object) -> NoReturn:
-    _ignore_signals()
+    run.stopper.deferring = True
+    if run.stopper.stop is None:
+        exit_soon(code)
+    output, error = _last_words(run, code, cause)
+    run.note(error.rstrip())
     with suppress(OSError):
-        run.progress.clear()
-    for text, stream in zip(_last_words(run, code, cause), (sys.stdout, sys.stderr), strict=True):
-        with suppress(OSError, AttributeError):  # a closed stream is None
-            stream.write(text)
-            stream.flush()
+        run.write(output.encode())
     os._exit(code)
 
 
@@ -58,19 +42,13 @@ def main(argv: Sequence[str] | None = None, refuse_surplus: bool = False) -> NoR
         _fail(run, 1, "standard output is closed")
     exit_when_out_of_memory(3, *(text.encode() for text in _last_words(run, 3, "out of memory")))
     try:
-        for number in _SIGNALS:
-            signal.signal(number, _stop)
-        if run.args.timeout:  # for the waits that no check interrupts, such as a pipe's
-            signal.setitimer(signal.ITIMER_REAL, min(run.args.timeout + 0.1, 1e9))
+        run.stopper.install(run.args.timeout)
         with run.monitor.running(run.limits):
             COMMANDS[run.args.command](run)
         run.progress.clear()
-        sys.stdout.flush()
-        _ignore_signals()
-    except _Signalled as stop:
-        if stop.args[0] in (signal.SIGALRM, signal.SIGXCPU):
-            _fail(run, 3, "the time limit was reached")
-        _fail(run, 128 + stop.args[0], f"stopped by {stop.args[0].name}")
+        os._exit(0)
+    except Stopped as stop:
+        _fail(run, stop.code, stop)
     except LimitReached as error:
         _fail(run, 3, error)
     except MemoryError:
@@ -79,4 +57,3 @@ def main(argv: Sequence[str] | None = None, refuse_surplus: bool = False) -> NoR
         _fail(run, 2 if isinstance(error, UsageError) else 1, error)
     except OSError as error:
         _fail(run, 1, f"cannot write {error.filename or 'to standard output'}: {error.strerror}")
-    os._exit(0)

@@ -3,9 +3,24 @@
 import math
 from typing import Any
 
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpfr, mpq, mpz
 
 from exactmc.schedule import Answer
+
+_LONG_BITS = 1 << 22
+
+
+def digits(number: mpz) -> str:
+    """A very long number goes in halves, so that a signal need not wait for all of it."""
+    if number.bit_length() <= _LONG_BITS:
+        return str(number)
+    places = number.bit_length() // 7
+    high, low = divmod(abs(number), mpz(10) ** places)
+    return "-" * (number < 0) + digits(high) + digits(low).zfill(places)
+
+
+def exact(count: Any) -> str:
+    return digits(count.numerator) + (f"/{digits(count.denominator)}" if count.denominator > 1 else "")
 
 
 def log10(count: Any) -> float:
@@ -25,10 +40,10 @@ def lines(task: str, answer: Answer) -> str:
         f"c s {'neglog10' if count < 0 else 'log10'}-estimate {log10(count)}",
     ]
     if isinstance(count, mpq):
-        rows.append(f"c s exact arb frac {count.numerator}/{count.denominator}")
+        rows.append(f"c s exact arb frac {digits(count.numerator)}/{digits(count.denominator)}")
         rows.append(f"c o about {mpfr(count, 64):.15e}")
     else:
-        rows.append(f"c s exact arb int {count}")
+        rows.append(f"c s exact arb int {digits(count)}")
     return "\n".join(rows)
 
 
@@ -37,5 +52,11 @@ def as_json(task: str, answer: Answer, stats: dict[str, Any]) -> str:
 
     estimate = log10(answer.count) if answer.count else None  # JSON has no infinity
     return json.dumps(
-        {"task": task, "satisfiable": answer.satisfiable, "count": str(answer.count), "log10": estimate, "stats": stats}
+        {
+            "task": task,
+            "satisfiable": answer.satisfiable,
+            "count": exact(answer.count),
+            "log10": estimate,
+            "stats": stats,
+        }
     )

@@ -10,6 +10,8 @@ from exactmc.formula import TASKS
 from exactmc.limits import MAX_JOBS, parse_size
 from exactmc.options import HEURISTICS, KERNELIZE_MODES, Options
 
+MIN_MEMORY = 1 << 20
+
 _COMMANDS = {
     "sample": "print uniform samples, a model a line",
     "models": "print every model",
@@ -31,9 +33,12 @@ def positive_number(text: str) -> float:
 
 def _size(text: str) -> int:
     try:
-        return parse_size(text)
+        size = parse_size(text)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+    if size < MIN_MEMORY:
+        raise argparse.ArgumentTypeError(f"{text} is only {size} bytes: write it like 500M or 4G")
+    return size
 
 
 def _literals(text: str) -> list[int]:
@@ -138,7 +143,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         if rest[i] in ("--assume", "--implicant") and rest[i + 1][1:2].isdigit():
             rest[i : i + 2] = [f"{rest[i]}={rest[i + 1]}"]
     parser = _parser(command)
-    args = parser.parse_args(rest)
+    args, extra = parser.parse_known_args(rest)
+    if extra:
+        hint = "; a subcommand comes first, and counting needs none" if args.file in (*_COMMANDS, "count") else ""
+        parser.error(f"unrecognized arguments: {' '.join(extra)}{hint}")
+    if command == "query" and args.limit is not None and not args.models:
+        parser.error("--limit goes with --models")
     if args.file is None and (sys.stdin is None or sys.stdin.isatty()):
         parser.print_help(sys.stderr)
         parser.exit(2)

@@ -1,6 +1,7 @@
 """What each subcommand does. Each imports what it alone needs, to keep a count's start short."""
 
 import itertools
+import os
 import sys
 from collections.abc import Callable, Iterable
 
@@ -18,9 +19,11 @@ def _report(run: Run, task: str, result: Answer) -> None:
         run.limits.require(2 * bits)  # for its digits, and GMP's scratch
     stats = run.report_statistics()
     if run.args.json:
-        run.say(answer.as_json(task, result, stats))
+        text = answer.as_json(task, result, stats)
     else:
-        run.say(str(result.count) if run.args.quiet else answer.lines(task, result))
+        text = answer.exact(result.count) if run.args.quiet else answer.lines(task, result)
+    run.stopper.deferring = True  # for good: no "s UNKNOWN" may follow the answer
+    run.say(text)
 
 
 def _count(run: Run) -> None:
@@ -53,25 +56,31 @@ def _models(run: Run) -> None:
 
 def _simplify(run: Run) -> None:
     from exactmc.dimacs.writer import dimacs_lines
-    from exactmc.files import replacing, write_lines
+    from exactmc.files import compressing, replacing, write_lines
     from exactmc.simplifier.prelite import prelite
 
     formula = run.read()
     run.monitor.enter("simplifying")
     formula = prelite(formula, run.monitor.meter)
     run.log(f"simplified: {formula.num_clauses} clauses")
-    run.progress.clear()
     if run.args.output in (None, "-"):
-        write_lines(sys.stdout.buffer, dimacs_lines(formula))
+        lines = dimacs_lines(formula)
+        while block := list(itertools.islice(lines, 4096)):
+            run.say("\n".join(block))
         return
-    with replacing(run.args.output) as file:
-        write_lines(file, dimacs_lines(formula))
+    with replacing(run.args.output) as file, compressing(file, run.args.output) as packed:
+        write_lines(packed, dimacs_lines(formula))
 
 
 def _compile(run: Run) -> None:
     from exactmc.ccdd.compiler import compile_to
 
-    compile_to(run.args.output, run.read(), run.options, run.monitor)
+    output = run.args.output
+    if output == "-":
+        raise UsageError("compile writes a file, not standard output")
+    if all(map(os.path.isfile, (output, run.args.file or ""))) and os.path.samefile(output, run.args.file):
+        raise UsageError(f"{output} is the input: compiling to it would lose the formula")
+    compile_to(output, run.read(), run.options, run.monitor)
     run.report_statistics()
 
 

@@ -4,7 +4,7 @@ import argparse
 import os
 
 from exactmc import cli
-from exactmc.cli.arguments import positive_number
+from exactmc.cli.arguments import MIN_MEMORY, positive_number
 from exactmc.formula import TASKS
 
 _MEMORY_SHARE = 0.85  # the harness kills at its limit, and ours may be passed by a tenth
@@ -32,7 +32,7 @@ def main() -> None:
     seconds = args.timeout or from_environment("STAREXEC_WALLCLOCK_LIMIT")
     flags = ["--verbose"]
     if memory:
-        flags.append(f"--memory={int(_MEMORY_SHARE * memory) + 1}")
+        flags.append(f"--memory={int(min(max(_MEMORY_SHARE * memory, MIN_MEMORY), 1e17))}")
     if seconds:
         flags.append(f"--timeout={max(seconds - _SECONDS_TO_SPARE, seconds / 2)}")
     if args.task:

@@ -1,10 +1,12 @@
 """One run of the command: its limits, its input and its output."""
 
+import os
 import sys
 from argparse import Namespace
-from typing import IO
+from contextlib import suppress
 
 from exactmc.cli.progress import Progress
+from exactmc.cli.stop import Stopper
 from exactmc.dimacs.reader import Strictness, read_formula
 from exactmc.errors import InputError
 from exactmc.formula import Formula, assuming, checked_literals
@@ -24,20 +26,34 @@ class Run:
         self.strictness = Strictness.ALL if args.strict else Strictness.SURPLUS if refuse_surplus else Strictness.NONE
         self.limits = Limits(args.timeout, args.memory)
         self.options = Options(args.kernelize, args.heuristic, args.preprocess)
+        self.stopper = Stopper()
         self.monitor = Monitor(self.log)
         self.progress = Progress(self.monitor, self.limits)
         # Only the competition's format has room for comments.
         self.has_answer_lines = args.command == "count" and not args.quiet and not args.json
         self.session: Session | None = None  # kept to the end: the process exits sooner than it frees
 
-    def say(self, text: str, file: IO[str] | None = None) -> None:
+    def write(self, data: bytes) -> None:
+        """Whole lines, at once, for a reader who may be waiting for them."""
         self.progress.clear()
-        print(text, file=file or sys.stdout)
+        with self.stopper.deferred():
+            rest = memoryview(data)
+            while rest:
+                rest = rest[os.write(1, rest) :]
+
+    def say(self, text: str) -> None:
+        self.write(f"{text}\n".encode())
+
+    def note(self, text: str) -> None:
+        """To standard error, whose failure is no reason to lose the answer."""
+        with suppress(OSError):
+            self.progress.clear()
+            if sys.stderr is not None:
+                print(text, file=sys.stderr, flush=True)
 
     def log(self, text: str) -> None:
         if self.args.verbose:
-            self.say(f"c o [{self.limits.elapsed():6.2f}] {text}", sys.stdout if self.has_answer_lines else sys.stderr)
-            sys.stdout.flush()
+            (self.say if self.has_answer_lines else self.note)(f"c o [{self.limits.elapsed():6.2f}] {text}")
 
     def read(self) -> Formula:
         args = self.args
@@ -45,7 +61,7 @@ class Run:
             raise InputError("standard input is closed")
         source = sys.stdin.buffer if args.file in (None, "-") else args.file
         formula = read_formula(
-            source, self.limits, lambda doubt: self.say(f"warning: {doubt}", sys.stderr), args.task, self.strictness
+            source, self.limits, lambda doubt: self.note(f"warning: {doubt}"), args.task, self.strictness
         )
         self.log(f"read: {formula.task}, {formula.num_vars} variables, {formula.num_clauses} clauses")
         try:
@@ -56,13 +72,6 @@ class Run:
     def open_session(self) -> Session:
         self.session = Session(self.read(), self.options, self.monitor)
         return self.session
-
-    def write(self, data: bytes) -> None:
-        """Whole lines, for a reader who may be waiting for them."""
-        self.progress.clear()
-        sys.stdout.buffer.write(data)
-        sys.stdout.buffer.flush()
-        self.limits.check()
 
     def report_statistics(self) -> dict[str, object]:
         stats = self.monitor.stats() | {"seconds": round(self.limits.elapsed(), 6)}

@@ -73,6 +73,7 @@ class _Reader:
         self.header: tuple[int, int] | None = None
         self.header_line = 0
         self.ended = False
+        self.has_more = False  # after the end mark
 
     def read(self, file: IO[bytes] | IO[str], task: str | None) -> Formula:
         for block in line_blocks(file, self.limits):  # to the end, where a compressed file has its checksum
@@ -81,6 +82,9 @@ class _Reader:
                 end = block.index(b"\n", position)
                 self.read_rest_of_line(block[position:end].decode(errors="replace"))
                 position = end
+            if self.ended and not self.has_more and set(block[position:].split()) - {b"0", b"\x1a"}:
+                self.has_more = True
+                self.irregular(self.scanner.line, "more follows this end mark", "ignoring it", surplus=True)
             if self.scanner.num_literals > MAX_LITERALS or self.scanner.num_clauses > MAX_LITERALS:
                 raise LineError(self.scanner.line, f"the formula is past the limit of {MAX_LITERALS:,} literals")
         self.finish_clauses()

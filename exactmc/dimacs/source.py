@@ -36,6 +36,29 @@ class _Peeked(io.RawIOBase):
         return data
 
 
+class _Streams:
+    """Compressed streams, end to end. The standard library's files would skip a damaged later one in silence."""
+
+    def __init__(self, read: Read, new_decompressor: Callable[[], Any]) -> None:
+        self._read = read
+        self._new_decompressor = new_decompressor
+        self._decompressor = new_decompressor()
+
+    def read(self, size: int) -> bytes:
+        while True:
+            data = b""
+            if self._decompressor.eof:
+                data = self._decompressor.unused_data
+                while not (data := data.lstrip(b"\0")):  # padding
+                    if not (data := self._read(_BLOCK)):
+                        return b""
+                self._decompressor = self._new_decompressor()
+            elif self._decompressor.needs_input and not (data := self._read(_BLOCK)):
+                raise EOFError
+            if text := self._decompressor.decompress(data, size):
+                return bytes(text)
+
+
 def _decompressed(stream: Any) -> Read:
     for magic, name in _UNSUPPORTED.items():
         if stream.head.startswith(magic):
@@ -50,11 +73,11 @@ def _decompressed(stream: Any) -> Read:
     elif stream.head.startswith(b"BZh"):
         import bz2
 
-        name, file, damage = "bzip2", bz2.BZ2File(stream), OSError
+        name, file, damage = "bzip2", _Streams(stream.read, bz2.BZ2Decompressor), OSError
     elif stream.head.startswith(b"\xfd7zXZ\0"):
         import lzma
 
-        name, file, damage = "xz", lzma.LZMAFile(stream), lzma.LZMAError  # noqa: SIM115
+        name, file, damage = "xz", _Streams(stream.read, lzma.LZMADecompressor), lzma.LZMAError
     else:
         name, file, damage = "", stream, EOFError
 
@@ -96,6 +119,8 @@ def line_blocks(file: IO[bytes] | IO[str], limits: Limits) -> Iterator[bytes]:
             data = file.read(size)
         except UnicodeError as error:
             raise InputError(f"cannot be decoded ({error}): open it in binary mode, or pass its path") from None
+        except ValueError as error:  # it is closed, or not open for reading
+            raise InputError(f"cannot be read: {error}") from None
         return data.encode(errors="replace") if isinstance(data, str) else data
 
     unfinished: list[bytes] = []

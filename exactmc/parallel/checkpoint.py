@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from gmpy2 import mpz
 
 from exactmc.errors import InputError, OutputError
+from exactmc.files import checked_path
 from exactmc.formula import Formula, literals_of
 from exactmc.lanes import Result
 from exactmc.parallel.cubes import first_cubes
@@ -61,7 +62,7 @@ class Checkpoint:
     """Every change is one transaction, so the file holds a whole state whenever the process is killed."""
 
     def __init__(self, path: str | os.PathLike[str], formula: Formula) -> None:
-        self.path = os.fspath(path)
+        self.path = checked_path(path)
         self.fingerprint = fingerprint(formula)
         with self.failing_as(InputError, "cannot be opened"):
             self.database = sqlite3.connect(os.path.abspath(self.path), timeout=1, isolation_level=None)

@@ -28,13 +28,14 @@ class Pool:
     def __init__(self, limits: Limits) -> None:
         limits.headroom()  # settles the default
         self.memory = limits.memory
+        self.check = limits.check
 
     def size(self) -> int:
         return 1
 
     def submit(self, slot: int, task: Task) -> "Future[Reply | None]":
         future: Future[Reply | None] = Future()
-        future.set_result(work(task))
+        future.set_result(work(task, self.check))
         return future
 
     def close(self, run: str) -> None:

@@ -4,6 +4,7 @@ import sys
 import threading
 import time
 from array import array
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from gmpy2 import mpz
@@ -47,7 +48,7 @@ class Reply(NamedTuple):
 _workers: dict[int, "_Worker"] = {}  # by thread
 
 
-def work(task: Task) -> Reply | None:
+def work(task: Task, on_check: Callable[[], None] = lambda: None) -> Reply | None:
     """None asks for the payload."""
     started = time.perf_counter()
     worker = _workers.pop(threading.get_ident(), None)  # a slice that fails leaves nothing half done behind
@@ -56,7 +57,9 @@ def work(task: Task) -> Reply | None:
             return None
         worker = _Worker(task.run, task.payload, task.options)
     before = worker.monitor.stats()
-    with worker.monitor.running(Limits(None, task.memory or _dask_memory())):
+    limits = Limits(None, task.memory or _dask_memory())
+    limits.on_check = on_check
+    with worker.monitor.running(limits):
         cubes = worker.slice(task)
     _workers[threading.get_ident()] = worker
     stats = {name: value - before.get(name, 0) for name, value in worker.monitor.stats().items()}
