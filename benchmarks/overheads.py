@@ -59,7 +59,7 @@ def main(corpus: Path, file: Path) -> None:
     assert warm == fresh
 
     for name in HARD:
-        run = [sys.executable, "-c", PEAK, command, "--memory=500M", "--timeout=45", corpus / f"{name}.cnf.xz"]
+        run = [sys.executable, "-c", PEAK, command, "--memory=500M", "--timeout=30", corpus / f"{name}.cnf.xz"]
         print(name, *subprocess.check_output(run, text=True).splitlines()[-2:], flush=True)
 
 

@@ -74,8 +74,8 @@ def test_in_any_order_and_cut_short_anywhere(task):
         problem = problem_of(formula)
         for name in rng.choices(list(TECHNIQUES), k=rng.randint(2, 8)):
             TECHNIQUES[name](problem, rng.choice((0, 100, 500, 3000, PLENTY)))
-        if problem.cnf.num_vars < 7:
-            problem = split_long_clauses(problem, 4)
+        if (split := split_long_clauses(problem, 3)).cnf.num_vars <= 13:
+            problem = split
         assert lifted_count(formula, problem) == oracle.count(clauses, n, **arguments), seed
 
 

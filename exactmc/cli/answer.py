@@ -16,7 +16,7 @@ def digits(number: mpz) -> str:
         return str(number)
     places = number.bit_length() // 7
     high, low = divmod(abs(number), mpz(10) ** places)
-    return "-" * (number < 0) + digits(high) + digits(low).zfill(places)
+    return ("-" if number < 0 else "") + digits(high) + digits(low).zfill(places)
 
 
 def exact(count: Any) -> str:
