@@ -14,7 +14,7 @@ from pysat.formula import CNF
 
 import exactmc
 
-HARD = ("combinatorial/wff.3.100.150", "bmc/bmc-galileo-9", "qif/min-16s")
+HARD = ("combinatorial/wff.3.100.150", "inductive/ii32c1", "qif/min-8")
 # A child's peak starts from its parent's size, so a small parent stands between.
 PEAK = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stderr=subprocess.STDOUT);"
