@@ -1,11 +1,12 @@
 """Which techniques run, in what order, and for how long. A budget is in ticks, for each technique."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from exactmc.simplifier.backbone import backbone
 from exactmc.simplifier.cycles import merge_cycles
 from exactmc.simplifier.eliminate import drop_unused_gates, eliminate
+from exactmc.simplifier.gauss import solve_xors
 from exactmc.simplifier.probe import probe
 from exactmc.simplifier.problem import Problem
 from exactmc.simplifier.redundant import remove_clauses, remove_literals
@@ -14,53 +15,89 @@ from exactmc.simplifier.support import find_support
 from exactmc.simplifier.vivify import vivify
 
 Technique = Callable[[Problem, int], None]
+Finished = dict[Technique, int]  # the problem's size when a technique last ran to its end
 
-_MAX_REPEATS = 6
+_MAX_PASSES = 6
 _GROWTH = 8  # the clauses that one elimination may add, in the deep rounds
 _WORTH_REPEATING = 0.95  # a pass must leave less than this share of the size
+_SOME_GAIN = 0.99
+# A costly technique that ran to its end rests until the problem has shrunk to this share.
+_RESTS: dict[Technique, float] = {backbone: 0.6, find_support: 0.8, remove_literals: 0.97, remove_clauses: 0.97}
 
 
 def size(problem: Problem) -> int:
     return problem.cnf.num_literals + 10 * problem.cnf.num_vars
 
 
-def _repeat(problem: Problem, techniques: Sequence[tuple[Technique, int]]) -> bool:
-    """While it pays. Returns whether a budget cut the last pass short."""
-    meter = problem.meter
-    for _ in range(_MAX_REPEATS):
-        before, cut_short = size(problem), False
-        for technique, budget in techniques:
-            deadline = meter.ticks + budget
-            if problem.cnf.num_vars:
-                technique(problem, budget)
-            cut_short |= meter.ticks >= deadline
-        if size(problem) >= _WORTH_REPEATING * before:
-            break
-    return cut_short
+class _Round:
+    def __init__(self, problem: Problem, finished: Finished) -> None:
+        self.problem = problem
+        self.finished = finished
+        self.cut_short = False  # by a budget, in the last pass
+
+    def passes(self) -> Iterator[None]:
+        """While they pay."""
+        for _ in range(_MAX_PASSES):
+            before, self.cut_short = size(self.problem), False
+            yield
+            if size(self.problem) >= _WORTH_REPEATING * before:
+                return
+
+    def run(self, technique: Technique, budget: int) -> bool:
+        """Whether it has nothing more to do."""
+        problem = self.problem
+        if not problem.cnf.num_vars or (
+            technique in self.finished and size(problem) > _RESTS[technique] * self.finished[technique]
+        ):
+            return True
+        deadline = problem.meter.ticks + budget
+        technique(problem, budget)
+        if problem.meter.ticks >= deadline:
+            self.cut_short = True
+            return False
+        if technique in _RESTS:
+            self.finished[technique] = size(problem)
+        return True
 
 
 def simplify_lightly(problem: Problem, budget: int, keep_models: bool) -> None:
     """Without the oracle. With `keep_models` no variable is eliminated, so the result is equivalent."""
-    techniques: list[tuple[Technique, int]] = [(merge_cycles, budget)]
-    techniques += [] if keep_models else [(drop_unused_gates, 4 * budget)]
-    techniques += [(subsume, budget), (probe, budget // 4)]
-    techniques += [] if keep_models else [(eliminate, 4 * budget), (subsume, budget)]
-    _repeat(problem, [*techniques, (vivify, budget // 4)])
+    light = _Round(problem, {})
+    for _ in light.passes():
+        light.run(merge_cycles, budget)
+        if not keep_models:
+            light.run(drop_unused_gates, 4 * budget)
+        light.run(subsume, budget)
+        light.run(probe, budget // 4)
+        if not keep_models:
+            light.run(eliminate, 4 * budget)
+            light.run(subsume, budget)
+        light.run(vivify, budget // 4)
+        light.run(solve_xors, budget)
 
 
-def simplify_deeply(problem: Problem, budget: int, keep_models: bool) -> bool:
-    """With the oracle. With `keep_models` this is the paper's PreLite. Returns whether more ticks might gain more."""
-    techniques: list[tuple[Technique, int]] = [(merge_cycles, budget), (probe, budget // 4), (backbone, budget)]
-    techniques += [(subsume, budget), (vivify, budget)]
-    if not keep_models:
-        wider = partial(eliminate, growth=_GROWTH)
-        techniques += [
-            (find_support, budget),
-            (eliminate, budget),
-            (subsume, budget),
-            (wider, budget),
-            (subsume, budget),
-        ]
-    return _repeat(
-        problem, [*techniques, (remove_literals, budget // 2), (subsume, budget), (remove_clauses, budget // 2)]
-    )
+def simplify_deeply(problem: Problem, budget: int, keep_models: bool, finished: Finished | None = None) -> bool:
+    """With the oracle. With `keep_models` this is the paper's PreLite. Returns whether more ticks might gain more.
+
+    The backbone comes first: until it is found, the other techniques work on much that it would remove.
+    """
+    deep = _Round(problem, {} if finished is None else finished)
+    sweep = 2 * budget
+    for _ in deep.passes():
+        deep.run(merge_cycles, budget)
+        deep.run(solve_xors, budget)
+        deep.run(probe, budget // 4)
+        before = size(problem)
+        rest = budget if deep.run(backbone, sweep) else budget // 2
+        sweep = 2 * sweep if size(problem) < _SOME_GAIN * before else budget
+        deep.run(subsume, budget)
+        deep.run(vivify, rest)
+        if not keep_models:
+            deep.run(find_support, rest)
+            for growth in (0, _GROWTH):
+                deep.run(partial(eliminate, growth=growth), budget)
+                deep.run(subsume, budget)
+        deep.run(remove_literals, rest // 2)
+        deep.run(subsume, budget)
+        deep.run(remove_clauses, rest // 2)
+    return deep.cut_short

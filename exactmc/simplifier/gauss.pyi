@@ -1,0 +1,3 @@
+from exactmc.simplifier.problem import Problem
+
+def solve_xors(problem: Problem, budget: int) -> None: ...
