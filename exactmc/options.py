@@ -20,10 +20,13 @@ class Tuning(NamedTuple):
     auto_easy_bound: int = 40
     auto_min_units: int = 16
     kernel_yield: float = 0.15
-    kernel_waste: float = 0.1
+    kernel_waste: float = 0.03
+    kernel_refund: float = 2
     drop_gates: bool = True
 
-    truth_table_vars: int = 12
+    truth_table_vars: int = 16
+    vectors: bool = True  # if the processor has them
+    mask_vars: int = 62  # see search/components.pyx
     lookahead_pause: int = 1000
     eager_rate: float = 0.1
     reduction_interval: int = 2000

@@ -22,6 +22,14 @@ cdef struct Mark:       # the heights of the three stacks
     size_t store
     size_t keys
 
+cdef enum:
+    FREE = 0            # the code of an open variable that a split left in no clause
+
+cdef struct Sizes:
+    int num_vars
+    int num_clauses
+    int num_binaries
+
 cdef struct Class:      # of connected variables, while they are being found
     Var next            # the members form a ring
     int size
@@ -38,6 +46,9 @@ cdef class Components:
     cdef size_t keys_top
     cdef int num_free                   # of the last split: the counted, unweighted variables in no open clause
 
+    cdef int mask_vars                  # up to this many open variables, each has a bit
+
+    cdef Sizes left
     cdef vector[Class] classes          # the rest is scratch
     cdef vector[Var] open_vars
     cdef vector[int] open_clauses
@@ -48,7 +59,10 @@ cdef class Components:
     cdef size_t allocate(self, size_t size) except? 0 nogil
     cdef int push_whole(self, Scope scope) except -1 nogil
     cdef int split(self, Scope scope, Component parent) except -1 nogil
-    cdef int deal(self, Scope scope, size_t first, int num_vars, int num_clauses, int num_binaries) except -1 nogil
+    cdef int connect_by_labels(self, Scope scope, const Component* parent) except -1 nogil
+    cdef int connect_by_masks(self, Scope scope, const Component* parent) except -1 nogil
+    cdef void set_free(self, Scope scope, Var var) noexcept nogil
+    cdef int deal(self, size_t first) except -1 nogil
     cdef int pack(self, Scope scope, Component* component) except -1 nogil
 
     cdef inline const Var* variables(self, const Component* component) noexcept nogil:
@@ -73,4 +87,6 @@ cdef class Components:
         return 0
 
 
-cdef bint is_free(Scope scope, Components components, Var var) noexcept nogil
+cdef inline bint is_free(Scope scope, Var var) noexcept nogil:
+    """Whether the last split left an open variable of its parent in no clause."""
+    return scope.codes[2 * var] == FREE

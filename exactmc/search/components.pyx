@@ -3,9 +3,9 @@
 A component lists its own open clauses, so a split never looks at a clause satisfied further up. Learnt
 clauses are not listed, and so join nothing.
 
-Each literal has a 64-bit code: TRUE, FALSE, or the label of its class beside that label's complement.
-The OR of a clause's codes tells at once whether it is satisfied, whether it is shortened, and whether
-it joins two classes. A variable assigned further up keeps the code that it got there.
+Each literal has a 64-bit code: TRUE, FALSE, or 62 bits that stand for its open variable. The OR of a
+clause's codes tells at once whether it is satisfied, whether it is shortened, and what it joins.
+A variable assigned further up keeps the code that it got there.
 """
 
 cimport cython
@@ -13,7 +13,7 @@ from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
-from exactmc.cnf cimport HIDDEN, NONE, Value
+from exactmc.cnf cimport HIDDEN, NONE, Value, lowest_bit, popcount
 from exactmc.search.cache cimport make_key
 from exactmc.search.scope cimport KEYED, Variable
 
@@ -25,6 +25,14 @@ cdef extern from *:
 
 cdef inline uint64_t code_of(Var label) noexcept nogil:
     return <uint64_t>label | (~<uint64_t>label & LABEL) << 31
+
+
+cdef inline uint64_t code_of_clause(const uint64_t* codes, const Lit* lits, int size) noexcept nogil:
+    cdef uint64_t code = codes[lits[0]] | codes[lits[1]] | codes[lits[size - 1]]
+    cdef int k
+    for k in range(2, size - 1):
+        code |= codes[lits[k]]
+    return code
 
 
 cdef inline bint joins_classes(uint64_t code) noexcept nogil:
@@ -56,15 +64,11 @@ cdef inline uint8_t* put(uint8_t* out, uint32_t number) noexcept nogil:
     return out + 1
 
 
-cdef bint is_free(Scope scope, Components components, Var var) noexcept nogil:
-    """Whether the last split left an open variable of its parent in no clause."""
-    return components.classes[scope.codes[2 * var] & LABEL].size == 1
-
-
 @cython.final
 cdef class Components:
-    def __init__(self, Meter meter not None):
+    def __init__(self, Meter meter not None, int mask_vars):
         self.meter = meter
+        self.mask_vars = min(mask_vars, 62)
 
     def __dealloc__(self):
         free(self.store)
@@ -103,6 +107,30 @@ cdef class Components:
     cdef int split(self, Scope scope, Component parent) except -1 nogil:
         """Push the components that are left of the parent. The trail must be fully propagated."""
         cdef const Value* values = scope.solver.values.data()
+        cdef const Var* source = self.variables(&parent)
+        cdef uint64_t* codes = scope.codes.data()
+        cdef Var* open_vars = self.open_vars.data()
+        cdef size_t first = self.stack.size()
+        cdef int num_vars = 0, i
+        cdef Var var
+        for i in range(parent.num_vars):
+            var = open_vars[num_vars] = source[i]
+            num_vars += values[2 * var] == 0
+            codes[2 * var] = FALSE << (values[2 * var] > 0)
+            codes[2 * var + 1] = TRUE >> (values[2 * var] > 0)
+        self.num_free = 0
+        self.left.num_vars = num_vars
+        if num_vars <= self.mask_vars:
+            self.connect_by_masks(scope, &parent)
+        else:
+            self.connect_by_labels(scope, &parent)
+        return self.deal(first)
+
+    cdef int connect_by_labels(self, Scope scope, const Component* parent) except -1 nogil:
+        """An open literal's code is the label of its class beside that label's complement.
+
+        So a clause's code shows whether it joins two classes, which few do.
+        """
         cdef const int* clauses = scope.clauses.data()
         cdef uint64_t* codes = scope.codes.data()
         cdef Class* classes = self.classes.data()
@@ -110,7 +138,7 @@ cdef class Components:
         cdef int* open_clauses = self.open_clauses.data()
         cdef Var* witnesses = self.witnesses.data()
         cdef Lit* open_binaries = self.open_binaries.data()
-        cdef const int* source = self.variables(&parent)
+        cdef const int* source = self.binaries(parent)
         cdef int num_vars = 0, num_clauses = 0, num_binaries = 0, i, k, size, handle
         cdef size_t first = self.stack.size(), ticks = 0
         cdef const Lit* lits
@@ -118,18 +146,11 @@ cdef class Components:
         cdef Var var, label
         cdef Lit a, b
 
-        for i in range(parent.num_vars):
-            var = source[i]
-            if values[2 * var] == 0:
-                codes[2 * var] = codes[2 * var + 1] = code_of(var)
-                classes[var] = Class(var, 1, NONE)
-                open_vars[num_vars] = var
-                num_vars += 1
-            else:
-                codes[2 * var + (values[2 * var] < 0)] = TRUE
-                codes[2 * var + (values[2 * var] > 0)] = FALSE
+        for i in range(self.left.num_vars):
+            var = open_vars[i]
+            codes[2 * var] = codes[2 * var + 1] = code_of(var)
+            classes[var] = Class(var, 1, NONE)
 
-        source = self.binaries(&parent)
         for i in range(parent.num_binaries):
             a = open_binaries[2 * num_binaries] = source[2 * i]
             b = open_binaries[2 * num_binaries + 1] = source[2 * i + 1]
@@ -138,17 +159,15 @@ cdef class Components:
             if joins_classes(code):
                 unite(codes, classes, codes[a] & LABEL, codes[b] & LABEL)
 
-        source = self.handles(&parent)
+        source = self.handles(parent)
         for i in range(parent.num_clauses):
             handle = source[i]
             lits = clauses + (handle >> 1) + 2
             size = clauses[(handle >> 1) + 1]
-            code = codes[lits[0]] | codes[lits[1]] | codes[lits[size - 1]]
-            for k in range(2, size - 1):
-                code |= codes[lits[k]]
+            code = code_of_clause(codes, lits, size)
             ticks += size
             label = code & LABEL
-            if joins_classes(code) and code < TRUE:
+            if joins_classes(code) & (code < TRUE):
                 label = NONE
                 for k in range(size):
                     other = codes[lits[k]]
@@ -158,27 +177,114 @@ cdef class Components:
             witnesses[num_clauses] = label
             num_clauses += code < TRUE
 
-        self.num_free = 0
-        size = 0
-        for i in range(num_vars):
+        for i in range(self.left.num_vars):
             var = open_vars[i]
             label = codes[2 * var] & LABEL
             if classes[label].size == 1:
-                self.num_free += scope.roles[var] != HIDDEN and scope.variables[var].weight == NONE
+                self.set_free(scope, var)
                 continue
-            open_vars[size] = var
-            size += 1
+            open_vars[num_vars] = var
+            num_vars += 1
             if classes[label].component == NONE:
                 classes[label].component = self.stack.size() - first
                 self.stack.push_back(Component(0, classes[label].size, 0, 0, False, 0, 0, 0))
+            classes[var].component = classes[label].component
+        self.left = Sizes(num_vars, num_clauses, num_binaries)
         self.meter.ticks += 30 + 8 * parent.num_vars + parent.num_binaries + 2 * parent.num_clauses + ticks // 2
-        return self.deal(scope, first, size, num_clauses, num_binaries)
+        return 0
 
-    cdef int deal(self, Scope scope, size_t first, int num_vars, int num_clauses, int num_binaries) except -1 nogil:
+    cdef int connect_by_masks(self, Scope scope, const Component* parent) except -1 nogil:
+        """An open literal's code is a bit of its own, so no step needs a branch that is hard to predict.
+
+        Each variable gathers the clauses in which it is the lowest, and hands what it has gathered on to
+        the next lowest variable in there. One that has nothing to hand on is the last of its component.
+        """
+        cdef const int* clauses = scope.clauses.data()
+        cdef uint64_t* codes = scope.codes.data()
+        cdef Class* classes = self.classes.data()
+        cdef Var* open_vars = self.open_vars.data()
+        cdef int* open_clauses = self.open_clauses.data()
+        cdef Var* witnesses = self.witnesses.data()
+        cdef Lit* open_binaries = self.open_binaries.data()
+        cdef const int* source = self.binaries(parent)
+        cdef int num_vars = self.left.num_vars, num_clauses = 0, num_binaries = 0, i, size, handle
+        cdef size_t first = self.stack.size(), ticks = 0
+        cdef uint64_t[64] gathered
+        cdef int[64] parts
+        cdef uint64_t code, used = 0, lasts = 0
+        cdef const Lit* lits
+        cdef Lit a, b
+
+        for i in range(num_vars):
+            codes[2 * open_vars[i]] = codes[2 * open_vars[i] + 1] = 1ULL << i
+        memset(gathered, 0, sizeof(gathered))
+
+        for i in range(parent.num_binaries):
+            a = open_binaries[2 * num_binaries] = source[2 * i]
+            b = open_binaries[2 * num_binaries + 1] = source[2 * i + 1]
+            code = codes[a] | codes[b]
+            num_binaries += code < TRUE
+            gathered[lowest_bit(code)] |= code & ((code >> 63) - 1)
+
+        source = self.handles(parent)
+        for i in range(parent.num_clauses):
+            handle = source[i]
+            lits = clauses + (handle >> 1) + 2
+            size = clauses[(handle >> 1) + 1]
+            code = code_of_clause(codes, lits, size)
+            ticks += size
+            gathered[lowest_bit(code)] |= code & ((code >> 63) - 1)
+            open_clauses[num_clauses] = handle | ((code >> 62) & KEYED)
+            witnesses[num_clauses] = lowest_bit(code)
+            num_clauses += code < TRUE
+
+        for i in range(num_vars):
+            used |= gathered[i]
+            code = gathered[i] = gathered[i] & ~(FALSE | 1ULL << i)
+            lasts |= <uint64_t>(code == 0) << i
+            gathered[lowest_bit(code | TRUE)] |= code
+        used &= ~FALSE
+        lasts &= used
+        if lasts & (lasts - 1):
+            for i in range(num_vars - 1, -1, -1):
+                if (lasts >> i) & 1:
+                    parts[i] = self.stack.size() - first
+                    self.stack.push_back(Component(0, 0, 0, 0, False, 0, 0, 0))
+                elif gathered[i]:
+                    parts[i] = parts[lowest_bit(gathered[i])]
+                else:
+                    continue
+                classes[open_vars[i]].component = parts[i]
+                self.stack[first + parts[i]].num_vars += 1
+            for i in range(num_clauses):
+                witnesses[i] = open_vars[witnesses[i]]
+        elif lasts:
+            self.stack.push_back(Component(0, popcount(used), 0, 0, False, 0, 0, 0))
+
+        code = ~used & ((1ULL << num_vars) - 1)
+        if code:
+            while code:
+                self.set_free(scope, open_vars[lowest_bit(code)])
+                code &= code - 1
+            code, num_vars = used, 0
+            while code:
+                open_vars[num_vars] = open_vars[lowest_bit(code)]
+                num_vars += 1
+                code &= code - 1
+        self.left = Sizes(num_vars, num_clauses, num_binaries)
+        self.meter.ticks += 30 + 3 * parent.num_vars + parent.num_binaries + 2 * parent.num_clauses + ticks // 2
+        return 0
+
+    cdef void set_free(self, Scope scope, Var var) noexcept nogil:
+        scope.codes[2 * var] = FREE
+        self.num_free += scope.roles[var] != HIDDEN and scope.variables[var].weight == NONE
+
+    cdef int deal(self, size_t first) except -1 nogil:
         """Deal the open variables and clauses out to the components from `first` up, keeping their order."""
+        cdef int num_vars = self.left.num_vars, num_clauses = self.left.num_clauses
+        cdef int num_binaries = self.left.num_binaries
         cdef size_t start = self.allocate(<size_t>num_vars + num_clauses + 2 * num_binaries)
         cdef int count = self.stack.size() - first, i, part
-        cdef const uint64_t* codes = scope.codes.data()
         cdef const Class* classes = self.classes.data()
         cdef const Lit* pairs = self.open_binaries.data()
         cdef Component* parts = self.stack.data() + first
@@ -193,24 +299,24 @@ cdef class Components:
             return 0
 
         for i in range(num_clauses):
-            part = self.witnesses[i] = classes[codes[2 * self.witnesses[i]] & LABEL].component
+            part = self.witnesses[i] = classes[self.witnesses[i]].component
             parts[part].num_clauses += 1
         for i in range(num_binaries):
-            parts[classes[codes[pairs[2 * i]] & LABEL].component].num_binaries += 1
+            parts[classes[pairs[2 * i] >> 1].component].num_binaries += 1
         self.cursors.resize(count)
         cdef size_t* cursors = self.cursors.data()
         for part in range(count):
             cursors[part] = parts[part].start = start
             start += parts[part].num_vars + parts[part].num_clauses + 2 * parts[part].num_binaries
         for i in range(num_vars):
-            part = classes[codes[2 * self.open_vars[i]] & LABEL].component
+            part = classes[self.open_vars[i]].component
             store[cursors[part]] = self.open_vars[i]
             cursors[part] += 1
         for i in range(num_clauses):
             store[cursors[self.witnesses[i]]] = self.open_clauses[i]
             cursors[self.witnesses[i]] += 1
         for i in range(num_binaries):
-            part = classes[codes[pairs[2 * i]] & LABEL].component
+            part = classes[pairs[2 * i] >> 1].component
             store[cursors[part]] = pairs[2 * i]
             store[cursors[part] + 1] = pairs[2 * i + 1]
             cursors[part] += 2

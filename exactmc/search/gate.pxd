@@ -20,6 +20,7 @@ cdef class Gate:
     cdef int min_units
     cdef double min_yield   # AUTO: the share of a component's variables that a kernel must remove
     cdef double waste       # AUTO: the share of the search's work that may go to attempts that fail
+    cdef double refund      # AUTO: the failed attempts that one success pays for
     cdef Ticks wasted
 
     cdef inline bint should_kernelize(self, int num_vars, Path path, Ticks searched) noexcept nogil:

@@ -12,4 +12,5 @@ cdef class Gate:
         self.easy_bound = min(tuning.auto_easy_bound if self.mode == AUTO else tuning.easy_bound, non_unit_vars // 2)
         self.min_units = tuning.auto_min_units if self.mode == AUTO else tuning.min_units
         self.min_yield = tuning.kernel_yield
+        self.refund = tuning.kernel_refund
         self.waste = tuning.kernel_waste

@@ -47,13 +47,13 @@ cdef class Search:
         self.owned_scopes = [root]
         self.scopes.push_back(<void*>root)
         self.sums, self.factors, self.weights = BigStack(), BigStack(), BigStack()
-        self.components = Components(self.meter)
+        self.components = Components(self.meter, tuning.mask_vars)
         self.cache = Cache(self.meter, tuning.cache_bytes)
         self.brancher = Brancher(self.components)
         self.gate = Gate("never", n, tuning)
         self.kernelizer = Kernelizer(self.components, self.weights, problem.cnf, tuning.cache_bytes)
         self.lookahead = Lookahead(tuning.lookahead_pause)
-        self.truth_table = TruthTable(self.components)
+        self.truth_table = TruthTable(self.components, tuning.vectors)
         self.tiny = tuning.truth_table_vars
         self.eager_rate = tuning.eager_rate
         self.failure_rate = 1
@@ -213,6 +213,7 @@ cdef class Search:
         if not self.gate.is_worth_a_core(frame.owner.num_vars, gain):
             self.gate.wasted += self.meter.ticks - before
             return False
+        self.gate.wasted -= <Ticks>(self.gate.refund * (self.meter.ticks - before))
         self.kernelizer.construct_core(scope, &frame.owner, <Scope>self.scopes[depth])
         self.components.push_whole(<Scope>self.scopes[depth])
         frame.source = self.components.stack.back()
@@ -354,7 +355,7 @@ cdef class Search:
         for i in range(frame.source.num_vars):
             place = scope.variables[variables[i]].weight
             value = scope.solver.values[2 * variables[i]]
-            if place != NONE and (value != 0 or is_free(scope, self.components, variables[i])):
+            if place != NONE and (value != 0 or is_free(scope, variables[i])):
                 place += 2 if value == 0 else <int>(value < 0)
                 self.factors.multiply(frame.factors, &self.weights.items[place])
                 self.meter.spend(20)

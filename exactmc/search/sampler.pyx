@@ -104,7 +104,7 @@ cdef class Sampler:
             place = self.scope.variables[var].weight
             if value != 0:
                 self.give(var, value < 0, step.begin, step.end)
-            elif place != NONE and is_free(self.scope, self.components, var):
+            elif place != NONE and is_free(self.scope, var):
                 for k in range(step.begin, step.end):
                     self.give(var, not self.dice.draw(&weights[place], &weights[place + 2]), k, k + 1)
         return 0
@@ -166,8 +166,8 @@ cdef class Sampler:
         cdef int row, i, k
         self.search.truth_table.count(self.scope, component)
         self.rows.clear()
-        for i in range(<int>self.search.truth_table.words.size()):
-            word = self.search.truth_table.words[i]
+        for i in range(1 << max(component.num_vars - 6, 0)):
+            word = self.search.truth_table.blocks[i // 8].words[i % 8]
             while word:
                 self.rows.push_back(64 * i + lowest_bit(word))
                 word &= word - 1

@@ -6,17 +6,22 @@ from exactmc.cnf cimport Lit
 from exactmc.search.components cimport Component, Components
 from exactmc.search.scope cimport Scope
 
-cdef struct Cube:   # the rows that a literal makes true
-    uint64_t bits   # of every word, for the first six variables
-    int set_in      # or the words whose index has this bit,
+cdef struct Block:  # 512 rows, a bit each: every assignment of nine variables
+    uint64_t[8] words
+
+cdef struct Place:  # of a literal: the rows that it makes true
+    int column      # in every block, for the first nine variables; else the empty column
+    int set_in      # or the whole blocks whose index has this bit,
     int clear_in    # or lacks this one
 
 
 @cython.final
 cdef class TruthTable:
     cdef Components components
-    cdef vector[uint64_t] words     # a bit for each assignment of the component's variables
-    cdef vector[Cube] cubes         # by literal
+    cdef bint uses_avx2
+    cdef vector[Block] blocks       # a row for each assignment of the component's variables
+    cdef vector[Place] places       # by literal
 
     cdef long long count(self, Scope scope, const Component* component) except -1 nogil
-    cdef int strike(self, Scope scope, const Lit* lits, int size) noexcept nogil
+    cdef long long count_rows(self, Scope scope, const Component* component, int counted) noexcept nogil
+    cdef int strike(self, Block* blocks, int last, const Lit* lits, int size, Scope scope) noexcept nogil
