@@ -1,11 +1,12 @@
 """The ways to count one problem. Each can be paused, so a plan can let several take turns."""
 
 import math
+from typing import NamedTuple
 
 from gmpy2 import mpz
 
 from exactmc.monitor import Monitor
-from exactmc.options import Tuning
+from exactmc.options import Options, Tuning
 from exactmc.order.tree import Decomposition
 from exactmc.search.loop import Search
 from exactmc.search.tables import Tables
@@ -14,39 +15,65 @@ from exactmc.simplifier.problem import Problem
 Result = tuple[bool, mpz]  # whether there is a model, and the count
 Weights = dict[int, tuple[mpz, mpz]]
 
-_WIDE = 4  # a decomposition with a bag of one in this many variables only advises
+# How a search branches. Checkpoints hold these names.
+GUIDED = "guided"  # by depth in a decomposition
+ADVISED = "advised"  # by DLCP and conflict activity, leaning towards a decomposition's top
+DLCP = "dlcp"
+ACTIVE = "active"  # by conflict activity more than by DLCP
+WITH_A_TREE = (GUIDED, ADVISED)
+
+# By style: what a level of the decomposition costs and what the most conflict activity earns, where DLCP earns 1.
+_BLENDS: dict[str, tuple[float, float]] = {GUIDED: (3, 0.1), ADVISED: (0.1, 1), DLCP: (0, 0.3), ACTIVE: (0, 1.5)}
+_WIDE = 4  # a decomposition with a bag of one in this many variables guides more loosely
+_WIDE_DEPTH_WEIGHT = 0.3
+
+
+class Form:
+    """What a lane counts. A signed form has the plan's count, but by inclusion and exclusion, so not its models."""
+
+    def __init__(self, problem: Problem, weights: Weights, is_signed: bool = False) -> None:
+        self.problem = problem
+        self.weights = weights
+        self.is_signed = is_signed
+
+    def is_narrow(self, tree: Decomposition, tuning: Tuning) -> bool:
+        """The paper's crossover between min-fill and DLCP."""
+        return tree.width <= min(tuning.crossover_width, self.problem.cnf.num_vars / tuning.crossover_share)
+
+
+class Strategy(NamedTuple):
+    form: Form
+    style: str
+    tree: Decomposition | None = None
+
+    def __str__(self) -> str:
+        width = "" if self.tree is None else f" at width {self.tree.width}"
+        return f"{self.style}{width}{', signed' if self.form.is_signed else ''}"
+
+    def guide(self, search: Search, options: Options) -> None:
+        tuning, tree = options.tuning, self.tree
+        depth, activity = _BLENDS[self.style]
+        if self.style == GUIDED and tree is not None and _WIDE * tree.width > self.form.problem.cnf.num_vars:
+            depth = _WIDE_DEPTH_WEIGHT
+        # Kernels do not pay under a narrow decomposition.
+        is_narrow = self.style == GUIDED and tree is not None and self.form.is_narrow(tree, tuning)
+        search.steer(tree, depth, activity, "never" if options.kernelize == "auto" and is_narrow else options.kernelize)
 
 
 class SearchLane:
-    """A search, guided by a decomposition or else by DLCP alone."""
-
-    def __init__(self, problem: Problem, weights: Weights, tuning: Tuning, monitor: Monitor) -> None:
-        self.search = Search(problem, weights, tuning)
-        self.num_vars = problem.cnf.num_vars
-        self.tuning = tuning
+    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
+        self.search = Search(strategy.form.problem, strategy.form.weights, options.tuning)
+        self.options = options
         self.monitor = monitor
-        self.tree: Decomposition | None = None
-        self.kernelize = "never"
-        self.paused_on: tuple[int, ...] | None = None
-        self.ticks_left = math.inf  # at the pace of its last turn
+        self.steer(strategy)
         monitor.searches.append(self.search)
 
-    def steer(self, tree: Decomposition | None, kernelize: str) -> None:
-        self.tree, self.kernelize, self.paused_on = tree, kernelize, None
-        self.guide(self.search)
-
-    def guide(self, search: Search) -> None:
-        tuning = self.tuning
-        if self.tree is None:
-            search.steer(None, 0, tuning.dlcp_activity_weight, self.kernelize)
-        else:
-            is_wide = _WIDE * self.tree.width > self.num_vars
-            search.steer(
-                self.tree,
-                tuning.wide_depth_weight if is_wide else tuning.depth_weight,
-                tuning.activity_weight,
-                self.kernelize,
-            )
+    def steer(self, strategy: Strategy) -> None:
+        """To a strategy on the same form. The cache and the learnt clauses stay."""
+        self.strategy = strategy
+        self.paused_on: tuple[int, ...] | None = None
+        self.ticks_left = math.inf  # at the pace of its last turn
+        strategy.guide(self.search, self.options)
 
     def run(self, literals: tuple[int, ...], budget: int) -> Result | None:
         self.monitor.enter("searching", self.search)
@@ -59,39 +86,35 @@ class SearchLane:
             self.paused_on = literals
             after = self.search.progress()
             self.ticks_left = budget * (1 - after) / (after - before) if resumes and after > before else math.inf
-            self.monitor.log(f"searched by {'DLCP' if self.tree is None else 'the decomposition'}: {after:.2%} done")
         return result
+
+    def __str__(self) -> str:
+        return f"searched, {self.strategy}: {self.search.progress():.2%} done"
 
 
 class TableLane:
     """Table joins. They take no assumptions, and give up for good where they outgrow their memory."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        weights: Weights,
-        tree: Decomposition,
-        monitor: Monitor,
-        tuning: Tuning,
-        keep: bool = False,
-    ) -> None:
-        self.monitor = monitor
+    def __init__(self, form: Form, tree: Decomposition, tuning: Tuning, monitor: Monitor, keep: bool = False) -> None:
+        self.form = form
         self.tree = tree
+        self.monitor = monitor
         self.given_up = False
+        self.rows = 0
         memory = max(min(monitor.meter.limits.headroom() // 3, tuning.table_bytes), 0)
-        self.tables: Tables | None = Tables(problem, weights, tree, memory, keep)
+        self.tables: Tables | None = Tables(form.problem, form.weights, tree, memory, keep)
 
     def run(self, literals: tuple[int, ...], budget: int) -> Result | None:
         if self.tables is None or literals:
             return None
         self.monitor.enter("joining tables")
         tables, self.tables = self.tables, None  # an interrupted join cannot be resumed
-        rows = tables.rows
         result = tables.run(budget)
-        self.monitor.retired["table_rows"] += tables.rows - rows
-        self.given_up = tables.given_up
+        self.monitor.retired["table_rows"] += tables.rows - self.rows
+        self.rows, self.given_up = tables.rows, tables.given_up
         if not self.given_up:
             self.tables = tables
-        if result is None:
-            self.monitor.log(f"joined tables: {tables.rows} rows{', too large' if tables.given_up else ''}")
         return result
+
+    def __str__(self) -> str:
+        return f"joined tables: {self.rows} rows{', too large' if self.given_up else ''}"

@@ -53,8 +53,6 @@ class Monitor:
 
     def absorb(self, stats: dict[str, Any]) -> None:
         """Add work that was done elsewhere."""
-        self.meter.ticks += stats["ticks"]
-        self.meter.conflicts += stats["conflicts"]
         self.retired.update({name: value for name, value in stats.items() if name != "kernel_depth"})
 
     def stats(self) -> dict[str, Any]:
@@ -63,8 +61,8 @@ class Monitor:
             totals = _combined(totals, search)
         counts = dict.fromkeys(_ALWAYS_REPORTED, 0) | dict(totals)
         return counts | {
-            "conflicts": self.meter.conflicts,
-            "ticks": self.meter.ticks,
+            "conflicts": self.meter.conflicts + totals["conflicts"],
+            "ticks": self.meter.ticks + totals["ticks"],
             "seconds": round(self.seconds, 6),
         }
 

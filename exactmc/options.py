@@ -30,16 +30,16 @@ class Tuning(NamedTuple):
     lookahead_pause: int = 1000
     eager_rate: float = 0.1
     reduction_interval: int = 2000
-    depth_weight: float = 3  # so high that DLCP only breaks ties
-    wide_depth_weight: float = 0.3
-    activity_weight: float = 0.1
-    dlcp_activity_weight: float = 0.3
+    subtracted_lengths: tuple[int, ...] = (12, 6)  # each is tried as the least length of a subtracted clause
+    signed_cost: float = 0.85  # the share of the decomposition's cost that a signed form may have
+    sure_cost: float = 28  # a narrow decomposition up to this cost is followed without a trial
+    trial_round: int = 4  # the first with trials
     table_width: int = 33
     table_bytes: int = 4 << 30
     cache_bytes: int = 1 << 42
     longest_clause: int = 300
     first_budget: int = 10_000_000  # ticks
-    slice_ticks: int = 150_000_000  # a worker's turn on a cube
+    slice_ticks: int = 50_000_000  # a worker's turn on a cube
     ticks_per_literal: int = 100  # raises the first budget of a large formula
 
 

@@ -1,41 +1,31 @@
-"""One simplified form of a formula, its decomposition, and how its lanes share a budget."""
+"""One simplified form of a formula, and how its lanes share a budget."""
 
 import math
 from collections.abc import Iterator
 
 from gmpy2 import mpz
 
+from exactmc.candidates import Candidates
 from exactmc.formula import Formula
-from exactmc.lanes import Result, SearchLane, TableLane
+from exactmc.lanes import DLCP, GUIDED, Form, Result, SearchLane, Strategy, TableLane
 from exactmc.monitor import Monitor
 from exactmc.options import Options
-from exactmc.order.graph import Graph
-from exactmc.order.portfolio import Portfolio
+from exactmc.order.portfolio import WORTH_A_RESTART
 from exactmc.order.tree import Decomposition
 from exactmc.simplifier.lift import Lift
 from exactmc.simplifier.problem import Problem
 from exactmc.simplifier.split import split_long_clauses
+from exactmc.trials import Trials
 
-WORTH_A_RESTART = 1  # in the decomposition's cost, so half the work
 _TICKS_PER_ROW = 50
-_TICKS_PER_NODE = 1000
 _SURE_TABLES = 3  # budgets that tables may take in one go, if they cannot need more
 _SURE_SEARCH = 20  # likewise for the search of a long, narrow formula
 _LONG = 1000  # variables, for each assignment of a bag
-_MINOR_SHARE = 8  # a lane that is unlikely to win gets one part in this many
+_SHARES = 8  # of a budget. A lane that is unlikely to win gets one
 _IN_SIGHT = 16  # budgets
 
-
-def is_narrow(options: Options, problem: Problem, tree: Decomposition) -> bool:
-    """The paper's crossover between min-fill and DLCP."""
-    return tree.width <= min(options.tuning.crossover_width, problem.cnf.num_vars / options.tuning.crossover_share)
-
-
-def kernelize_mode(options: Options, problem: Problem, guide: Decomposition | None) -> str:
-    """Kernels do not pay under a narrow decomposition."""
-    if options.kernelize == "auto" and guide is not None and is_narrow(options, problem, guide):
-        return "never"
-    return options.kernelize
+NEAR_ITS_END = 3  # budgets: a search with no more left gets them at once,
+LAST_TURNS = 2  # up to this many times
 
 
 class Plan:
@@ -46,8 +36,12 @@ class Plan:
         self.unsplit = problem
         self.problem = split_long_clauses(problem, options.tuning.longest_clause)
         self.lift = Lift(formula, problem.record, monitor.meter.limits)
-        self.orders = Portfolio(monitor.meter, Graph(monitor.meter, self.problem.cnf), budget)
-        self.searches: dict[bool, SearchLane] = {}  # by whether the decomposition guides it
+        self.form = Form(self.problem, self.lift.weights)
+        self.candidates = Candidates(self.form, options, monitor, budget)
+        self.orders = self.candidates.orders
+        self.trials: Trials | None = None
+        self.ranking: list[Strategy] = []  # by the last trials
+        self.searches: dict[bool, SearchLane] = {}  # by whether a decomposition guides it
         self.tables: TableLane | None = None
         self.turns = 0
         self.winner: SearchLane | TableLane | None = None
@@ -58,15 +52,31 @@ class Plan:
         )
 
     def retire(self) -> None:
+        trials, self.trials = self.trials, None
+        if trials is not None:
+            trials.retire()
+        self.stop_lanes()
+
+    def stop_lanes(self) -> None:
         self.winner = self.tables = None
         while self.searches:
             self.monitor.retire(self.searches.popitem()[1].search)
 
-    def improve_order(self, budget: int) -> None:
-        if self.options.heuristic != "dlcp" and self.orders.best.cost > math.log2(budget / _TICKS_PER_NODE + 1):
-            self.monitor.enter("ordering")
-            self.orders.improve(budget, use_goatd=self.options.heuristic == "auto")
-            self.monitor.log(f"ordered: width {self.orders.best.width}")
+    def hold_trials(self, ticks: int) -> None:
+        """Each strategy gets this many, with those that it has had."""
+        if self.options.heuristic != "auto" or self.is_long():
+            return
+        if self.trials is None and (model := self.problem.random_model(ticks)):
+            self.trials = Trials(model, self.options, self.monitor)
+        if self.trials is None:
+            return
+        self.candidates.sign(ticks)
+        form, orders = self.candidates.narrowest()
+        if orders.best.cost <= self.options.tuning.sure_cost and form.is_narrow(orders.best, self.options.tuning):
+            self.ranking = [Strategy(form, GUIDED, orders.settled)]
+        else:
+            in_use = [*self.ranking[:1], *(lane.strategy for lane in self.searches.values())]
+            self.ranking = self.trials.rank([*self.ranking[:1], *self.candidates.strategies()], in_use, ticks)
 
     def count(self, literals: tuple[int, ...], budget: int) -> Result | None:
         """Give each lane its turn."""
@@ -77,55 +87,81 @@ class Plan:
             if result := lane.run(literals, ticks):
                 self.winner = lane
                 return result
+            self.monitor.log(str(lane))
         return None
+
+    def is_long(self) -> bool:
+        """Cut at its centroids, such a formula costs n log n. Tables would add n numbers of n bits."""
+        return self.problem.cnf.num_vars >> self.orders.best.width > _LONG
+
+    def may_join(self, tree: Decomposition) -> bool:
+        return tree.width <= self.options.tuning.table_width and not self.problem.num_hidden and not self.is_long()
 
     def lanes(self, literals: tuple[int, ...], budget: int) -> Iterator[tuple[SearchLane | TableLane, int]]:
         if self.options.heuristic != "auto":
-            yield self.search_lane(self.options.heuristic == "minfill"), budget
+            yield self.search_lane(self.strategy(self.options.heuristic == "minfill", literals)), budget
             return
-        tree = self.orders.best
-        if self.problem.cnf.num_vars >> tree.width > _LONG:
-            # Cut at its centroids it costs n log n. Tables would add n numbers of n bits.
-            yield self.search_lane(True), _SURE_SEARCH * budget
+        if self.is_long():
+            yield self.search_lane(self.candidates.guided()), _SURE_SEARCH * budget
             return
-        may_join = not literals and tree.width <= self.options.tuning.table_width and not self.problem.num_hidden
+        form, orders = self.candidates.narrowest()
+        tree = orders.best
+        may_join = not literals and self.may_join(tree)
         affordable = min([_SURE_TABLES * budget, *(lane.ticks_left for lane in self.searches.values())])
         if may_join and _TICKS_PER_ROW * 2**tree.cost <= affordable:
-            yield self.search_lane(True), budget // _MINOR_SHARE
+            yield self.search_lane(self.strategy(True, literals)), budget // _SHARES
             yield self.table_lane(), _SURE_TABLES * budget
             may_join = False
-        shares = self.shares(budget)
-        for guided in sorted(shares, key=lambda guided: self.searches.get(guided, False) is not self.winner):
-            yield self.search_lane(guided), budget * shares[guided] // sum(shares.values())
-        if may_join and is_narrow(self.options, self.problem, self.orders.best):
+        shares = self.shares(literals, budget)
+        last = self.winner.strategy if isinstance(self.winner, SearchLane) else None
+        for strategy in sorted(shares, key=lambda strategy: strategy != last):
+            yield self.search_lane(strategy), budget * shares[strategy] // sum(shares.values())
+        for _ in range(LAST_TURNS):  # before the next round can change the plan and throw its work away
+            lane = min(self.searches.values(), key=lambda lane: lane.ticks_left)
+            if lane.ticks_left <= NEAR_ITS_END * budget and lane.strategy in shares:
+                yield lane, NEAR_ITS_END * budget
+        if may_join and form.is_narrow(tree, self.options.tuning):
             yield self.table_lane(), budget
 
-    def shares(self, budget: int) -> dict[bool, int]:
-        """Of the guided search and of DLCP's: by the width at first, then also by which nears its end."""
-        left = {guided: lane.ticks_left for guided, lane in self.searches.items()}
-        if len(left) == 2 and min(left.values()) < min(_IN_SIGHT * budget, max(left.values()) / 4):
-            ahead = left[True] < left[False]
-            return {ahead: _MINOR_SHARE - 1, not ahead: 1}
-        if is_narrow(self.options, self.problem, self.orders.best):
-            return {True: _MINOR_SHARE - 1, False: 1} if self.turns > 1 else {True: 1}
-        return {True: 1, False: 1}
+    def ranked(self, literals: tuple[int, ...]) -> list[Strategy]:
+        """A signed form cannot tell whether there is a model under assumptions."""
+        return [strategy for strategy in self.ranking if not (literals and strategy.form.is_signed)]
 
-    def search_lane(self, guided: bool) -> SearchLane:
-        tree = self.orders.best if guided else None
-        lane = self.searches.get(guided)
-        if lane is None:
-            lane = self.searches[guided] = SearchLane(
-                self.problem, self.lift.weights, self.options.tuning, self.monitor
-            )
-        elif tree is None or lane.tree is None or tree.cost > lane.tree.cost - WORTH_A_RESTART:
-            return lane
-        lane.steer(tree, kernelize_mode(self.options, self.problem, tree))
-        return lane
+    def strategy(self, guided: bool, literals: tuple[int, ...]) -> Strategy:
+        """The best with a decomposition, or the best without."""
+        default = self.candidates.guided() if guided else Strategy(self.form, DLCP)
+        return next((strategy for strategy in self.ranked(literals) if (strategy.tree is not None) == guided), default)
+
+    def shares(self, literals: tuple[int, ...], budget: int) -> dict[Strategy, int]:
+        """Of two searches, one guided and one not: by the width at first, then by trials and by which nears its end."""
+        guided, free = self.strategy(True, literals), self.strategy(False, literals)
+        left = dict.fromkeys((guided, free), math.inf)
+        left |= {lane.strategy: lane.ticks_left for lane in self.searches.values() if lane.strategy in left}
+        ahead, behind = sorted(left, key=lambda strategy: left[strategy])
+        if left[ahead] < min(_IN_SIGHT * budget, left[behind] / 4):
+            return {ahead: _SHARES - 1, behind: 1}
+        is_narrow = self.form.is_narrow(self.orders.best, self.options.tuning)
+        if ranked := self.ranked(literals):
+            ahead, behind = (guided, free) if ranked[0] == guided else (free, guided)
+            minor = 1 if behind not in ranked or (is_narrow and behind == free) else 4 if is_narrow else 2
+            return {ahead: _SHARES - minor, behind: minor}
+        if is_narrow:
+            return {guided: _SHARES - 1, free: 1} if self.turns > 1 else {guided: 1}
+        return {guided: 1, free: 1}
+
+    def search_lane(self, strategy: Strategy) -> SearchLane:
+        guided = strategy.tree is not None
+        if guided in self.searches and self.searches[guided].strategy.form is not strategy.form:
+            self.monitor.retire(self.searches.pop(guided).search)
+        if guided not in self.searches:
+            self.searches[guided] = SearchLane(strategy, self.options, self.monitor)
+        if self.searches[guided].strategy != strategy:
+            self.searches[guided].steer(strategy)
+        return self.searches[guided]
 
     def table_lane(self) -> TableLane:
-        tree = self.orders.best
+        form, orders = self.candidates.narrowest()
         lane = self.tables
-        if lane is not None and tree.cost > lane.tree.cost - WORTH_A_RESTART and (lane.tables or lane.given_up):
-            return lane
-        self.tables = TableLane(self.problem, self.lift.weights, tree, self.monitor, self.options.tuning)
-        return self.tables
+        if lane is None or orders.best.cost <= lane.tree.cost - WORTH_A_RESTART or not (lane.tables or lane.given_up):
+            lane = self.tables = TableLane(form, orders.best, self.options.tuning, self.monitor)
+        return lane

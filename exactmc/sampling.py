@@ -30,6 +30,7 @@ def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
     for literal, weight in (formula.weights or {}).items():
         if weight < 0:
             raise InputError(f"cannot sample: literal {literal} has the negative weight {weight}")
+    schedule.avoid_signs()
     answer = schedule.solve()
     if not answer.satisfiable:
         raise InputError("cannot sample: the formula is unsatisfiable")
@@ -54,11 +55,11 @@ def _sampler(plan: Plan) -> Sampler | TableSampler:
     """By the lane that found the count. Tables were freed on the way, so they are joined again."""
     lane = plan.winner
     if isinstance(lane, TableLane):
-        lane = TableLane(plan.problem, plan.lift.weights, lane.tree, plan.monitor, plan.options.tuning, keep=True)
+        lane = TableLane(lane.form, lane.tree, plan.options.tuning, plan.monitor, keep=True)
         if lane.run((), FOREVER) and lane.tables is not None:
             return TableSampler(lane.tables)
     if not isinstance(lane, SearchLane):
-        lane = plan.search_lane(True)
+        lane = plan.search_lane(plan.strategy(True, ()))
     lane.paused_on = None
     return Sampler(lane.search)
 

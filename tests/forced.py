@@ -22,7 +22,13 @@ LOW = Tuning(
 
 def random_options(rng, **fixed):
     tuning = LOW._replace(
-        truth_table_vars=rng.choice((0, 0, 4, 9)),
+        truth_table_vars=rng.choice((0, 0, 4, 11)),
+        vectors=rng.random() < 0.5,
+        mask_vars=rng.choice((0, 6, 62)),
+        subtracted_lengths=rng.choice(((), (3,), (4, 2))),
+        signed_cost=rng.choice((0.85, 9)),
+        sure_cost=rng.choice((0, 28)),
+        trial_round=rng.choice((2, 4)),
         lookahead_pause=rng.choice((0, 1000)),
         eager_rate=rng.choice((-1, 0.5, 2, 2)),
         cache_bytes=rng.choice((0, 1 << 30)),

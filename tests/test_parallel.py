@@ -1,6 +1,7 @@
 """Cubes on local processes, on executors and on a Dask cluster; checkpoints."""
 
 import json
+import math
 import os
 import random
 import shutil
@@ -26,6 +27,7 @@ from exactmc.formula import TASKS
 from exactmc.monitor import Monitor
 from exactmc.options import Options, Tuning
 from exactmc.parallel import count_in_cubes, job, worker
+from exactmc.schedule import Schedule
 
 SAMPLE = Path(__file__).with_name("samples") / "grid-v1.checkpoint"
 SMALL_SLICES = Options(tuning=Tuning(first_budget=100_000, slice_ticks=2_000_000))
@@ -82,10 +84,39 @@ def test_cubes_add_up(task, monkeypatch):
     assert totals["split"] > 5
 
 
+def test_a_worker_receives_a_job_once(tmp_path):
+    formula, expected = medium()
+    answer, stats = count(formula, jobs=2, path=tmp_path / "saved")
+    assert answer.count == expected and stats["formulas_sent"] == 2
+
+
+def test_workers_take_over_a_formula_that_is_simplified_beside_them():
+    """Only the oracle sees that the pigeons force the guard, which satisfies the hard clauses."""
+    hard = formulas.hard()
+    pigeons = [[x + 300 if x > 0 else x - 300 for x in clause] for clause in formulas.pigeons(8, 7)]
+    formula = exactmc.Formula([[*clause, 400] for clause in hard + pigeons[:8]] + pigeons[8:])
+    matchings = sum(math.comb(8, k) * math.perm(7, k) for k in range(8))
+    answer, stats = count(formula, SMALL_SLICES._replace(tuning=SMALL_SLICES.tuning._replace(slice_ticks=10**5)), 2)
+    assert answer.count == matchings << (399 - 56) and stats["jobs"] > 2
+
+
+def test_the_count_goes_on_where_planning_runs_out_of_memory(monkeypatch):
+    formula, expected = medium()
+    calls = []
+
+    def run_out(schedule):
+        calls.append(schedule)
+        raise MemoryError
+
+    monkeypatch.setattr(Schedule, "improve", run_out)
+    options = SMALL_SLICES._replace(tuning=SMALL_SLICES.tuning._replace(first_budget=4_000_000))
+    assert count(formula, options, 2)[0].count == expected and len(calls) == 1
+
+
 def test_local_processes_and_threads():
     formula, expected = medium()
     answer, stats = count(formula, jobs=2)
-    assert answer.count == expected and stats["formulas_sent"] == 2
+    assert answer.count == expected and 2 <= stats["formulas_sent"] <= 2 * stats["jobs"]
     with ThreadPoolExecutor(3) as threads:
         answer, stats = count(formula, executor=threads)
     assert answer.count == expected and stats["cubes"] > 1

@@ -73,7 +73,7 @@ def test_samples_from_tables_follow_the_weights(task):
         session = forced.session(clauses, n, Options(preprocess=False), **arguments)
         session.answer()
         plan = session.main.plan
-        plan.winner = TableLane(plan.problem, plan.lift.weights, plan.orders.best, plan.monitor, plan.options.tuning)
+        plan.winner = TableLane(plan.form, plan.orders.best, plan.options.tuning, plan.monitor)
         assert z_score([tuple(m) for batch in session.samples(10_000, None, ()) for m in batch.lists()], weights) < 6, (
             seed
         )

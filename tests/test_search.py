@@ -16,7 +16,9 @@ from hypothesis import strategies as st
 
 import exactmc
 from exactmc.formula import TASKS
-from exactmc.options import HEURISTICS, KERNELIZE_MODES, Options
+from exactmc.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
+from exactmc.order.tree import Decomposition
+from exactmc.trials import Trials
 
 
 @pytest.mark.parametrize("heuristic", HEURISTICS)
@@ -35,6 +37,7 @@ def test_small_formulas_with_thresholds_forced_low(task, mode, heuristic):
         totals.update(stats := session.monitor.stats())
         depth = max(depth, stats["kernel_depth"])
     assert totals["conflicts"] and totals["cache_hits"] and totals["oracle_calls"]
+    assert (totals["trials"] > 0) == (heuristic == "auto")
     assert (totals["kernelizations"] > 0) == (mode != "never")
     assert depth > 1 or mode != "always"
 
@@ -61,6 +64,76 @@ def test_medium_formulas_with_a_tiny_cache(task, mode):
         depth = max(depth, stats["kernel_depth"])
     assert totals["evictions"] and totals["conflicts"] and totals["truth_tables"]
     assert depth > 1 or mode == "never"
+
+
+@pytest.mark.parametrize("task", ["mc", "pmc"])
+def test_truth_tables_are_the_same_in_vector_instructions(task):
+    tables = 0
+    for seed in range(100):
+        _, clauses, n, arguments = formulas.seeded(seed, task, 8, 18)
+        runs = []
+        for vectors in (False, True):
+            session = forced.session(clauses, n, Options(preprocess=False, tuning=Tuning(vectors=vectors)), **arguments)
+            runs.append((session.answer().count, session.monitor.stats()))
+        assert runs[0] == runs[1] and runs[0][0] == oracle.count(clauses, n, **arguments), seed
+        tables += runs[0][1].get("truth_tables", 0)
+    assert tables > 50
+
+
+@pytest.mark.parametrize("n", range(60, 67))
+def test_components_about_as_large_as_a_mask(n):
+    """A cycle's independent sets are the Lucas numbers."""
+    cycle = [[-v, -(v % n + 1)] for v in range(1, n + 1)]
+    session = forced.session(cycle, n, Options(heuristic="dlcp", preprocess=False))
+    assert session.answer().count == fibonacci(n - 1) + fibonacci(n + 1)
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_every_strategy_gives_the_count(task):
+    winners = Counter()
+    for seed in range(80):
+        rng, clauses, n, arguments = formulas.seeded(seed, task, 8, 13)
+        options = forced.random_options(rng, heuristic="auto")
+        tuning = options.tuning._replace(first_budget=10**7, signed_cost=9, subtracted_lengths=(3,), table_width=-1)
+        session = forced.session(clauses, n, options._replace(tuning=tuning), **arguments)
+        plan = session.main.plan = session.main.first_plan()
+        plan.hold_trials(10**5)
+        for strategy in plan.candidates.strategies():
+            plan.ranking = [strategy]
+            plan.stop_lanes()
+            for assume in ([], formulas.signed(rng, rng.sample(range(1, n + 1), 3))):
+                expected = (
+                    oracle.count(clauses, n, assume=assume) > 0,
+                    oracle.count(clauses, n, assume=assume, **arguments),
+                )
+                if session.main.can_answer(assume):
+                    assert session.main.search(assume, None) == expected, seed
+                if not assume and plan.winner is not None and plan.winner.strategy == strategy:
+                    winners.update([strategy.style, "signed" if strategy.form.is_signed else "plain"])
+    assert winners.keys() == {"guided", "advised", "dlcp", "active", "signed", "plain"}
+
+
+def test_trials_put_a_far_better_strategy_first():
+    clauses = formulas.renamed(random.Random(0), formulas.grid(14), 196)
+    session = forced.session(clauses, None, Options(preprocess=False))
+    plan = session.main.first_plan()
+    trials = Trials(plan.problem.random_model(10**6), session.options, session.monitor)
+    guided = plan.candidates.guided()
+    shuffled = Decomposition(plan.orders.graph, random.Random(0).sample(range(196), 196))
+    assert trials.rank([guided._replace(tree=shuffled), guided], [], 10**7)[0] == guided
+
+
+def test_a_signed_form_counts_what_long_clauses_tie_together():
+    """Three rows of forty exclusive pairs, and no row is all false."""
+    rows = [range(start, start + 80) for start in (1, 81, 161)]
+    clauses = [*map(list, rows), *([-v, -(v + 1)] for v in range(1, 240, 2))]
+    session = forced.session(clauses, None, Options(preprocess=False))
+    plan = session.main.plan = session.main.first_plan()
+    plan.hold_trials(10**6)
+    assert session.answer().count == (3**40 - 1) ** 3 and plan.winner.strategy.form.is_signed
+    for batch in session.samples(100, None, ()):
+        assert all(set(model).intersection(clause) for model in batch.lists() for clause in clauses)
+    assert not session.main.plan.candidates.signed
 
 
 def test_the_two_oracles_agree():

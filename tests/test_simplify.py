@@ -1,5 +1,7 @@
 """Each technique keeps the count, alone and in combination, on formulas where it fires."""
 
+import itertools
+import random
 from functools import partial
 
 import formulas
@@ -14,11 +16,13 @@ from exactmc.simplifier import rounds
 from exactmc.simplifier.lift import Lift, unevenly_weighted
 from exactmc.simplifier.problem import Problem
 from exactmc.simplifier.split import split_long_clauses
+from exactmc.simplifier.subtract import subtract_long_clauses
 
 PLENTY = 10**9
 TECHNIQUES = {
     "cycles": rounds.merge_cycles,
     "probe": rounds.probe,
+    "xors": rounds.solve_xors,
     "subsume": rounds.subsume,
     "vivify": rounds.vivify,
     "backbone": rounds.backbone,
@@ -39,12 +43,13 @@ def shape(problem):
     return problem.cnf.num_vars, problem.cnf.num_literals, problem.num_support
 
 
-def lifted_count(formula, problem):
+def lifted_count(formula, problem, subtracting=()):
     """By enumeration, which also checks that the support tells the counted models apart."""
     if problem.unsatisfiable:
         return 0
     lift = Lift(formula, problem.record, Limits())
     weights = {sign * v: int(w) for v, pair in lift.weights.items() for sign, w in zip((1, -1), pair, strict=True)}
+    weights |= {sign * v: -sign for v in subtracting for sign in (1, -1)}
     clauses, n = problem.cnf.clauses(), problem.cnf.num_vars
     support, counted = problem.variables(), problem.variables(defined=True)
     assert oracle.count(clauses, n, support) == oracle.count(clauses, n, counted)
@@ -103,3 +108,51 @@ def test_padoa_finds_a_minimal_support():
         clauses, n, support = problem.cnf.clauses(), problem.cnf.num_vars, problem.variables()
         total = oracle.count(clauses, n)
         assert total == 0 or all(oracle.count(clauses, n, set(support) - {v}) < total for v in support), seed
+
+
+def test_gauss_leaves_no_unit_or_equivalence_that_xors_imply():
+    shrunk = 0
+    for seed in range(200):
+        rng = random.Random(seed)
+        n = rng.randint(6, 11)
+        sets = {tuple(sorted(rng.sample(range(1, n + 1), rng.randint(3, 6)))) for _ in range(rng.randint(2, n))}
+        clauses = [clause for each in sorted(sets) for clause in formulas.xor(formulas.signed(rng, each))]
+        formula = Formula(clauses, n)
+        problem = problem_of(formula)
+        before = problem.cnf.num_vars
+        rounds.solve_xors(problem, PLENTY)
+        assert lifted_count(formula, problem) == oracle.count(clauses, n), seed
+        clauses, n = problem.cnf.clauses(), problem.cnf.num_vars
+        assert all(oracle.count(clauses, n, pair) == 4 for pair in itertools.combinations(range(1, n + 1), 2)), seed
+        shrunk += n < before
+    assert shrunk > 50
+
+
+def test_gauss_refutes_parities_that_resolution_cannot():
+    """Each edge of a torus is in two of its vertices' XORs, so an odd total has no model."""
+    side = 15
+    edges = {key: i for i, key in enumerate(itertools.product(range(side), range(side), (0, 1)), 1)}
+    clauses = []
+    for r, c in itertools.product(range(side), repeat=2):
+        clauses += formulas.xor(
+            [edges[r, c, 0], edges[r, c, 1], edges[(r - 1) % side, c, 0], edges[r, (c - 1) % side, 1]]
+        )
+    problem = problem_of(Formula(clauses))
+    rounds.solve_xors(problem, PLENTY)
+    assert problem.unsatisfiable
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_subtracting_clauses_keeps_the_count(task):
+    fired = 0
+    for seed in range(150):
+        _, clauses, n, arguments = formulas.seeded(seed, task, 5, 8)
+        formula = Formula(clauses, n, **arguments)
+        problem = problem_of(formula)
+        rounds.find_support(problem, PLENTY)
+        signed = subtract_long_clauses(problem, 3)
+        added = range(problem.cnf.num_vars + 1, signed.cnf.num_vars + 1)
+        if added and signed.cnf.num_vars <= 14:
+            assert lifted_count(formula, signed, added) == oracle.count(clauses, n, **arguments), seed
+            fired += 1
+    assert fired > 20

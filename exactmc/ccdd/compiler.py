@@ -73,6 +73,7 @@ def _trace(file: IO[bytes], formula: Formula, options: Options, monitor: Monitor
         crossover_share=_CROSSOVER_SHARE, table_width=-1, drop_gates=False, longest_clause=formula.num_vars
     )
     schedule = Schedule(formula, options._replace(tuning=tuning), monitor, keep_models=True)
+    schedule.avoid_signs()
     satisfiable = schedule.solve().satisfiable
     plan = schedule.plan
     assert plan is not None
@@ -93,7 +94,7 @@ def _write_nodes(plan: Plan, write: Callable[[bytes], None]) -> int:
     lane, problem, monitor = plan.winner, plan.problem, plan.monitor
     assert isinstance(lane, SearchLane)
     search = Search(problem, {}, plan.options.tuning._replace(truth_table_vars=0))
-    lane.guide(search)
+    lane.strategy.guide(search, plan.options)
     del lane
     plan.retire()
     monitor.searches.append(search)

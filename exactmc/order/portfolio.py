@@ -17,25 +17,35 @@ _GOATD_BYTES = 300 << 20  # it aborts the process where an allocation fails
 _GOATD_BYTES_PER_EDGE = 2000
 _MAX_SEEDS = 100
 
+WORTH_A_RESTART = 1  # in a decomposition's cost, so half the work
+
 
 class Portfolio:
     def __init__(self, meter: Meter, graph: Graph, budget: int) -> None:
         self.meter = meter
         self.graph = graph
         self.best = Decomposition(graph, min_fill(graph, budget))
+        self.settled = self.best  # changes only when that is worth a search's restart
+        self.by_method = {"min-fill": self.best}  # likewise
         self.seed = 0
         self.dissected = False
         self.flow_steps = 0
 
     def improve(self, budget: int, use_goatd: bool) -> None:
-        for order in self.orders(budget, use_goatd):
-            self.best = min(self.best, Decomposition(self.graph, order), key=lambda tree: tree.cost)
+        for method, order in self.orders(budget, use_goatd):
+            tree = Decomposition(self.graph, order)
+            self.best = min(self.best, tree, key=lambda tree: tree.cost)
+            if method not in self.by_method or tree.cost <= self.by_method[method].cost - WORTH_A_RESTART:
+                self.by_method[method] = tree
+        if self.best.cost <= self.settled.cost - WORTH_A_RESTART:
+            self.settled = self.best
 
-    def orders(self, budget: int, use_goatd: bool) -> Iterator[list[int]]:
+    def orders(self, budget: int, use_goatd: bool) -> Iterator[tuple[str, list[int]]]:
+        """Each with the name of the method that found it."""
         deadline = self.meter.ticks + budget // 2
         while self.meter.ticks < deadline and self.seed < _MAX_SEEDS:
             self.seed += 1
-            yield min_fill(self.graph, budget, self.seed)
+            yield "min-fill", min_fill(self.graph, budget, self.seed)
         edges = self.graph.num_edges
         if not use_goatd or self.meter.limits.headroom() < _GOATD_BYTES + _GOATD_BYTES_PER_EDGE * edges:
             return
@@ -48,7 +58,7 @@ class Portfolio:
             self.flow_steps = steps
             yield from self.from_goatd(steps * step_ticks, order="flowcutter", steps=steps)
 
-    def from_goatd(self, ticks: int, **arguments: Any) -> Iterator[list[int]]:
+    def from_goatd(self, ticks: int, **arguments: Any) -> Iterator[tuple[str, list[int]]]:
         """It cannot be interrupted, so it runs on a thread while this one watches the limits."""
         try:
             import goatd
@@ -69,7 +79,7 @@ class Portfolio:
             thread.join(0.02)
             self.meter.limits.check()
         self.meter.ticks += ticks
-        yield from (elimination_order(tree.bags, tree.edges) for tree in found)
+        yield from ((arguments["order"], elimination_order(tree.bags, tree.edges)) for tree in found)
 
 
 def elimination_order(bags: list[list[int]], edges: list[tuple[int, int]]) -> list[int]:

@@ -12,7 +12,8 @@ from exactmc.options import Options
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger, first_cubes
-from exactmc.parallel.job import Job, finished_job, job_of
+from exactmc.parallel.job import finished_job, job_of, lineup
+from exactmc.parallel.planner import Planner
 from exactmc.parallel.pools import DaskPool, ExecutorPool, Pool, ProcessPool
 from exactmc.schedule import Answer, Schedule, answer_to
 
@@ -34,33 +35,55 @@ def count_in_cubes(
         return Schedule(formula, options, monitor).solve()
     with ExitStack() as stack:
         checkpoint = None if path is None else stack.enter_context(closing(Checkpoint(path, formula)))
-        if checkpoint is not None and (saved := checkpoint.load()):
-            job, cubes = saved
-            monitor.log(f"resumed: {sum(map(len, cubes.values()))} cubes")
+        schedule = Schedule(formula, options, monitor)
+        stack.callback(schedule.reset)
+        ledger = None if checkpoint is None else _recorded(schedule, checkpoint)
+        if ledger is not None and ledger.is_finished:
+            return answer_to(formula, *ledger.total())
+        if ledger is None and (answer := _count_alone(schedule, for_good=False)):
+            return answer
+        coordinator = Coordinator(_pool(monitor, jobs, executor), options, monitor, checkpoint)
+        stack.callback(coordinator.close)
+        if ledger is None:
+            Planner(schedule, coordinator).run()
         else:
-            job = _prepare(formula, options, monitor)
-            cubes = first_cubes(job)
-            if checkpoint is not None:
-                checkpoint.start(job)
-        ledger = Ledger(job, cubes)
-        if ledger.covers:
-            monitor.log(f"split: {len(job.parts)} parts, shares {job.shares}")
-            Coordinator(ledger, _pool(monitor, jobs, executor), options, monitor, checkpoint).run()
-        return answer_to(formula, *ledger.total())
+            coordinator.race([ledger])
+        while coordinator.winner is None:
+            coordinator.step()
+        return answer_to(formula, *coordinator.winner.total())
 
 
-def _prepare(formula: Formula, options: Options, monitor: Monitor) -> Job:
-    """Count alone while that is cheap or simplification still pays. An easy formula ends here."""
-    schedule = Schedule(formula, options, monitor)
-    alone_until = monitor.meter.ticks + options.tuning.slice_ticks
-    try:
-        while not (answer := schedule.attempt((), 1, improve=True)):
+def _count_alone(schedule: Schedule, for_good: bool) -> Answer | None:
+    """While that is cheap, so an easy formula ends here.
+
+    A plan that is to stay `for_good` also waits for the trials, and until simplification no longer pays.
+    """
+    meter, tuning = schedule.monitor.meter, schedule.options.tuning
+    alone_until = meter.ticks + tuning.slice_ticks
+    while not (answer := schedule.search((), None)):
+        is_settled = schedule.is_simplified() and schedule.round >= tuning.trial_round
+        if meter.ticks >= alone_until and (is_settled or not for_good):
             assert schedule.plan is not None
-            if monitor.meter.ticks >= alone_until and schedule.is_simplified():
-                return job_of(schedule.plan, schedule.budget)
-        return finished_job(*answer)
-    finally:
-        schedule.reset()
+            schedule.plan.stop_lanes()
+            return None
+        schedule.improve()
+    return answer
+
+
+def _recorded(schedule: Schedule, checkpoint: Checkpoint) -> Ledger:
+    """A checkpoint holds one job, which never changes."""
+    if saved := checkpoint.load():
+        schedule.monitor.log(f"resumed: {sum(map(len, saved[1].values()))} cubes")
+        return Ledger(*saved)
+    if answer := _count_alone(schedule, for_good=True):
+        job = finished_job(*answer)
+    else:
+        assert schedule.plan is not None
+        job = job_of(schedule.plan, lineup(schedule.plan, schedule.budget))
+        schedule.monitor.log(f"split: {len(job.parts)} parts, shares {job.shares}")
+    schedule.reset()
+    checkpoint.start(job)
+    return Ledger(job, first_cubes(job))
 
 
 def _pool(monitor: Monitor, jobs: int | None, executor: Executor | str | None) -> Pool:

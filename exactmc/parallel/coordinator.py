@@ -1,6 +1,7 @@
-"""Deals slices of work to a pool until every part has one finished cover."""
+"""Deals slices of work to a pool until, in some ledger, every part has one finished cover."""
 
 import os
+import time
 from collections import Counter
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import NamedTuple
@@ -32,47 +33,66 @@ class _Flight(NamedTuple):
 class Coordinator:
     """A cube is in one place at a time: waiting, running or in its cover's sum. So it is counted once."""
 
-    def __init__(
-        self, ledger: Ledger, pool: Pool, options: Options, monitor: Monitor, checkpoint: Checkpoint | None
-    ) -> None:
-        self.ledger = ledger
+    def __init__(self, pool: Pool, options: Options, monitor: Monitor, checkpoint: Checkpoint | None) -> None:
         self.pool = pool
         self.options = options
         self.monitor = monitor
         self.checkpoint = checkpoint
         self.name = os.urandom(8).hex()
-        self.payload = ledger.job.encode()
+        self.ledgers: list[Ledger] = []  # they race: each is the whole count
+        self.winner: Ledger | None = None
         self.flights: dict[Future[Reply | None], _Flight] = {}
         self.size = 0
+        self.resize_at = 0.0
+        self.ticks = 0  # of all workers
         self.last_cubes: dict[tuple[int, Cover], Cube] = {}  # by slot: where its cache is warm
+        self.homes: dict[Cover, int] = {}  # the slot that holds a cover's tables
         self.slices: Counter[tuple[Cover, Cube]] = Counter()
         self.stalls: Counter[tuple[Cover, Cube]] = Counter()  # slices too short for one step of a search
         self.failures: Counter[tuple[Cover, Cube]] = Counter()
 
-    def run(self) -> None:
-        limits, resize_at = self.monitor.meter.limits, 0.0
-        try:
-            while self.ledger.covers:
-                if limits.elapsed() >= resize_at:
-                    self.size, resize_at = self.pool.size(), limits.elapsed() + _RESIZE_SECONDS
-                self.deal()
-                done = wait(self.flights, _WAIT_SECONDS, FIRST_COMPLETED).done
-                for future in [future for future in self.flights if future in done]:
-                    self.collect(future, self.flights.pop(future))
-                self.ledger.settle()
-                waiting = sum(len(cover.waiting) for cover in self.ledger.covers)
-                self.monitor.enter(f"counting cubes: {len(self.flights)} running, {waiting} waiting")
-                limits.check()
-        finally:
-            for future in self.flights:
-                future.cancel()
-            self.pool.close(self.name)
+    def race(self, ledgers: list[Ledger]) -> None:
+        """The slices of any other ledger run out unheeded. All covers start level, whatever they have had."""
+        self.ledgers = ledgers
+        self.winner = next((ledger for ledger in ledgers if ledger.is_finished), None)
+        for cover in self.covers():
+            cover.credit = 0
 
-    def deal(self) -> None:
+    def covers(self) -> list[Cover]:
+        return [cover for ledger in self.ledgers for cover in ledger.covers]
+
+    def close(self) -> None:
+        for future in self.flights:
+            future.cancel()
+        self.pool.close(self.name)
+
+    def step(self) -> None:
+        self.exchange(_WAIT_SECONDS)
+        waiting = sum(len(cover.waiting) for cover in self.covers())
+        self.monitor.enter(f"counting cubes: {len(self.flights)} running, {waiting} waiting")
+        self.monitor.meter.limits.check()
+
+    def exchange(self, seconds: float, busy_here: bool = False) -> None:
+        """Collect the slices that end within this time, and deal new ones."""
+        if time.monotonic() >= self.resize_at:
+            self.size, self.resize_at = self.pool.size(), time.monotonic() + _RESIZE_SECONDS
+        done = wait(self.flights, seconds, FIRST_COMPLETED).done
+        for future in [future for future in self.flights if future in done]:
+            self.collect(future, self.flights.pop(future))
+        for ledger in self.ledgers:
+            ledger.settle()
+            if ledger.is_finished:
+                self.winner = ledger
+                return
+        self.deal(self.size - (busy_here and self.pool.memory_here is not None))
+
+    def deal(self, most: int) -> None:
         busy = {flight.slot for flight in self.flights.values()}
         for slot in range(self.size):
-            covers = [cover for cover in self.ledger.covers if cover.waiting]
-            if slot in busy or not covers:
+            if slot in busy or len(self.flights) >= most:
+                continue
+            covers = [cover for cover in self.covers() if cover.waiting and self.may_run(slot, cover)]
+            if not covers:
                 continue
             cover = min(covers, key=lambda cover: self.priority(slot, cover))
             # Its own cube or else the nearest, or for a newcomer the oldest, which is the largest.
@@ -81,19 +101,26 @@ class Coordinator:
             cover.waiting.remove(cube)
             cover.running.add(cube)
             self.last_cubes[slot, cover] = cube
+            if cover.strategy == TABLES:
+                self.homes[cover] = slot
             self.launch(_Flight(slot, cover, self.task(cover, cube)))
+
+    def may_run(self, slot: int, cover: Cover) -> bool:
+        """Tables stay where they are, while that slot is there."""
+        home = self.homes.get(cover, slot)
+        return home == slot or home >= self.size
 
     def priority(self, slot: int, cover: Cover) -> float:
         """The cover that is furthest behind its share, with a bonus for one that the slot has in its cache."""
         ticks = self.options.tuning.slice_ticks
         warm = (slot, cover) in self.last_cubes
-        return (cover.ticks + ticks * (len(cover.running) + 1)) / cover.share * (0.5 if warm else 1)
+        return (cover.credit + ticks * (len(cover.running) + 1) / cover.share) * (0.5 if warm else 1)
 
     def task(self, cover: Cover, cube: Cube) -> Task:
         """A cube is split when its cover has fewer cubes than workers due to it."""
-        due = round(self.size * cover.share / sum(other.share for other in self.ledger.covers))
+        due = round(self.size * cover.share / sum(other.share for other in self.covers()))
         lacking = due - len(cover.waiting) - len(cover.running)
-        if self.size > sum(len(other.waiting) + len(other.running) for other in self.ledger.covers):
+        if self.size > sum(len(other.waiting) + len(other.running) for other in self.covers()):
             lacking = max(lacking, 1)
         ticks = self.options.tuning.slice_ticks << self.stalls[cover, cube]
         pieces = min(2 * lacking, _MAX_PIECES) if lacking > 0 else 0
@@ -103,9 +130,10 @@ class Coordinator:
         ticks = max(ticks, min(cover.ticks // (_SLICES_A_WORKER * self.size), self.pool.longest_slice))
         if self.checkpoint is not None and self.slices[cover, cube] >= _PATIENCE:
             pieces = max(pieces, 2)
-        where = cover.part, cover.strategy, cube
+        jobs = tuple(ledger.name for ledger in self.ledgers)
+        where = cover.ledger.name, None, cover.part, cover.strategy, cube
         return Task(
-            self.name, None, self.options, self.pool.memory, *where, ticks, pieces, self.slices[cover, cube] > 0
+            self.name, jobs, self.options, self.pool.memory, *where, ticks, pieces, self.slices[cover, cube] > 0
         )
 
     def launch(self, flight: _Flight) -> None:
@@ -113,7 +141,7 @@ class Coordinator:
 
     def collect(self, future: "Future[Reply | None]", flight: _Flight) -> None:
         cover, cube = flight.cover, flight.task.cube
-        if cover not in self.ledger.covers:
+        if cover not in self.covers():
             return
         try:
             reply = future.result()
@@ -129,7 +157,7 @@ class Coordinator:
             return
         if reply is None:
             self.monitor.retired["formulas_sent"] += 1
-            self.launch(flight._replace(task=flight.task._replace(payload=self.payload)))
+            self.launch(flight._replace(task=flight.task._replace(payload=cover.ledger.payload)))
             return
         self.record(cover, cube, reply)
 
@@ -138,15 +166,18 @@ class Coordinator:
         self.slices[cover, cube] += 1
         if cover.strategy != TABLES and not reply.stats["decisions"] + reply.stats["conflicts"]:
             self.stalls[cover, cube] += 1
+        cover.progress[cube] = reply.progress
         if reply.cubes != {cube: None}:
-            del self.slices[cover, cube], self.stalls[cover, cube]
+            del self.slices[cover, cube], self.stalls[cover, cube], cover.progress[cube]
             if self.checkpoint is not None:
                 self.checkpoint.replace(cover.part, cover.strategy, cube, reply.cubes)
         cover.running.remove(cube)
         cover.add(reply.cubes)
         cover.ticks += reply.stats["ticks"]
+        cover.credit += reply.stats["ticks"] / cover.share
+        self.ticks += reply.stats["ticks"]
         if not reply.cubes:
-            self.ledger.covers.remove(cover)
+            cover.ledger.covers.remove(cover)
         self.monitor.absorb(reply.stats | {"cubes": sum(result is not None for result in reply.cubes.values())})
 
 

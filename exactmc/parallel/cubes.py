@@ -1,6 +1,8 @@
 """The state of a split count. For each part and strategy, disjoint cubes cover the part; any one cover suffices."""
 
+import os
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from gmpy2 import mpq, mpz
 
@@ -12,6 +14,7 @@ from exactmc.weights import product
 
 @dataclass(eq=False)
 class Cover:
+    ledger: "Ledger"
     part: int
     strategy: str
     share: int
@@ -19,7 +22,10 @@ class Cover:
     running: set[Cube] = field(default_factory=set)
     satisfiable: bool = False  # the rest is over the finished cubes
     count: mpz = field(default_factory=mpz)
+    done: float = 0  # their share of the part, if all branches were of one size
     ticks: int = 0
+    credit: float = 0  # the ticks that it has had, each divided by its share at the time
+    progress: dict[Cube, float] = field(default_factory=dict)  # of open cubes
 
     def add(self, cubes: dict[Cube, Result | None]) -> None:
         for cube, result in cubes.items():
@@ -28,6 +34,7 @@ class Cover:
             else:
                 self.satisfiable |= result[0]
                 self.count += result[1]
+                self.done += 0.5 ** len(cube)
 
     def is_finished(self) -> bool:
         return not self.waiting and not self.running
@@ -36,10 +43,11 @@ class Cover:
 class Ledger:
     def __init__(self, job: Job, cubes: dict[tuple[int, str], dict[Cube, Result | None]]) -> None:
         self.job = job
+        self.name = os.urandom(8).hex()  # by which workers know the job
         self.covers: list[Cover] = []  # of the parts that are still open
         self.results: dict[int, Result] = {}
         for (part, strategy), own in cubes.items():
-            self.covers.append(Cover(part, strategy, job.shares[strategy]))
+            self.covers.append(Cover(self, part, strategy, job.shares[strategy]))
             self.covers[-1].add(own)
         self.settle()
 
@@ -49,9 +57,22 @@ class Ledger:
                 self.results[cover.part] = cover.satisfiable, cover.count
         refuted = not all(satisfiable for satisfiable, _ in self.results.values())
         self.covers = [cover for cover in self.covers if not refuted and cover.part not in self.results]
+        self.is_finished = refuted or len(self.results) == len(self.job.parts)
+
+    @cached_property
+    def payload(self) -> bytes:
+        return self.job.encode()
+
+    def progress(self) -> float:
+        """Of the part that is furthest behind, by the cover that is furthest ahead."""
+        parts: dict[int, float] = {}
+        for cover in self.covers:
+            done = cover.done + sum(share * 0.5 ** len(cube) for cube, share in cover.progress.items())
+            parts[cover.part] = max(parts.get(cover.part, 0), done)
+        return min(parts.values(), default=0)
 
     def total(self) -> tuple[bool, mpq]:
-        """Once no cover is left."""
+        """Once it is finished."""
         if not self.job.satisfiable or not all(satisfiable for satisfiable, _ in self.results.values()):
             return False, mpq(0)
         return True, mpq(self.job.scale) * product([self.results[part][1] for part in range(len(self.job.parts))])

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from exactmc.lanes import Strategy
 from exactmc.plan import Plan
 
-GUIDED, DLCP, TABLES = "guided", "dlcp", "tables"  # the strategies
+TABLES = "tables"  # a strategy, beside the styles of search
 
 _OWN_PART_VARS = 40  # smaller components share one part
 
@@ -44,8 +45,26 @@ def finished_job(satisfiable: bool, count: mpq) -> Job:
     return Job(str(count), satisfiable, [], {})
 
 
-def job_of(plan: Plan, budget: int) -> Job:
-    problem = plan.problem
+def lineup(plan: Plan, budget: int) -> dict[Strategy, int]:
+    """The plan's strategies and their shares."""
+    if plan.options.heuristic != "auto":
+        return {plan.strategy(plan.options.heuristic == "minfill", ()): 1}
+    shares = plan.shares((), budget)
+    form, orders = plan.candidates.narrowest()
+    if plan.may_join(orders.settled) and form.is_narrow(orders.settled, plan.options.tuning):
+        shares[Strategy(form, TABLES, orders.settled)] = sum(shares.values())
+    return shares
+
+
+def job_of(plan: Plan, strategies: dict[Strategy, int]) -> Job:
+    """A job has one form and one decomposition: those of the first search with the greatest share."""
+    if plan.problem.unsatisfiable:
+        return finished_job(False, mpq(0))
+    ranked = sorted(strategies, key=lambda strategy: (strategy.style == TABLES, -strategies[strategy]))
+    form = ranked[0].form
+    tree = next((each.tree for each in ranked if each.tree and each.form is form), plan.orders.best)
+    shares = {each.style: strategies[each] for each in ranked if each.style != TABLES or each.form is form}
+    problem = form.problem
     question = plan.lift.ask(())
     assert question is not None
     clauses = problem.cnf.clauses()
@@ -63,15 +82,10 @@ def job_of(plan: Plan, budget: int) -> Job:
         parts[groups[variable]].counted.append(numbers[variable])
         if variable not in support:
             parts[groups[variable]].defined.append(numbers[variable])
-    for variable, (positive, negative) in plan.lift.weights.items():
+    for variable, (positive, negative) in form.weights.items():
         parts[groups[variable]].weights.append((numbers[variable], str(positive), str(negative)))
-    for vertex in plan.orders.best.order:
+    for vertex in tree.order:
         parts[groups[vertex + 1]].order.append(numbers[vertex + 1] - 1)
-    names = {"auto": (GUIDED, DLCP), "minfill": (GUIDED,), "dlcp": (DLCP,)}[plan.options.heuristic]
-    by_lane = plan.shares(budget)
-    shares = {name: by_lane.get(name == GUIDED, 1) for name in names}
-    if plan.tables is not None and plan.tables.tables is not None:
-        shares[TABLES] = sum(shares.values())
     return Job(str(question.scale), True, [part for part in parts if part.literals], shares)
 
 

@@ -17,12 +17,14 @@ from exactmc.parallel.worker import Reply, Task, forget, work
 
 _CONNECT_SECONDS = 15
 _MIN_WORKER_BYTES = 30 << 20
+_PLANNER_SHARE = 0.4  # of a worker's memory
 
 
 class Pool:
     """Slots that each run one slice at a time. This one is the calling thread."""
 
     memory: int | None = None  # for each worker
+    memory_here: int | None = None  # for this process, if it shares the limit and the cores with the workers
     longest_slice = 20_000_000_000  # in ticks: a minute or two
 
     def __init__(self, limits: Limits) -> None:
@@ -46,10 +48,12 @@ class ProcessPool(Pool):
     """An executor for each process: one that dies takes no other with it, and a cube can go back to its cache."""
 
     def __init__(self, limits: Limits, jobs: int) -> None:
-        share = limits.headroom() // jobs
+        headroom, resident = limits.headroom(), memory_in_use()[1]
+        share = int(headroom / (jobs + _PLANNER_SHARE))
         if share < _MIN_WORKER_BYTES:
             raise LimitReached(f"the memory limit is too low for {jobs} processes")
-        self.memory = share + (memory_in_use()[1] if sys.platform == "linux" else 0)  # forked pages are shared
+        self.memory = share + (resident if sys.platform == "linux" else 0)  # forked pages are shared
+        self.memory_here = resident + headroom - jobs * share
         self.jobs = jobs
         self.executors: dict[int, ProcessPoolExecutor] = {}
 

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
-from exactmc.lanes import Result, SearchLane, TableLane
+from exactmc.lanes import WITH_A_TREE, Form, Result, SearchLane, Strategy, TableLane
 from exactmc.limits import Limits
 from exactmc.monitor import Monitor
 from exactmc.options import Options
 from exactmc.order.graph import Graph
 from exactmc.order.tree import Decomposition
-from exactmc.parallel.job import GUIDED, TABLES, decode
-from exactmc.plan import kernelize_mode
+from exactmc.parallel.job import TABLES, Job, decode
 from exactmc.simplifier.problem import Problem
 
 Cube = tuple[int, ...]  # literals of a part
@@ -26,9 +25,11 @@ _DASK_MEMORY_SHARE = 0.55  # Dask starts to spill and to pause a worker soon aft
 
 class Task(NamedTuple):
     run: str  # tells this count from others on the same workers
-    payload: bytes | None  # the job, for a worker that asked for it
+    jobs: tuple[str, ...]  # the run's, which a worker should keep
     options: Options
     memory: int | None
+    job: str
+    payload: bytes | None  # the job, for a worker that asked for it
     part: int
     strategy: str
     cube: Cube
@@ -43,6 +44,7 @@ class Reply(NamedTuple):
     cubes: dict[Cube, Result | None]
     stats: dict[str, Any]
     seconds: float
+    progress: float  # of the task's cube, if it is still open and whole
 
 
 _workers: dict[int, "_Worker"] = {}  # by thread
@@ -53,9 +55,13 @@ def work(task: Task, on_check: Callable[[], None] = lambda: None) -> Reply | Non
     started = time.perf_counter()
     worker = _workers.pop(threading.get_ident(), None)  # a slice that fails leaves nothing half done behind
     if worker is None or worker.run != task.run:
+        worker = _Worker(task.run, task.options)
+    worker.keep_only(task.jobs)
+    if task.job not in worker.jobs:
         if task.payload is None:
+            _workers[threading.get_ident()] = worker
             return None
-        worker = _Worker(task.run, task.payload, task.options)
+        worker.jobs[task.job] = decode(task.payload)
     before = worker.monitor.stats()
     limits = Limits(None, task.memory or _dask_memory())
     limits.on_check = on_check
@@ -63,7 +69,9 @@ def work(task: Task, on_check: Callable[[], None] = lambda: None) -> Reply | Non
         cubes = worker.slice(task)
     _workers[threading.get_ident()] = worker
     stats = {name: value - before.get(name, 0) for name, value in worker.monitor.stats().items()}
-    return Reply(cubes, stats, time.perf_counter() - started)
+    lane = worker.lanes[task.job, task.part, task.strategy]
+    progress = lane.search.progress() if isinstance(lane, SearchLane) else 0
+    return Reply(cubes, stats, time.perf_counter() - started, progress)
 
 
 def forget(run: str) -> None:
@@ -80,28 +88,32 @@ def _dask_memory() -> int | None:
 
 
 class _Worker:
-    def __init__(self, run: str, payload: bytes, options: Options) -> None:
+    def __init__(self, run: str, options: Options) -> None:
         self.run = run
-        self.job = decode(payload)
+        self.jobs: dict[str, Job] = {}
         self.options = options
         self.monitor = Monitor()
-        self.lanes: dict[tuple[int, str], SearchLane | TableLane] = {}
+        self.lanes: dict[tuple[str, int, str], SearchLane | TableLane] = {}
 
-    def lane(self, index: int, strategy: str) -> SearchLane | TableLane:
-        part, meter, tuning = self.job.parts[index], self.monitor.meter, self.options.tuning
+    def keep_only(self, jobs: tuple[str, ...]) -> None:
+        self.jobs = {name: job for name, job in self.jobs.items() if name in jobs}
+        for key in [key for key in self.lanes if key[0] not in jobs]:
+            if isinstance(lane := self.lanes.pop(key), SearchLane):
+                self.monitor.retire(lane.search)
+
+    def lane(self, job: str, index: int, strategy: str) -> SearchLane | TableLane:
+        part, meter, tuning = self.jobs[job].parts[index], self.monitor.meter, self.options.tuning
         problem = Problem(meter, memoryview(array("i", part.literals)), part.counted)
         problem.mark_defined(part.defined)
         weights = {variable: (mpz(positive), mpz(negative)) for variable, positive, negative in part.weights}
         tree = Decomposition(Graph(meter, problem.cnf), part.order)
         if strategy == TABLES:
-            return TableLane(problem, weights, tree, self.monitor, tuning)
-        lane = SearchLane(problem, weights, tuning, self.monitor)
-        guide = tree if strategy == GUIDED else None
-        lane.steer(guide, kernelize_mode(self.options, problem, guide))
-        return lane
+            return TableLane(Form(problem, weights), tree, tuning, self.monitor)
+        guide = tree if strategy in WITH_A_TREE else None
+        return SearchLane(Strategy(Form(problem, weights), strategy, guide), self.options, self.monitor)
 
     def slice(self, task: Task) -> dict[Cube, Result | None]:
-        key = task.part, task.strategy
+        key = task.job, task.part, task.strategy
         lane = self.lanes[key] = self.lanes.get(key) or self.lane(*key)
         # A cube that has to start over at each slice might never end, so it is split.
         starts_over = task.is_retry and isinstance(lane, SearchLane) and lane.paused_on != task.cube

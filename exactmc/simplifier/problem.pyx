@@ -1,8 +1,11 @@
 """A formula on its way through the simplifier."""
 
 cimport cython
+from libc.stdint cimport INT64_MAX
 
-from exactmc.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, from_dimacs
+from exactmc.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, from_dimacs, scramble
+from exactmc.meter cimport Ticks
+from exactmc.sat.oracle cimport SATISFIABLE, solve
 from exactmc.simplifier.record cimport DROPPED, FIXED, FREE, KEPT, MERGED
 
 
@@ -61,6 +64,18 @@ cdef class Problem:
     def user_variables(self):
         """For each variable the user's, as in DIMACS; 0 for one that we added."""
         return [origin + 1 for origin in self.origins]
+
+    def random_model(self, Ticks budget):
+        """The support's DIMACS literals in some model, which is the same on every run. None if none is found."""
+        cdef Solver solver = Solver(self.meter, self.cnf)
+        cdef int var, answer
+        with nogil:
+            for var in range(solver.num_vars):
+                solver.phases[var] = scramble(scramble(var + 1)) >> 63
+            answer = solve(solver, NULL, 0, INT64_MAX, self.meter.ticks + budget)
+        if answer != SATISFIABLE or self.unsatisfiable:
+            return None
+        return [-variable if solver.model[variable - 1] else variable for variable in self.variables()]
 
     def copy(self):
         cdef Problem other = Problem.__new__(Problem)

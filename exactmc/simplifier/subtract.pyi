@@ -1,0 +1,3 @@
+from exactmc.simplifier.problem import Problem
+
+def subtract_long_clauses(problem: Problem, shortest: int) -> Problem: ...
