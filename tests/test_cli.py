@@ -1,11 +1,13 @@
 """The command's lines and exit codes, and the competition's wrapper as a harness drives it."""
 
+import fcntl
 import gzip
 import json
 import os
 import pty
 import shutil
 import signal
+import struct
 import subprocess
 import sys
 import termios
@@ -121,10 +123,10 @@ def test_signals(command, number, code, hard_file):
         assert (child.wait(60), child.stdout.read().splitlines()[-1]) == (code, "s UNKNOWN")
 
 
-def test_a_terminal_gets_usage_and_progress(hard_file):
+@pytest.mark.parametrize("size", [(24, 100), (0, 0)])
+def test_a_terminal_gets_usage_and_progress(hard_file, size):
     ours, theirs = pty.openpty()
-    if hasattr(termios, "tcsetwinsize"):
-        termios.tcsetwinsize(theirs, (24, 100))
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", *size, 0, 0))
     usage = subprocess.run(COMMAND, stdin=theirs, capture_output=True, text=True)
     assert usage.returncode == 2 and "usage: exactmc" in usage.stderr and "marginals" in usage.stderr
     with subprocess.Popen([*COMMAND, "--timeout=60", hard_file], stdout=subprocess.PIPE, stderr=theirs) as child:

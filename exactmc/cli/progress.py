@@ -1,5 +1,6 @@
 """The progress line on a terminal."""
 
+import os
 import sys
 from typing import Any
 
@@ -8,6 +9,14 @@ from exactmc.monitor import Monitor
 
 _QUIET_SECONDS = 1
 _REFRESH_SECONDS = 0.2
+_USUAL_COLUMNS = 80  # for a terminal that does not know its size
+
+
+def _columns() -> int:
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or _USUAL_COLUMNS
+    except OSError:  # it has hung up
+        return _USUAL_COLUMNS
 
 
 class Progress:
@@ -34,11 +43,12 @@ class Progress:
             rate = tqdm.format_sizeof(self.monitor.stats()["decisions"] / now)
             text += f", {rate} decisions/s, cache {tqdm.format_sizeof(search.cache.bytes, 'B', 1024)}"
             share = search.progress()
+        width = _columns() - 1
         if self.bar is None:
             tqdm.monitor_interval = 0
             layout = "{percentage:5.1f}% |{bar:12}| {desc}"
-            self.bar = tqdm(total=1, initial=share, desc=text, bar_format=layout, leave=False, dynamic_ncols=True)
-        self.bar.n = share
+            self.bar = tqdm(total=1, initial=share, desc=text, bar_format=layout, leave=False, ncols=width, nrows=2)
+        self.bar.n, self.bar.ncols = share, width
         self.bar.set_description_str(text)
 
     def clear(self) -> None:
