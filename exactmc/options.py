@@ -19,7 +19,7 @@ class Tuning(NamedTuple):
     # what `--kernelize auto` changes and adds: see search/gate.pxd
     auto_easy_bound: int = 40
     auto_min_units: int = 16
-    kernel_yield: float = 0.15
+    kernel_yield: float = 0.08
     kernel_waste: float = 0.03
     kernel_refund: float = 2
     drop_gates: bool = True
