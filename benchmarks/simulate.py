@@ -1,48 +1,64 @@
 """A simulation of a count on many workers: ``python benchmarks/simulate.py FILE 8 64 512``.
 
-The count is split as for that many workers, but one process runs and times all slices. They are then
-laid out on the workers, each after the slice that made its cube. The one process has one cache where a
-cluster has many, and no network, so the figures are upper bounds.
+The real coordinator runs against a simulated clock. One process runs and times every slice, each with the
+caches of the worker that it falls to, and the result is held back until that worker would have it. The
+coordinator's own time counts in full. The network's does not.
 """
 
-import heapq
 import sys
 import time
 from concurrent.futures import Executor, Future
+from types import SimpleNamespace
 from typing import Any
+from unittest.mock import patch
 
 import exactmc
-from exactmc.parallel.worker import Reply, Task
+from exactmc.parallel import coordinator, worker
 
 
-class Simulation(Executor):
-    def __init__(self, workers: int) -> None:
-        self.free_at = [0.0] * workers
-        self.ready_at: dict[Any, float] = {}  # by part, strategy and cube
-        self.first_task: float | None = None
+class Cluster(Executor):
+    def __init__(self, size: int) -> None:
+        self.idle: list[dict[int, Any]] = [{} for _ in range(size)]  # what each worker keeps between slices
+        self.busy: dict[Future[Any], tuple[float, dict[int, Any]]] = {}
+        self.offset = -time.process_time()
+        self.work = 0.0
+
+    def now(self) -> float:
+        return time.process_time() + self.offset
 
     def submit(self, function: Any, task: Any) -> "Future[Any]":
-        self.first_task = self.first_task or time.perf_counter()
         future: Future[Any] = Future()
-        future.set_result(reply := function(task))
-        if isinstance(task, Task) and isinstance(reply, Reply):
-            start = max(heapq.heappop(self.free_at), self.ready_at.get((task.part, task.strategy, task.cube), 0))
-            heapq.heappush(self.free_at, start + reply.seconds)
-            self.ready_at |= {(task.part, task.strategy, cube): start + reply.seconds for cube in reply.cubes}
+        if function is worker.work:
+            start = self.now()
+            with patch.object(worker, "_workers", self.idle.pop()) as state:
+                future.set_result(function(task))
+            end = self.now()
+            self.busy[future] = end, state
+            self.offset -= end - start
+            self.work += end - start
         return future
+
+    def wait(self, _futures: Any, seconds: float, _when: str) -> SimpleNamespace:
+        first = min((end for end, _ in self.busy.values()), default=0)
+        self.offset += min(max(first - self.now(), 0), seconds)
+        now = self.now()
+        done = {future for future, (end, _) in self.busy.items() if end <= now}
+        self.idle += [self.busy.pop(future)[1] for future in list(self.busy) if future in done]
+        return SimpleNamespace(done=done)
 
 
 if __name__ == "__main__":
     formula = exactmc.read(sys.argv[1])
-    started = time.perf_counter()
+    started = time.process_time()
     count = exactmc.count(formula)
-    alone = time.perf_counter() - started
+    alone = time.process_time() - started
     print(f"one core: {alone:.1f} s", flush=True)
-    for workers in map(int, sys.argv[2:]):
-        simulation, started = Simulation(workers), time.perf_counter()
-        assert exactmc.count(formula, jobs=workers, executor=simulation) == count
-        serial = (simulation.first_task or time.perf_counter()) - started
-        seconds = serial + max(simulation.free_at)
+    for size in map(int, sys.argv[2:]):
+        cluster = Cluster(size)
+        with patch.object(coordinator, "wait", cluster.wait):
+            assert exactmc.count(formula, jobs=size, executor=cluster) == count
+        seconds = cluster.now()
         print(
-            f"{workers} workers, simulated: {seconds:.1f} s, {serial:.1f} of them alone; speed-up {alone / seconds:.1f}"
+            f"{size} workers, simulated: {seconds:.1f} s, speed-up {alone / seconds:.1f}, {cluster.work:.0f} s of work",
+            flush=True,
         )

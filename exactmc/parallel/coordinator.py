@@ -17,6 +17,7 @@ from exactmc.parallel.worker import Cube, Reply, Task
 
 _MAX_FAILURES = 3  # of one cube
 _MAX_PIECES = 12
+_NEARBY = 40  # the waiting cubes among which a worker looks for one like its last
 _SHORT_SLICE = 8  # while workers stand idle, a slice is one part in this many
 _SLICES_A_WORKER = 8  # a slice is at least the work so far, divided by this many for each worker
 _PATIENCE = 3  # the slices that a cube gets before it is split for the checkpoint's sake
@@ -97,7 +98,8 @@ class Coordinator:
             cover = min(covers, key=lambda cover: self.priority(slot, cover))
             # Its own cube or else the nearest, or for a newcomer the oldest, which is the largest.
             last = self.last_cubes.get((slot, cover))
-            cube = cover.waiting[0] if last is None else max(reversed(cover.waiting), key=lambda c: _shared(c, last))
+            newest = cover.waiting[:-_NEARBY:-1]
+            cube = cover.waiting[0] if last is None else max(newest, key=lambda cube: _shared(cube, last))
             cover.waiting.remove(cube)
             cover.running.add(cube)
             self.last_cubes[slot, cover] = cube

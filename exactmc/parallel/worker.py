@@ -2,7 +2,6 @@
 
 import sys
 import threading
-import time
 from array import array
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -43,7 +42,6 @@ class Reply(NamedTuple):
 
     cubes: dict[Cube, Result | None]
     stats: dict[str, Any]
-    seconds: float
     progress: float  # of the task's cube, if it is still open and whole
 
 
@@ -52,7 +50,6 @@ _workers: dict[int, "_Worker"] = {}  # by thread
 
 def work(task: Task, on_check: Callable[[], None] = lambda: None) -> Reply | None:
     """None asks for the payload."""
-    started = time.perf_counter()
     worker = _workers.pop(threading.get_ident(), None)  # a slice that fails leaves nothing half done behind
     if worker is None or worker.run != task.run:
         worker = _Worker(task.run, task.options)
@@ -71,7 +68,7 @@ def work(task: Task, on_check: Callable[[], None] = lambda: None) -> Reply | Non
     stats = {name: value - before.get(name, 0) for name, value in worker.monitor.stats().items()}
     lane = worker.lanes[task.job, task.part, task.strategy]
     progress = lane.search.progress() if isinstance(lane, SearchLane) else 0
-    return Reply(cubes, stats, time.perf_counter() - started, progress)
+    return Reply(cubes, stats, progress)
 
 
 def forget(run: str) -> None:
