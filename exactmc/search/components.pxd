@@ -48,8 +48,8 @@ cdef class Components:
 
     cdef int mask_vars                  # up to this many open variables, each has a bit
 
-    cdef Sizes left
-    cdef vector[Class] classes          # the rest is scratch
+    cdef Sizes left                     # the rest is scratch: what a split has found open
+    cdef vector[Class] classes
     cdef vector[Var] open_vars
     cdef vector[int] open_clauses
     cdef vector[Var] witnesses          # by open clause: one of its open variables
@@ -63,7 +63,6 @@ cdef class Components:
     cdef int connect_by_masks(self, Scope scope, const Component* parent) except -1 nogil
     cdef void set_free(self, Scope scope, Var var) noexcept nogil
     cdef int deal(self, size_t first) except -1 nogil
-    cdef int pack(self, Scope scope, Component* component) except -1 nogil
 
     cdef inline const Var* variables(self, const Component* component) noexcept nogil:
         return self.store + component.start

@@ -1,4 +1,4 @@
-"""Decompose: splits what the trail leaves of a component, and packs each part's cache key.
+"""Decompose: splits what the trail leaves of a component.
 
 A component lists its own open clauses, so a split never looks at a clause satisfied further up. Learnt
 clauses are not listed, and so join nothing.
@@ -9,13 +9,11 @@ A variable assigned further up keeps the code that it got there.
 """
 
 cimport cython
-from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
 from exactmc.cnf cimport HIDDEN, NONE, Value, lowest_bit, popcount
-from exactmc.search.cache cimport make_key
-from exactmc.search.scope cimport KEYED, Variable
+from exactmc.search.scope cimport KEYED
 
 cdef extern from *:
     const uint64_t TRUE "(1ULL << 63)"
@@ -53,15 +51,6 @@ cdef inline Var unite(uint64_t* codes, Class* classes, Var a, Var b) noexcept no
     classes[a].next, classes[b].next = classes[b].next, classes[a].next
     classes[a].size += classes[b].size
     return a
-
-
-cdef inline uint8_t* put(uint8_t* out, uint32_t number) noexcept nogil:
-    while number >= 128:
-        out[0] = (number & 127) | 128
-        out += 1
-        number >>= 7
-    out[0] = number
-    return out + 1
 
 
 @cython.final
@@ -321,59 +310,6 @@ cdef class Components:
             store[cursors[part] + 1] = pairs[2 * i + 1]
             cursors[part] += 2
         self.meter.ticks += 2 * (num_vars + num_clauses + num_binaries)
-        return 0
-
-    cdef int pack(self, Scope scope, Component* component) except -1 nogil:
-        """Write the key: the variables, the names of the KEYED clauses, and the tags of merged weights.
-
-        In any scope it means one formula: the root's clauses that lie within the variables, and the named
-        clauses cut down to them. A core may lack some of those root clauses, but implies them.
-        """
-        cdef size_t bound = (10 * <size_t>component.num_vars + 5 * <size_t>component.num_clauses) // 8 + 6
-        if self.keys_top + bound > self.keys.size():
-            self.keys.resize(self.keys_top + bound + self.keys_top // 4)
-        cdef uint8_t* begin = <uint8_t*>&self.keys[self.keys_top]
-        cdef const Variable* variables = scope.variables.data()
-        cdef const int* clauses = scope.clauses.data()
-        cdef const int* source = self.variables(component)
-        cdef int count = component.num_vars, i
-        cdef uint32_t previous = variables[source[0]].origin, number
-        cdef uint32_t span = variables[source[count - 1]].origin - previous
-        cdef uint8_t* out = put(put(put(begin, count), previous), span)
-        if span // 8 < <uint32_t>count:
-            memset(out, 0, span // 8 + 1)
-            for i in range(count):
-                number = variables[source[i]].origin - previous
-                out[number >> 3] |= 1 << (number & 7)
-            out += span // 8 + 1
-        else:
-            for i in range(1, count):
-                number = variables[source[i]].origin
-                out = put(out, number - previous)
-                previous = number
-
-        cdef const int* handles = self.handles(component)
-        cdef int* keyed = self.open_clauses.data()
-        count = 0
-        for i in range(component.num_clauses):
-            keyed[count] = handles[i] >> 1
-            count += handles[i] & KEYED
-        previous = 0
-        for i in range(count):
-            number = clauses[keyed[i]]
-            out = put(out, number - previous)
-            previous = number
-        if not scope.plain:
-            out = put(out, 0)
-            for i in range(component.num_vars):
-                if variables[source[i]].tag:
-                    out = put(out, variables[source[i]].tag)
-        memset(out, 0, 8)
-        component.key_start = self.keys_top
-        component.key_size = (out - begin + 7) // 8
-        component.hash = make_key(<uint64_t*>begin, component.key_size).hash
-        self.keys_top += component.key_size
-        self.meter.ticks += 10 + component.num_vars + component.num_clauses // 2 + count
         return 0
 
 

@@ -17,6 +17,7 @@ from exactmc.sat.analyze cimport catch_up
 from exactmc.sat.oracle cimport SATISFIABLE, UNKNOWN, assume, solve_part
 from exactmc.search.cache cimport Entry, count_of
 from exactmc.search.components cimport is_free
+from exactmc.search.keys cimport pack
 from exactmc.search.scope cimport Variable
 from exactmc.simplifier.problem cimport Problem
 
@@ -309,7 +310,7 @@ cdef class Search:
         cdef Big count
         self.meter.spend(10)
         if is_cached:
-            self.components.pack(scope, component)
+            pack(self.components, scope, component)
             entry = self.cache.find(self.components.key(component))
             if entry != NULL:
                 self.statistics.cache_hits += 1

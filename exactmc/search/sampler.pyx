@@ -6,14 +6,16 @@ keeps its place in the batch, so the samples are independent and their order tel
 
 cimport cython
 from libc.stdint cimport INT64_MAX, uint64_t
+from libcpp.algorithm cimport upper_bound
 from libcpp.vector cimport vector
 
 from exactmc.bignum cimport Big, BigStack, big_set
-from exactmc.cnf cimport HIDDEN, NONE, Lit, Var, lowest_bit
+from exactmc.cnf cimport HIDDEN, NONE, Lit, Var, lowest_bit, popcount
 from exactmc.sat.oracle cimport SATISFIABLE, assume, solve_part
 from exactmc.search.cache cimport Entry, count_of
 from exactmc.search.components cimport Component, Components, Mark, is_free
 from exactmc.search.dice cimport Dice
+from exactmc.search.keys cimport pack
 from exactmc.search.loop cimport Search
 from exactmc.search.scope cimport Scope
 from exactmc.simplifier.batch cimport Batch
@@ -38,7 +40,7 @@ cdef class Sampler:
     cdef Dice dice
     cdef vector[int] ids
     cdef vector[Step] steps
-    cdef vector[int] rows
+    cdef vector[int] rows       # by word of a truth table: the models before it
     cdef BigStack numbers
 
     def __init__(self, Search search not None):
@@ -120,7 +122,7 @@ cdef class Sampler:
             return self.give_model(&component, begin, end)
         if component.num_vars <= self.search.tiny and self.is_plain(&component):
             return self.give_rows(&component, begin, end)
-        self.components.pack(self.scope, &component)
+        pack(self.components, self.scope, &component)
         cdef Entry* entry = self.search.cache.find(self.components.key(&component))
         if entry != NULL:
             cached = count_of(entry)
@@ -163,16 +165,20 @@ cdef class Sampler:
         """Draw from the rows of a truth table."""
         cdef const Var* variables = self.components.variables(component)
         cdef uint64_t word
-        cdef int row, i, k
+        cdef int row, rank, total = 0, i, k
         self.search.truth_table.count(self.scope, component)
+        cdef const uint64_t* words = <uint64_t*>self.search.truth_table.blocks.data()
         self.rows.clear()
         for i in range(1 << max(component.num_vars - 6, 0)):
-            word = self.search.truth_table.blocks[i // 8].words[i % 8]
-            while word:
-                self.rows.push_back(64 * i + lowest_bit(word))
-                word &= word - 1
+            self.rows.push_back(total)
+            total += popcount(words[i])
         for k in range(begin, end):
-            row = self.rows[self.dice.at_most(self.rows.size() - 1)]
+            rank = self.dice.at_most(total - 1)
+            row = upper_bound(self.rows.begin(), self.rows.end(), rank) - self.rows.begin() - 1
+            word = words[row]
+            for i in range(rank - self.rows[row]):
+                word &= word - 1
+            row = 64 * row + lowest_bit(word)
             for i in range(component.num_vars):
                 self.give(variables[i], not (row >> i) & 1, k, k + 1)
         return 0
