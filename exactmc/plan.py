@@ -14,6 +14,7 @@ from exactmc.order.portfolio import WORTH_A_RESTART
 from exactmc.order.tree import Decomposition
 from exactmc.simplifier.lift import Lift
 from exactmc.simplifier.problem import Problem
+from exactmc.simplifier.rounds import size
 from exactmc.simplifier.split import split_long_clauses
 from exactmc.trials import Trials
 
@@ -23,6 +24,7 @@ _SURE_SEARCH = 20  # likewise for the search of a long, narrow formula
 _LONG = 1000  # variables, for each assignment of a bag
 _SHARES = 8  # of a budget. A lane that is unlikely to win gets one
 _IN_SIGHT = 16  # budgets
+_TRIAL_BYTES = 600  # for each unit of a problem's size: every candidate has a solver of its own
 
 NEAR_ITS_END = 3  # budgets: a search with no more left gets them at once,
 LAST_TURNS = 2  # up to this many times
@@ -66,7 +68,8 @@ class Plan:
         """Each strategy gets this many, with those that it has had."""
         if self.options.heuristic != "auto" or self.is_long():
             return
-        if self.trials is None and (model := self.problem.random_model(ticks)):
+        has_room = self.monitor.meter.limits.headroom() > _TRIAL_BYTES * size(self.problem)
+        if self.trials is None and has_room and (model := self.problem.random_model(ticks)):
             self.trials = Trials(model, self.options, self.monitor)
         if self.trials is None:
             return

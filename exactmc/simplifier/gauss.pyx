@@ -15,6 +15,7 @@ from exactmc.simplifier.problem cimport Problem
 from exactmc.simplifier.cycles import merge_cycles
 
 cdef int MAX_XOR = 6  # so that its truth table is one word
+cdef Ticks MAX_BITS = 1 << 29  # of the matrix
 cdef uint64_t EVEN_ROWS = 0x9669699669969669ULL  # those with an even number of bits set
 cdef uint64_t[6] COLUMNS = [
     0xAAAAAAAAAAAAAAAAULL, 0xCCCCCCCCCCCCCCCCULL, 0xF0F0F0F0F0F0F0F0ULL,
@@ -46,7 +47,8 @@ cdef class Gauss:
     cdef int run(self, Cnf cnf, Ticks budget) except -1 nogil:
         """Add implied clauses to `cnf`, and return their number."""
         self.find_xors(cnf)
-        if self.xors.count() < 2 or <Ticks>self.xors.count() * self.xors.count() > 4 * budget:
+        cdef Ticks rows = self.xors.count(), columns = min(<Ticks>self.xors.lits.size(), <Ticks>cnf.num_vars)
+        if rows < 2 or rows * rows > 4 * budget or rows * columns > MAX_BITS:
             return 0
         self.fill()
         return self.conclude(cnf) if self.reduce(self.meter.ticks + budget) else 0
