@@ -26,7 +26,8 @@ import exactmc
 from exactmc.formula import TASKS
 from exactmc.monitor import Monitor
 from exactmc.options import Options, Tuning
-from exactmc.parallel import count_in_cubes, job, worker
+from exactmc.parallel import count_in_cubes, layout, worker
+from exactmc.plan import Plan
 from exactmc.schedule import Schedule
 
 SAMPLE = Path(__file__).with_name("samples") / "grid-v1.checkpoint"
@@ -70,7 +71,7 @@ def tiny_slices(rng):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_cubes_add_up(task, monkeypatch):
-    monkeypatch.setattr(job, "_OWN_PART_VARS", 5)
+    monkeypatch.setattr(layout, "_OWN_PART_VARS", 5)
     totals = Counter()
     for seed in range(60):
         rng, clauses, n, arguments = formulas.seeded(seed, task, 20, 36)
@@ -82,6 +83,29 @@ def test_cubes_add_up(task, monkeypatch):
             assert answer == (oracle.count_by_sweep(clauses, n) > 0, expected), seed
             totals.update(split=stats.get("cubes", 0) > 3)
     assert totals["split"] > 5
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_signed_forms_in_cubes(task, monkeypatch, tmp_path):
+    def prefer_the_signed_form(plan, _ticks):
+        if plan.problem.random_model(10**6):
+            plan.candidates.sign(10**6)
+            plan.ranking = [strategy for strategy in plan.candidates.strategies() if strategy.form.is_signed]
+
+    monkeypatch.setattr(Plan, "hold_trials", prefer_the_signed_form)
+    signed = 0
+    for seed in range(40):
+        rng, clauses, n, arguments = formulas.seeded(seed, task, 14, 22)
+        options = tiny_slices(rng)._replace(heuristic="auto", preprocess=False)
+        tuning = options.tuning._replace(signed_cost=9, subtracted_lengths=(3,), trial_round=2)
+        lines = []
+        with suppress(oracle.TooHard):
+            expected = oracle.count_by_sweep(clauses, n) > 0, oracle.count_by_sweep(clauses, n, **arguments)
+            formula, path = exactmc.Formula(clauses, n, **arguments), tmp_path / str(seed) if seed % 4 == 0 else None
+            answer = count_in_cubes(formula, options._replace(tuning=tuning), Monitor(lines.append), 3, Inline(), path)
+            assert answer == expected, seed
+            signed += any(line.startswith("racing") and "signed" in line for line in lines)
+    assert signed > 2
 
 
 def test_a_worker_receives_a_job_once(tmp_path):

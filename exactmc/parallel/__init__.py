@@ -12,7 +12,8 @@ from exactmc.options import Options
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger, first_cubes
-from exactmc.parallel.job import finished_job, job_of, lineup
+from exactmc.parallel.job import finished_job
+from exactmc.parallel.layout import Layout, leader, lineup
 from exactmc.parallel.planner import Planner
 from exactmc.parallel.pools import DaskPool, ExecutorPool, Pool, ProcessPool
 from exactmc.schedule import Answer, Schedule, answer_to
@@ -31,23 +32,26 @@ def count_in_cubes(
         raise InputError(f"jobs must be between 1 and {MAX_JOBS}, not {jobs}")
     if executor is not None and not isinstance(executor, str) and not hasattr(executor, "submit"):
         raise InputError(f"{executor!r:.60} is not a concurrent.futures.Executor")
-    if jobs == 1 and executor is None and path is None:
+    if jobs in (None, 1) and executor is None and path is None:
         return Schedule(formula, options, monitor).solve()
     with ExitStack() as stack:
         checkpoint = None if path is None else stack.enter_context(closing(Checkpoint(path, formula)))
         schedule = Schedule(formula, options, monitor)
         stack.callback(schedule.reset)
-        ledger = None if checkpoint is None else _recorded(schedule, checkpoint)
-        if ledger is not None and ledger.is_finished:
-            return answer_to(formula, *ledger.total())
-        if ledger is None and (answer := _count_alone(schedule, for_good=False)):
+        work: Ledger | Planner
+        if checkpoint is not None:
+            if (work := _recorded(schedule, checkpoint)).is_finished:
+                return answer_to(formula, *work.total())
+        elif answer := _count_alone(schedule, for_good=False):
             return answer
+        else:
+            work = Planner(schedule)
         coordinator = Coordinator(_pool(monitor, jobs, executor), options, monitor, checkpoint)
         stack.callback(coordinator.close)
-        if ledger is None:
-            Planner(schedule, coordinator).run()
+        if isinstance(work, Planner):
+            work.run(coordinator)
         else:
-            coordinator.race([ledger])
+            coordinator.race([work])
         while coordinator.winner is None:
             coordinator.step()
         return answer_to(formula, *coordinator.winner.total())
@@ -79,7 +83,8 @@ def _recorded(schedule: Schedule, checkpoint: Checkpoint) -> Ledger:
         job = finished_job(*answer)
     else:
         assert schedule.plan is not None
-        job = job_of(schedule.plan, lineup(schedule.plan, schedule.budget))
+        strategies = lineup(schedule.plan, schedule.budget)
+        job = Layout(schedule.plan, leader(strategies).form).job(strategies)
         schedule.monitor.log(f"split: {len(job.parts)} parts, shares {job.shares}")
     schedule.reset()
     checkpoint.start(job)

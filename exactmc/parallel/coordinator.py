@@ -58,6 +58,11 @@ class Coordinator:
         self.winner = next((ledger for ledger in ledgers if ledger.is_finished), None)
         for cover in self.covers():
             cover.credit = 0
+        self.last_cubes = {key: cube for key, cube in self.last_cubes.items() if key[1].ledger in ledgers}
+        self.homes = {cover: slot for cover, slot in self.homes.items() if cover.ledger in ledgers}
+        for counter in (self.slices, self.stalls, self.failures):
+            for key in [key for key in counter if key[0].ledger not in ledgers]:
+                del counter[key]
 
     def covers(self) -> list[Cover]:
         return [cover for ledger in self.ledgers for cover in ledger.covers]

@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from gmpy2 import mpq, mpz
 
@@ -42,7 +41,8 @@ class Cover:
 
 class Ledger:
     def __init__(self, job: Job, cubes: dict[tuple[int, str], dict[Cube, Result | None]]) -> None:
-        self.job = job
+        self.payload = job.encode()
+        self.scale, self.satisfiable, self.num_parts = job.scale, job.satisfiable, len(job.parts)
         self.name = os.urandom(8).hex()  # by which workers know the job
         self.covers: list[Cover] = []  # of the parts that are still open
         self.results: dict[int, Result] = {}
@@ -57,11 +57,7 @@ class Ledger:
                 self.results[cover.part] = cover.satisfiable, cover.count
         refuted = not all(satisfiable for satisfiable, _ in self.results.values())
         self.covers = [cover for cover in self.covers if not refuted and cover.part not in self.results]
-        self.is_finished = refuted or len(self.results) == len(self.job.parts)
-
-    @cached_property
-    def payload(self) -> bytes:
-        return self.job.encode()
+        self.is_finished = refuted or len(self.results) == self.num_parts
 
     def progress(self) -> float:
         """Of the part that is furthest behind, by the cover that is furthest ahead."""
@@ -73,9 +69,9 @@ class Ledger:
 
     def total(self) -> tuple[bool, mpq]:
         """Once it is finished."""
-        if not self.job.satisfiable or not all(satisfiable for satisfiable, _ in self.results.values()):
+        if not self.satisfiable or not all(satisfiable for satisfiable, _ in self.results.values()):
             return False, mpq(0)
-        return True, mpq(self.job.scale) * product([self.results[part][1] for part in range(len(self.job.parts))])
+        return True, mpq(self.scale) * product([self.results[part][1] for part in range(self.num_parts)])
 
 
 def first_cubes(job: Job) -> dict[tuple[int, str], dict[Cube, Result | None]]:

@@ -49,6 +49,7 @@ class ProcessPool(Pool):
 
     def __init__(self, limits: Limits, jobs: int) -> None:
         headroom, resident = limits.headroom(), memory_in_use()[1]
+        headroom -= min(resident, headroom // 4)  # for the shared pages that get copied once they are written to
         share = int(headroom / (jobs + _PLANNER_SHARE))
         if share < _MIN_WORKER_BYTES:
             raise LimitReached(f"the memory limit is too low for {jobs} processes")

@@ -2,7 +2,6 @@
 
 import sys
 import threading
-from array import array
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -100,7 +99,7 @@ class _Worker:
 
     def lane(self, job: str, index: int, strategy: str) -> SearchLane | TableLane:
         part, meter, tuning = self.jobs[job].parts[index], self.monitor.meter, self.options.tuning
-        problem = Problem(meter, memoryview(array("i", part.literals)), part.counted)
+        problem = Problem(meter, memoryview(part.literals), part.counted)
         problem.mark_defined(part.defined)
         weights = {variable: (mpz(positive), mpz(negative)) for variable, positive, negative in part.weights}
         tree = Decomposition(Graph(meter, problem.cnf), part.order)
