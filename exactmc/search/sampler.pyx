@@ -165,7 +165,7 @@ cdef class Sampler:
         """Draw from the rows of a truth table."""
         cdef const Var* variables = self.components.variables(component)
         cdef uint64_t word
-        cdef int row, rank, total = 0, i, k
+        cdef int row, rank, total = 0, i, k, _
         self.search.truth_table.count(self.scope, component)
         cdef const uint64_t* words = <uint64_t*>self.search.truth_table.blocks.data()
         self.rows.clear()
@@ -176,7 +176,7 @@ cdef class Sampler:
             rank = self.dice.at_most(total - 1)
             row = upper_bound(self.rows.begin(), self.rows.end(), rank) - self.rows.begin() - 1
             word = words[row]
-            for i in range(rank - self.rows[row]):
+            for _ in range(rank - self.rows[row]):
                 word &= word - 1
             row = 64 * row + lowest_bit(word)
             for i in range(component.num_vars):
