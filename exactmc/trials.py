@@ -6,7 +6,6 @@ and the one that gets highest is likely to be the fastest on the whole.
 """
 
 import math
-import random
 from collections.abc import Iterable
 
 from exactmc.lanes import SearchLane, Strategy
@@ -28,6 +27,8 @@ class _Climber:
 
 class Trials:
     def __init__(self, model: list[int], options: Options, monitor: Monitor) -> None:
+        import random  # few counts get this far, and every start would pay for it
+
         self.model = random.Random(0).sample(model, len(model))
         self.options = options
         self.monitor = monitor
