@@ -25,7 +25,7 @@ class Candidates:
         self.orders = self.portfolio(form, budget)
         self.signed: tuple[Form, Portfolio] | None = None
         self.zeal = 1.0  # the share of a budget that it takes
-        self.may_sign = options.heuristic == "auto"
+        self.may_sign = True
 
     def portfolio(self, form: Form, budget: int) -> Portfolio:
         return Portfolio(self.monitor.meter, Graph(self.monitor.meter, form.problem.cnf), budget)
@@ -76,5 +76,6 @@ class Candidates:
         found += [Strategy(self.form, GUIDED, tree) for tree in trees.values() if tree.cost <= _CONTENDER * best.cost]
         if self.signed:
             found.append(Strategy(self.signed[0], GUIDED, self.signed[1].settled))
-        found += [Strategy(self.form, ADVISED, best), Strategy(self.form, DLCP), Strategy(self.form, ACTIVE)]
-        return found
+        if not self.form.is_narrow(best, self.options.tuning):  # it would take the guided search's lane
+            found.append(Strategy(self.form, ADVISED, best))
+        return [*found, Strategy(self.form, DLCP), Strategy(self.form, ACTIVE)]
