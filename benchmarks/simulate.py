@@ -7,43 +7,45 @@ coordinator's own time counts in full. The network's does not.
 
 import sys
 import time
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from types import SimpleNamespace
 from typing import Any
 from unittest.mock import patch
 
 import exactmc
-from exactmc.parallel import coordinator, worker
+from exactmc import parallel
+from exactmc.parallel import coordinator, pools, worker
 
 
-class Cluster(Executor):
+class Cluster(pools.Pool):
     def __init__(self, size: int) -> None:
-        self.idle: list[dict[int, Any]] = [{} for _ in range(size)]  # what each worker keeps between slices
-        self.busy: dict[Future[Any], tuple[float, dict[int, Any]]] = {}
+        self.states: list[dict[int, Any]] = [{} for _ in range(size)]  # what each worker keeps between slices
+        self.ends: dict[Future[Any], float] = {}
         self.offset = -time.process_time()
         self.work = 0.0
 
     def now(self) -> float:
         return time.process_time() + self.offset
 
-    def submit(self, function: Any, task: Any) -> "Future[Any]":
+    def size(self) -> int:
+        return len(self.states)
+
+    def submit(self, slot: int, task: worker.Task) -> "Future[Any]":
         future: Future[Any] = Future()
-        if function is worker.work:
-            start = self.now()
-            with patch.object(worker, "_workers", self.idle.pop()) as state:
-                future.set_result(function(task))
-            end = self.now()
-            self.busy[future] = end, state
-            self.offset -= end - start
-            self.work += end - start
+        start = self.now()
+        with patch.object(worker, "_workers", self.states[slot]):
+            future.set_result(worker.work(task))
+        end = self.ends[future] = self.now()
+        self.offset -= end - start
+        self.work += end - start
         return future
 
     def wait(self, _futures: Any, seconds: float, _when: str) -> SimpleNamespace:
-        first = min((end for end, _ in self.busy.values()), default=0)
+        first = min(self.ends.values(), default=0)
         self.offset += min(max(first - self.now(), 0), seconds)
         now = self.now()
-        done = {future for future, (end, _) in self.busy.items() if end <= now}
-        self.idle += [self.busy.pop(future)[1] for future in list(self.busy) if future in done]
+        done = {future for future, end in self.ends.items() if end <= now}
+        self.ends = {future: end for future, end in self.ends.items() if end > now}
         return SimpleNamespace(done=done)
 
 
@@ -55,8 +57,8 @@ if __name__ == "__main__":
     print(f"one core: {alone:.1f} s", flush=True)
     for size in map(int, sys.argv[2:]):
         cluster = Cluster(size)
-        with patch.object(coordinator, "wait", cluster.wait):
-            assert exactmc.count(formula, jobs=size, executor=cluster) == count
+        with patch.object(coordinator, "wait", cluster.wait), patch.object(parallel, "_pool", return_value=cluster):
+            assert exactmc.count(formula, jobs=size) == count
         seconds = cluster.now()
         print(
             f"{size} workers, simulated: {seconds:.1f} s, speed-up {alone / seconds:.1f}, {cluster.work:.0f} s of work",

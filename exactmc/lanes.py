@@ -60,6 +60,11 @@ class Strategy(NamedTuple):
         search.steer(tree, depth, activity, "never" if options.kernelize == "auto" and is_narrow else options.kernelize)
 
 
+def ticks_left(ticks: int, before: float, after: float) -> float:
+    """At the pace of a turn that took these ticks from one progress to another."""
+    return ticks * (1 - after) / (after - before) if after > before else math.inf
+
+
 class SearchLane:
     def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
         self.search = Search(strategy.form.problem, strategy.form.weights, options.tuning)
@@ -84,8 +89,7 @@ class SearchLane:
         result = self.search.run(budget)
         if result is None:
             self.paused_on = literals
-            after = self.search.progress()
-            self.ticks_left = budget * (1 - after) / (after - before) if resumes and after > before else math.inf
+            self.ticks_left = ticks_left(budget, before, self.search.progress()) if resumes else math.inf
         return result
 
     def __str__(self) -> str:

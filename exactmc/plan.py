@@ -115,7 +115,7 @@ class Plan:
             yield self.search_lane(self.strategy(True, literals)), budget // _SHARES
             yield self.table_lane(), _SURE_TABLES * budget
             may_join = False
-        shares = self.shares(literals, budget)
+        shares = self.shares(literals, budget, {lane.strategy: lane.ticks_left for lane in self.searches.values()})
         last = self.winner.strategy if isinstance(self.winner, SearchLane) else None
         for strategy in sorted(shares, key=lambda strategy: strategy != last):
             yield self.search_lane(strategy), budget * shares[strategy] // sum(shares.values())
@@ -135,18 +135,20 @@ class Plan:
         default = self.candidates.guided() if guided else Strategy(self.form, DLCP)
         return next((strategy for strategy in self.ranked(literals) if (strategy.tree is not None) == guided), default)
 
-    def shares(self, literals: tuple[int, ...], budget: int) -> dict[Strategy, int]:
+    def shares(self, literals: tuple[int, ...], budget: int, ticks_left: dict[Strategy, float]) -> dict[Strategy, int]:
         """Of two searches, one guided and one not: by the width at first, then by trials and by which nears its end."""
         guided, free = self.strategy(True, literals), self.strategy(False, literals)
-        left = dict.fromkeys((guided, free), math.inf)
-        left |= {lane.strategy: lane.ticks_left for lane in self.searches.values() if lane.strategy in left}
+        left = {strategy: ticks_left.get(strategy, math.inf) for strategy in (guided, free)}
         ahead, behind = sorted(left, key=lambda strategy: left[strategy])
         if left[ahead] < min(_IN_SIGHT * budget, left[behind] / 4):
             return {ahead: _SHARES - 1, behind: 1}
-        is_narrow = self.form.is_narrow(self.orders.best, self.options.tuning)
+        form, orders = self.candidates.narrowest() if guided.form.is_signed else (self.form, self.orders)
+        is_narrow = form.is_narrow(orders.best, self.options.tuning)
         if ranked := self.ranked(literals):
             ahead, behind = (guided, free) if ranked[0] == guided else (free, guided)
-            minor = 1 if behind not in ranked or (is_narrow and behind == free) else 4 if is_narrow else 2
+            if is_narrow and behind == guided:  # the ladder flatters the other: its rungs are narrow for any search
+                return {free: 1, guided: 1}
+            minor = 2 if behind in ranked and not is_narrow else 1
             return {ahead: _SHARES - minor, behind: minor}
         if is_narrow:
             return {guided: _SHARES - 1, free: 1} if self.turns > 1 else {guided: 1}

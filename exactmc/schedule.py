@@ -16,7 +16,7 @@ from exactmc.order.portfolio import WORTH_A_RESTART
 from exactmc.plan import Plan
 from exactmc.simplifier.lift import unevenly_weighted
 from exactmc.simplifier.problem import Problem
-from exactmc.simplifier.rounds import Finished, simplify_deeply, simplify_lightly, size
+from exactmc.simplifier.rounds import Finished, Watcher, simplify_deeply, simplify_lightly, size
 
 _GROWTH = 3
 _ZEAL = 1 / 3  # a technique's budget, as a share of the search's; it falls after each round that gains little
@@ -70,9 +70,9 @@ class Schedule:
     def can_answer(self, assumptions: Sequence[int]) -> bool:
         return self.plan is not None and self.plan.lift.ask(assumptions) is not None
 
-    def is_simplified(self) -> bool:
-        """Whether the last round of simplification gained little."""
-        return self.zeal < _ZEAL or not self.options.preprocess
+    def is_settled(self) -> bool:
+        """Whether trials have been held, and the last round of simplification gained little."""
+        return self.round >= self.options.tuning.trial_round and (self.zeal < _ZEAL or not self.options.preprocess)
 
     def solve(self) -> Answer:
         self.answer = self.answer or self.attempt((), FOREVER, improve=True)
@@ -108,14 +108,14 @@ class Schedule:
         self.problem, self.ordered, self.finished, self.zeal, self.round = problem, problem, {}, _ZEAL, 1
         return Plan(formula, problem, self.options, self.monitor, self.budget)
 
-    def improve(self) -> None:
+    def improve(self, watcher: Watcher | None = None) -> None:
         """Prepare the next round."""
         plan, budget = self.plan, self.budget * _GROWTH
         assert plan is not None
         if self.options.preprocess and self.zeal:
             self.monitor.enter("simplifying")
             problem, finished = self.problem.copy(), self.finished.copy()
-            cut_short = simplify_deeply(problem, int(budget * self.zeal), self.keep_models, finished)
+            cut_short = simplify_deeply(problem, int(budget * self.zeal), self.keep_models, finished, watcher)
             left = size(problem) / max(size(self.problem), 1)
             self.zeal = _ZEAL if left < _CLEAR_GAIN else cut_short * self.zeal / (2 if left < _SOME_GAIN else 4)
             self.problem, self.finished = problem, finished

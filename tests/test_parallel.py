@@ -15,6 +15,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import forced
 import formulas
@@ -24,11 +25,13 @@ from conftest import COMMAND, run
 
 import exactmc
 from exactmc.formula import TASKS
+from exactmc.lanes import SearchLane
 from exactmc.monitor import Monitor
 from exactmc.options import Options, Tuning
-from exactmc.parallel import count_in_cubes, layout, worker
+from exactmc.parallel import count_in_cubes, layout, news, planner, pools, worker
 from exactmc.plan import Plan
-from exactmc.schedule import Schedule
+from exactmc.schedule import FOREVER, Schedule
+from exactmc.search.divide import divide
 
 SAMPLE = Path(__file__).with_name("samples") / "grid-v1.checkpoint"
 SMALL_SLICES = Options(tuning=Tuning(first_budget=100_000, slice_ticks=2_000_000))
@@ -64,6 +67,23 @@ class Inline(Executor):
         return future
 
 
+class Separate(pools.Pool):
+    """Workers with a state each, like processes. `stray` is the chance that a slice falls to some other worker."""
+
+    def __init__(self, size, rng, stray):
+        self.states, self.rng, self.stray = [{} for _ in range(size)], rng, stray
+
+    def size(self):
+        return len(self.states)
+
+    def submit(self, slot, task):
+        state = self.rng.choice(self.states) if self.rng.random() < self.stray else self.states[slot]
+        future = Future()
+        with patch.object(worker, "_workers", state):
+            future.set_result(worker.work(task))
+        return future
+
+
 def tiny_slices(rng):
     options = forced.random_options(rng)
     return options._replace(tuning=options.tuning._replace(first_budget=40, slice_ticks=rng.choice((300, 2000))))
@@ -83,6 +103,60 @@ def test_cubes_add_up(task, monkeypatch):
             assert answer == (oracle.count_by_sweep(clauses, n) > 0, expected), seed
             totals.update(split=stats.get("cubes", 0) > 3)
     assert totals["split"] > 5
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_a_divided_search_counts_the_rest(task):
+    """Each branch that it gives away, the rest and, from the cache that is left, the whole, against fresh searches."""
+    totals = Counter()
+    for seed in range(150):
+        rng, clauses, n, arguments = formulas.seeded(seed, task, 20, 36)
+        options = forced.random_options(rng, preprocess=False)
+        plan = Schedule(exactmc.Formula(clauses, n, **arguments), options, Monitor()).first_plan()
+        if plan.problem.unsatisfiable:
+            continue
+        strategy = plan.strategy(rng.random() < 0.5, ())
+
+        def expected(cube, plan=plan, strategy=strategy):
+            return SearchLane(strategy, Options("never"), plan.monitor).run(cube, FOREVER)
+
+        lane, cube, ticks = SearchLane(strategy, options, plan.monitor), (), 200
+        while not (result := lane.run(cube, ticks := ticks * 5 // 4)):
+            for literal, other in divide(lane.search, rng.randint(0, 2)):
+                assert other in (None, expected((*cube, -literal))), seed
+                cube = lane.paused_on = (*cube, literal)
+                totals.update(open=other is None, counted=bool(other and other[1]))
+        assert result == expected(cube) and lane.run((), FOREVER) == expected(()), seed
+        totals.update(kernels=bool(cube and lane.search.stats["kernelizations"]))
+    assert totals["open"] > 20 and totals["counted"] and totals["kernels"]
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_workers_that_share_their_counts(task, monkeypatch):
+    monkeypatch.setattr(news, "_LEAST_TICKS", 0)
+    totals = Counter()
+    for seed in range(60):
+        rng, clauses, n, arguments = formulas.seeded(f"news {seed}", task, 24, 40)
+        pool = Separate(rng.choice((2, 5)), rng, stray=rng.choice((0, 0.3)))
+        with suppress(oracle.TooHard), patch("exactmc.parallel._pool", return_value=pool):
+            expected = oracle.count_by_sweep(clauses, n) > 0, oracle.count_by_sweep(clauses, n, **arguments)
+            answer, stats = count(exactmc.Formula(clauses, n, **arguments), tiny_slices(rng), 2)
+            assert answer == expected, seed
+            totals.update(shared=stats.get("shared_counts", 0) > 0)
+    assert totals["shared"] > 5
+
+
+def test_workers_get_a_form_in_the_middle_of_a_round(monkeypatch):
+    monkeypatch.setattr(planner, "_PREVIEW_SIZE", 1)
+    previews = []
+    monkeypatch.setattr(planner, "Plan", lambda *arguments: previews.append(Plan(*arguments)) or previews[-1])
+    for seed in range(160):
+        rng, clauses, n, arguments = formulas.seeded(seed, TASKS[seed % 4], 20, 36)
+        with suppress(oracle.TooHard):
+            expected = oracle.count_by_sweep(clauses, n) > 0, oracle.count_by_sweep(clauses, n, **arguments)
+            options, formula = tiny_slices(rng)._replace(preprocess=True), exactmc.Formula(clauses, n, **arguments)
+            assert count(formula, options, 2, Inline())[0] == expected, seed
+    assert len(previews) > 5
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -128,7 +202,7 @@ def test_the_count_goes_on_where_planning_runs_out_of_memory(monkeypatch):
     formula, expected = medium()
     calls = []
 
-    def run_out(schedule):
+    def run_out(schedule, _watcher):
         calls.append(schedule)
         raise MemoryError
 

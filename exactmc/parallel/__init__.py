@@ -62,11 +62,10 @@ def _count_alone(schedule: Schedule, for_good: bool) -> Answer | None:
 
     A plan that is to stay `for_good` also waits for the trials, and until simplification no longer pays.
     """
-    meter, tuning = schedule.monitor.meter, schedule.options.tuning
-    alone_until = meter.ticks + tuning.slice_ticks
+    meter = schedule.monitor.meter
+    alone_until = meter.ticks + schedule.options.tuning.slice_ticks // 2
     while not (answer := schedule.search((), None)):
-        is_settled = schedule.is_simplified() and schedule.round >= tuning.trial_round
-        if meter.ticks >= alone_until and (is_settled or not for_good):
+        if meter.ticks >= alone_until and (schedule.is_settled() or not for_good):
             assert schedule.plan is not None
             schedule.plan.stop_lanes()
             return None
@@ -83,7 +82,7 @@ def _recorded(schedule: Schedule, checkpoint: Checkpoint) -> Ledger:
         job = finished_job(*answer)
     else:
         assert schedule.plan is not None
-        strategies = lineup(schedule.plan, schedule.budget)
+        strategies = lineup(schedule.plan, schedule.budget, {})
         job = Layout(schedule.plan, leader(strategies).form).job(strategies)
         schedule.monitor.log(f"split: {len(job.parts)} parts, shares {job.shares}")
     schedule.reset()

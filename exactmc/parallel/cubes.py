@@ -7,8 +7,24 @@ from gmpy2 import mpq, mpz
 
 from exactmc.lanes import Result
 from exactmc.parallel.job import Job
+from exactmc.parallel.news import News
 from exactmc.parallel.worker import Cube
 from exactmc.weights import product
+
+_NEARBY = 40  # the waiting cubes among which a worker looks for one like its last
+
+
+@dataclass
+class Seat:
+    """One worker's place at a cover. Only that worker can resume the search of its cube."""
+
+    cube: Cube = ()
+    holds: bool = False  # the cube is open, and not merely its last
+    progress: float = 0
+    ticks: int = 0  # on this cube
+    stalls: int = 0  # slices too short to get the search on
+    failures: int = 0
+    heard: int = 0  # of the cover's news
 
 
 @dataclass(eq=False)
@@ -18,13 +34,16 @@ class Cover:
     strategy: str
     share: int
     waiting: list[Cube] = field(default_factory=list)  # the last was split off deepest
-    running: set[Cube] = field(default_factory=set)
-    satisfiable: bool = False  # the rest is over the finished cubes
+    seats: dict[int, Seat] = field(default_factory=dict)  # by slot
+    held: int = 0  # cubes
+    running: int = 0  # of those
+    promised: int = 0  # the pieces that they were asked for
+    satisfiable: bool = False  # the next three are over the finished cubes
     count: mpz = field(default_factory=mpz)
     done: float = 0  # their share of the part, if all branches were of one size
     ticks: int = 0
     credit: float = 0  # the ticks that it has had, each divided by its share at the time
-    progress: dict[Cube, float] = field(default_factory=dict)  # of open cubes
+    news: News = field(default_factory=News)
 
     def add(self, cubes: dict[Cube, Result | None]) -> None:
         for cube, result in cubes.items():
@@ -35,17 +54,57 @@ class Cover:
                 self.count += result[1]
                 self.done += 0.5 ** len(cube)
 
+    def taker(self, idle: list[int]) -> int | None:
+        """Of these slots, one that holds a cube; or, if a cube waits, at best one with a warm cache."""
+        seated = [slot for slot in idle if slot in self.seats]
+        holders = [slot for slot in seated if self.seats[slot].holds]
+        takers = holders + seated + idle if self.waiting else holders
+        return takers[0] if takers else None
+
+    def take(self, slot: int) -> Seat:
+        """Its own cube, or else the nearest to its last; for a newcomer the oldest, which is the largest."""
+        seat = self.seats.get(slot)
+        if seat is None:
+            seat = self.seats[slot] = Seat(self.waiting[0], holds=True)
+        elif not seat.holds:
+            last = seat.cube
+            nearest = max(self.waiting[:-_NEARBY:-1], key=lambda cube: _shared(cube, last))
+            seat = self.seats[slot] = Seat(nearest, holds=True, heard=seat.heard)
+        else:
+            return seat
+        self.waiting.remove(seat.cube)
+        self.held += 1
+        return seat
+
+    def replace(self, seat: Seat, cubes: dict[Cube, Result | None]) -> None:
+        """The seat's cube, by cubes that partition it. The seat keeps the last, if that is open."""
+        self.add(cubes)
+        seat.cube, seat.ticks, seat.stalls = next(reversed(cubes)), 0, 0
+        if cubes[seat.cube] is None:
+            self.waiting.pop()
+        else:
+            seat.holds = False
+            self.held -= 1
+
+    def vacate(self, slot: int) -> None:
+        if (seat := self.seats.pop(slot)).holds:
+            self.waiting.append(seat.cube)
+            self.held -= 1
+
+    def progress(self) -> float:
+        return self.done + sum(seat.progress * 0.5 ** len(seat.cube) for seat in self.seats.values() if seat.holds)
+
     def is_finished(self) -> bool:
-        return not self.waiting and not self.running
+        return not self.waiting and not self.held
 
 
 class Ledger:
     def __init__(self, job: Job, cubes: dict[tuple[int, str], dict[Cube, Result | None]]) -> None:
-        self.payload = job.encode()
-        self.scale, self.satisfiable, self.num_parts = job.scale, job.satisfiable, len(job.parts)
+        self.job = job
         self.name = os.urandom(8).hex()  # by which workers know the job
         self.covers: list[Cover] = []  # of the parts that are still open
         self.results: dict[int, Result] = {}
+        self.ticks = 0
         for (part, strategy), own in cubes.items():
             self.covers.append(Cover(self, part, strategy, job.shares[strategy]))
             self.covers[-1].add(own)
@@ -57,22 +116,26 @@ class Ledger:
                 self.results[cover.part] = cover.satisfiable, cover.count
         refuted = not all(satisfiable for satisfiable, _ in self.results.values())
         self.covers = [cover for cover in self.covers if not refuted and cover.part not in self.results]
-        self.is_finished = refuted or len(self.results) == self.num_parts
+        self.is_finished = refuted or len(self.results) == len(self.job.parts)
 
     def progress(self) -> float:
         """Of the part that is furthest behind, by the cover that is furthest ahead."""
         parts: dict[int, float] = {}
         for cover in self.covers:
-            done = cover.done + sum(share * 0.5 ** len(cube) for cube, share in cover.progress.items())
-            parts[cover.part] = max(parts.get(cover.part, 0), done)
+            parts[cover.part] = max(parts.get(cover.part, 0), cover.progress())
         return min(parts.values(), default=0)
 
     def total(self) -> tuple[bool, mpq]:
         """Once it is finished."""
-        if not self.satisfiable or not all(satisfiable for satisfiable, _ in self.results.values()):
+        if not self.job.satisfiable or not all(satisfiable for satisfiable, _ in self.results.values()):
             return False, mpq(0)
-        return True, mpq(self.scale) * product([self.results[part][1] for part in range(self.num_parts)])
+        return True, mpq(self.job.scale) * product([count for _, count in self.results.values()])
 
 
 def first_cubes(job: Job) -> dict[tuple[int, str], dict[Cube, Result | None]]:
     return {(part, strategy): {(): None} for part in range(len(job.parts)) for strategy in job.shares}
+
+
+def _shared(cube: Cube, other: Cube) -> int:
+    """The length of their common start."""
+    return next((i for i, (a, b) in enumerate(zip(cube, other, strict=False)) if a != b), min(len(cube), len(other)))

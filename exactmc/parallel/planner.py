@@ -4,12 +4,18 @@ import math
 from contextlib import suppress
 
 from exactmc.errors import Error, LimitReached
-from exactmc.lanes import Form, Strategy
+from exactmc.lanes import Form, Strategy, ticks_left
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger, first_cubes
 from exactmc.parallel.layout import Layout, lineup
-from exactmc.plan import LAST_TURNS, NEAR_ITS_END
+from exactmc.plan import LAST_TURNS, NEAR_ITS_END, Plan
 from exactmc.schedule import Schedule
+from exactmc.simplifier.problem import Problem
+from exactmc.simplifier.rounds import size
+
+_LAST_TURN_SHARE = 30
+_PREVIEW_SIZE = 0.6  # of the workers' form: a smaller one is handed over in the middle of a round,
+_PREVIEW_SHARE = 20  # if ordering it takes no more than one in this many ticks
 
 
 class _Ended(Exception):
@@ -21,7 +27,8 @@ class Planner:
         self.schedule = schedule
         self.layouts: dict[Form, Layout] = {}
         self.ledgers: dict[Strategy, Ledger] = {}
-        self.draw_up()
+        self.ticks_left: dict[Strategy, float] = {}
+        self.draw_up(schedule.plan)
 
     def run(self, coordinator: Coordinator) -> None:
         """Until the count is done, or the memory is too short for planning."""
@@ -29,10 +36,13 @@ class Planner:
         coordinator.race(list(self.ledgers.values()))
         before = coordinator.ticks - schedule.budget  # this round's was spent alone
         while coordinator.winner is None:
-            ticks_left = _wait(coordinator, before + schedule.budget - coordinator.ticks)
-            for _ in range(LAST_TURNS):
-                if ticks_left <= NEAR_ITS_END * schedule.budget:
-                    ticks_left = _wait(coordinator, NEAR_ITS_END * schedule.budget)
+            if schedule.is_settled():  # until then, a better plan is likelier than a finished search
+                self.wait(coordinator, before + schedule.budget - coordinator.ticks)
+                for _ in range(LAST_TURNS):
+                    ahead = min(self.ticks_left, key=lambda strategy: self.ticks_left[strategy])
+                    if self.ticks_left[ahead] <= NEAR_ITS_END * schedule.budget:
+                        self.share_out(dict.fromkeys(self.ledgers, 1) | {ahead: _LAST_TURN_SHARE})
+                        self.wait(coordinator, NEAR_ITS_END * schedule.budget)
             before = coordinator.ticks
             if coordinator.winner or not self.improve(coordinator):
                 return
@@ -40,9 +50,26 @@ class Planner:
                 before = coordinator.ticks
             coordinator.race(list(self.ledgers.values()))
 
+    def wait(self, coordinator: Coordinator, ticks: int) -> None:
+        """Let the workers spend some ticks, and see at what pace each strategy gets on."""
+        until = coordinator.ticks + ticks
+        before = [(ledger.ticks, ledger.progress()) for ledger in self.ledgers.values()]
+        while coordinator.winner is None and coordinator.ticks < until:
+            coordinator.step()
+        self.ticks_left = {
+            strategy: ticks_left(ledger.ticks - spent, progress, ledger.progress()) if progress else math.inf
+            for (strategy, ledger), (spent, progress) in zip(self.ledgers.items(), before, strict=True)
+        }
+
+    def share_out(self, shares: dict[Strategy, int]) -> None:
+        for strategy, ledger in self.ledgers.items():
+            for cover in ledger.covers:
+                cover.share = shares[strategy]
+
     def improve(self, coordinator: Coordinator) -> bool:
         """One round of the schedule, whose checks of the limits also keep the workers fed. False if it was cut off."""
-        limits = self.schedule.monitor.meter.limits
+        schedule, monitor = self.schedule, self.schedule.monitor
+        limits = monitor.meter.limits
         on_check, memory = limits.on_check, limits.memory
 
         def feed() -> None:
@@ -54,26 +81,33 @@ class Planner:
             if coordinator.winner:
                 raise _Ended
 
+        def preview(problem: Problem) -> None:
+            budget = schedule.options.tuning.ticks_per_literal * size(problem)
+            if size(problem) < _PREVIEW_SIZE * self.size and monitor.meter.ticks > self.ticks + _PREVIEW_SHARE * budget:
+                self.draw_up(Plan(schedule.formula, problem.copy(), schedule.options, monitor, budget))
+                coordinator.race(list(self.ledgers.values()))
+                monitor.enter("simplifying")
+
         try:
             limits.on_check, limits.memory = feed, coordinator.pool.memory_here or memory
             with suppress(LimitReached, MemoryError):  # a time limit is met again at the next check
-                self.schedule.improve()
-                self.draw_up()
+                schedule.improve(preview)
+                self.draw_up(schedule.plan)
                 return True
         except _Ended as ended:
             if ended.__cause__ is not None:
                 raise ended.__cause__ from ended.__cause__.__cause__
         finally:
             limits.on_check, limits.memory = on_check, memory
-        self.schedule.reset()
+        schedule.reset()
         self.layouts.clear()
         return False
 
-    def draw_up(self) -> None:
+    def draw_up(self, plan: Plan | None) -> None:
         """A job for each of the plan's strategies. One that has a job goes on with it."""
-        plan, ledgers = self.schedule.plan, {}
         assert plan is not None
-        shares = lineup(plan, self.schedule.budget)
+        ledgers = {}
+        shares = lineup(plan, self.schedule.budget, self.ticks_left)
         self.layouts = {form: self.layouts[form] for form in self.layouts.keys() & {each.form for each in shares}}
         for strategy, share in shares.items():
             if strategy.form not in self.layouts:
@@ -82,18 +116,8 @@ class Planner:
                 job = self.layouts[strategy.form].job({strategy: share})
                 ledger = Ledger(job, first_cubes(job))
                 plan.monitor.retired["jobs"] += 1
-            for cover in ledger.covers:
-                cover.share = share
             ledgers[strategy] = ledger
         self.ledgers = ledgers
+        self.share_out(shares)
+        self.size, self.ticks = size(plan.unsplit), plan.monitor.meter.ticks
         plan.monitor.log("racing: " + "; ".join(f"{strategy}: {share}" for strategy, share in shares.items()))
-
-
-def _wait(coordinator: Coordinator, ticks: int) -> float:
-    """Let the workers spend some ticks. Returns the ticks that are left at that pace."""
-    start, before = coordinator.ticks, [ledger.progress() for ledger in coordinator.ledgers]
-    while coordinator.winner is None and coordinator.ticks < start + ticks:
-        coordinator.step()
-    spans = zip(before, (ledger.progress() for ledger in coordinator.ledgers), strict=True)
-    paces = ((1 - new) / (new - old) for old, new in spans if new > old > 0)
-    return min(((coordinator.ticks - start) * pace for pace in paces), default=math.inf)

@@ -13,7 +13,7 @@ from typing import Any
 
 from exactmc.errors import Error, LimitReached
 from exactmc.limits import Limits, memory_in_use
-from exactmc.parallel.worker import Reply, Task, forget, work
+from exactmc.parallel.worker import Outcome, Task, forget, work
 
 _CONNECT_SECONDS = 15
 _MIN_WORKER_BYTES = 30 << 20
@@ -25,7 +25,6 @@ class Pool:
 
     memory: int | None = None  # for each worker
     memory_here: int | None = None  # for this process, if it shares the limit and the cores with the workers
-    longest_slice = 20_000_000_000  # in ticks: a minute or two
 
     def __init__(self, limits: Limits) -> None:
         limits.headroom()  # settles the default
@@ -35,8 +34,8 @@ class Pool:
     def size(self) -> int:
         return 1
 
-    def submit(self, slot: int, task: Task) -> "Future[Reply | None]":
-        future: Future[Reply | None] = Future()
+    def submit(self, slot: int, task: Task) -> "Future[Outcome]":
+        future: Future[Outcome] = Future()
         future.set_result(work(task, self.check))
         return future
 
@@ -61,7 +60,7 @@ class ProcessPool(Pool):
     def size(self) -> int:
         return self.jobs
 
-    def submit(self, slot: int, task: Task) -> "Future[Reply | None]":
+    def submit(self, slot: int, task: Task) -> "Future[Outcome]":
         if slot in self.executors:
             with suppress(BrokenExecutor):
                 return self.executors[slot].submit(work, task)
@@ -101,10 +100,6 @@ def _become_worker(parent: int) -> None:
 
 
 class ExecutorPool(Pool):
-    """A running slice cannot be stopped here, which is why slices are short."""
-
-    longest_slice = 300_000_000
-
     def __init__(self, executor: Executor, jobs: int | None) -> None:
         self.executor = executor
         self.jobs = jobs
@@ -116,9 +111,13 @@ class ExecutorPool(Pool):
             return max(len(client.nthreads()), 1)
         return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
 
-    def submit(self, slot: int, task: Task) -> "Future[Reply | None]":
+    def executor_for(self, slot: int) -> Executor:
+        """No worker can be chosen. But a slot is dealt again when its slice ends, so mostly its own is the idle one."""
+        return self.executor
+
+    def submit(self, slot: int, task: Task) -> "Future[Outcome]":
         try:
-            return self.executor.submit(work, task)
+            return self.executor_for(slot).submit(work, task)
         except Exception as error:
             raise Error(f"the executor takes no more work: {error}") from error
 
@@ -139,6 +138,21 @@ class DaskPool(ExecutorPool):
         except (OSError, ValueError) as error:
             raise Error(f"cannot reach the Dask scheduler at {address}: {error}") from None
         super().__init__(self.client.get_executor(pure=False), jobs)
+        self.homes: list[tuple[str, int]] = []  # by slot: a worker's address, and one of its threads
+
+    def size(self) -> int:
+        """As workers come and go, those that stay keep their slots where they can."""
+        threads = {(address, thread) for address, count in self.client.nthreads().items() for thread in range(count)}
+        kept = [home if home in threads else None for home in self.homes[: len(threads)]]
+        others = sorted(threads.difference(kept))
+        self.homes = [home or others.pop() for home in kept] + others
+        return self.jobs or max(len(self.homes), 1)
+
+    def executor_for(self, slot: int) -> Executor:
+        if slot >= len(self.homes):
+            return self.executor
+        executor: Executor = self.client.get_executor(pure=False, workers=self.homes[slot][0], allow_other_workers=True)
+        return executor
 
     def close(self, run: str) -> None:
         with suppress(Exception):

@@ -13,7 +13,10 @@ from exactmc.monitor import Monitor
 from exactmc.options import Options
 from exactmc.order.graph import Graph
 from exactmc.order.tree import Decomposition
-from exactmc.parallel.job import TABLES, Job, decode
+from exactmc.parallel.job import TABLES, Job
+from exactmc.parallel.news import least_ticks, most_bytes
+from exactmc.search.cache import Cache
+from exactmc.search.divide import divide
 from exactmc.simplifier.problem import Problem
 
 Cube = tuple[int, ...]  # literals of a part
@@ -26,28 +29,33 @@ class Task(NamedTuple):
     jobs: tuple[str, ...]  # the run's, which a worker should keep
     options: Options
     memory: int | None
+    workers: int
     job: str
-    payload: bytes | None  # the job, for a worker that asked for it
+    payload: Job | None  # for a worker that asked for it
     part: int
     strategy: str
     cube: Cube
     ticks: int
     pieces: int  # if it is not finished, split off this many open cubes
     is_retry: bool
+    news: list[bytes]  # cache entries from the cover's other workers
 
 
 class Reply(NamedTuple):
     """The cubes partition the task's; none means that the strategy gave up. A cube without a result is open."""
 
-    cubes: dict[Cube, Result | None]
-    stats: dict[str, Any]
-    progress: float  # of the task's cube, if it is still open and whole
+    cubes: dict[Cube, Result | None]  # the worker is at work on the last
+    progress: float = 0  # of the last
+    news: bytes = b""
+    started_over: bool = False  # on a cube that had had a slice
 
+
+Outcome = tuple[Reply, dict[str, Any]] | None  # with the slice's statistics
 
 _workers: dict[int, "_Worker"] = {}  # by thread
 
 
-def work(task: Task, on_check: Callable[[], None] = lambda: None) -> Reply | None:
+def work(task: Task, on_check: Callable[[], None] = lambda: None) -> Outcome:
     """None asks for the payload."""
     worker = _workers.pop(threading.get_ident(), None)  # a slice that fails leaves nothing half done behind
     if worker is None or worker.run != task.run:
@@ -57,17 +65,14 @@ def work(task: Task, on_check: Callable[[], None] = lambda: None) -> Reply | Non
         if task.payload is None:
             _workers[threading.get_ident()] = worker
             return None
-        worker.jobs[task.job] = decode(task.payload)
+        worker.jobs[task.job] = task.payload
     before = worker.monitor.stats()
     limits = Limits(None, task.memory or _dask_memory())
     limits.on_check = on_check
     with worker.monitor.running(limits):
-        cubes = worker.slice(task)
+        reply = worker.slice(task)
     _workers[threading.get_ident()] = worker
-    stats = {name: value - before.get(name, 0) for name, value in worker.monitor.stats().items()}
-    lane = worker.lanes[task.job, task.part, task.strategy]
-    progress = lane.search.progress() if isinstance(lane, SearchLane) else 0
-    return Reply(cubes, stats, progress)
+    return reply, {name: value - before.get(name, 0) for name, value in worker.monitor.stats().items()}
 
 
 def forget(run: str) -> None:
@@ -108,25 +113,22 @@ class _Worker:
         guide = tree if strategy in WITH_A_TREE else None
         return SearchLane(Strategy(Form(problem, weights), strategy, guide), self.options, self.monitor)
 
-    def slice(self, task: Task) -> dict[Cube, Result | None]:
+    def slice(self, task: Task) -> Reply:
         key = task.job, task.part, task.strategy
         lane = self.lanes[key] = self.lanes.get(key) or self.lane(*key)
-        # A cube that has to start over at each slice might never end, so it is split.
-        starts_over = task.is_retry and isinstance(lane, SearchLane) and lane.paused_on != task.cube
-        wanted = task.pieces or int(starts_over)
-        result = lane.run(task.cube, task.ticks)
         if isinstance(lane, TableLane):
-            return {task.cube: result} if result or lane.tables else {}
-        if result or not wanted:
-            return {task.cube: result}
-        # Each decision on the way down splits off its other branch. One that is finished is in the cache.
-        cubes: dict[Cube, Result | None] = {}
-        cube, pieces = task.cube, 0
-        deadline = self.monitor.meter.ticks + task.ticks
-        for literal, finished in lane.search.path():
-            if pieces == wanted:
-                break
-            other, cube = (*cube, -literal), (*cube, literal)
-            cubes[other] = lane.run(other, deadline - self.monitor.meter.ticks) if finished else None
-            pieces += cubes[other] is None
-        return cubes | {cube: None}
+            result = lane.run(task.cube, task.ticks)
+            return Reply({task.cube: result} if result or lane.tables else {})
+        search = lane.search
+        for dump in task.news:
+            search.cache.load(dump)
+        news = search.news = Cache(self.monitor.meter, most_bytes(task.memory))
+        search.news_ticks = least_ticks(task.workers)
+        starts_over = task.is_retry and lane.paused_on != task.cube  # at each slice, it might never end: so it is split
+        cube, cubes = task.cube, {}
+        if not (result := lane.run(cube, task.ticks)):
+            for literal, other in divide(search, task.pieces or int(starts_over)):
+                cubes[(*cube, -literal)] = other
+                cube = lane.paused_on = (*cube, literal)
+        self.monitor.retired["shared_counts"] += news.entries
+        return Reply(cubes | {cube: result}, search.progress(), news.dump(), starts_over)

@@ -49,6 +49,26 @@ cdef class Cache:
         self.resize(self.top + FIRST_WORDS, self.num_slots >> sparse)
         return self.bytes < before
 
+    def dump(self):
+        """The entries, for a cache whose keys mean the same."""
+        return (<const char*>self.arena)[8:8 * self.top]
+
+    def load(self, const unsigned char[::1] dump not None):
+        cdef vector[uint64_t] words = vector[uint64_t](dump.shape[0] // 8)
+        cdef size_t place = 0
+        cdef Entry* entry
+        cdef Big count
+        cdef Key key
+        if not words.empty():
+            memcpy(words.data(), &dump[0], 8 * words.size())
+        with nogil:
+            while place < words.size():
+                entry = <Entry*>&words[place]
+                key, count = make_key(<uint64_t*>(entry + 1), entry.key_size), count_of(entry)
+                if self.find(key) == NULL:
+                    self.store(key, &count, entry.note)
+                place += words_of(entry)
+
     cdef Entry* find(self, Key key) noexcept nogil:
         cdef size_t slot = key.hash & (self.num_slots - 1)
         cdef Entry* entry

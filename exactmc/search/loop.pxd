@@ -26,9 +26,11 @@ cdef struct Frame:      # one call of the paper's ExactMC that is under way
     int scope           # the source's, by nesting depth
     Lit decision        # of the current branch; NONE at the root and in a kernel, which have one branch
     int branches        # still to finish, the current one included
+    bint is_fixed       # its other branch was given away: see divide.pyx
     bint satisfiable    # some finished branch has a model
     Path path           # up to the frame
     size_t weights      # the height of the weight stack to go back to
+    Ticks entered       # the meter's reading
 
     bint is_open        # the rest describes the current branch
     bint alive
@@ -64,6 +66,8 @@ cdef class Search:
     cdef Lookahead lookahead
     cdef TruthTable truth_table
     cdef public Tracer tracer       # None, unless the trace is wanted
+    cdef public Cache news          # None, unless other searches share the work: the costly counts, for them
+    cdef public Ticks news_ticks    # what is costly
     cdef int tiny                   # the most variables that a truth table takes
 
     cdef vector[Frame] frames
@@ -95,5 +99,6 @@ cdef class Search:
     cdef int close_branch(self, Scope scope, Frame* frame) except -1 nogil
     cdef int undo_branch(self, Scope scope, Frame* frame) except -1 nogil
     cdef int leave(self, Scope scope, size_t floor) except -1 nogil
+    cdef size_t end_of_components(self, size_t index) noexcept nogil
     cdef bint is_unweighted(self, Scope scope, const Component* component) noexcept nogil
     cdef bint has_support(self, Scope scope, const Component* component) noexcept nogil

@@ -11,7 +11,7 @@ is then exact, and none is ever taken back.
 cimport cython
 
 from exactmc.bignum cimport Limb, big_add, big_from_python, big_set_word, big_shift, big_to_python
-from exactmc.cnf cimport NONE, SUPPORT, Var, from_dimacs, to_dimacs
+from exactmc.cnf cimport NONE, SUPPORT, Var, from_dimacs
 from exactmc.order.tree cimport Decomposition
 from exactmc.sat.analyze cimport catch_up
 from exactmc.sat.oracle cimport SATISFIABLE, UNKNOWN, assume, solve_part
@@ -116,29 +116,17 @@ cdef class Search:
     def progress(self):
         """The share of the search that is done, if every branch and every component were of one size."""
         cdef double done = 0, share = 1
-        cdef size_t i, end
+        cdef size_t i
         cdef const Frame* frame
         for i in range(min(self.frames.size(), <size_t>1000)):
             frame = &self.frames[i]
-            if frame.decision != NONE:
+            if frame.decision != NONE and not frame.is_fixed:
                 share /= 2
                 done += share * (2 - frame.branches)
             if i + 1 < self.frames.size():
-                end = self.frames[i + 1].mark.components - (self.frames[i + 1].decision == NONE)
-                share /= max(end - frame.mark.components, <size_t>1)
+                share /= max(self.end_of_components(i) - frame.mark.components, <size_t>1)
                 done += share * (frame.next - 1 - frame.mark.components)
         return min(done, 1)
-
-    def path(self):
-        """The decisions under way, from the top, and for each whether its other branch is finished."""
-        cdef Frame frame
-        cdef Lit lit
-        found = []
-        for frame in self.frames:
-            if frame.decision != NONE and frame.branches:
-                lit = 2 * (<Scope>self.scopes[frame.scope]).variables[frame.decision >> 1].origin + (frame.decision & 1)
-                found.append((to_dimacs(lit), frame.branches == 1))
-        return found
 
     def release_memory(self):
         return self.cache.shrink() | self.kernelizer.names.shrink()
@@ -230,7 +218,8 @@ cdef class Search:
 
     cdef int push(self, Frame frame) except -1 nogil:
         frame.branches = 1 if frame.decision == NONE else 2
-        frame.satisfiable = frame.is_open = False
+        frame.satisfiable = frame.is_open = frame.is_fixed = False
+        frame.entered = self.meter.ticks
         frame.mark = self.components.mark()
         self.frames.push_back(frame)
         big_set_word(self.sums.push(), 0)
@@ -298,6 +287,8 @@ cdef class Search:
                 if stack[kept].num_vars > stack[first].num_vars:
                     stack[first], stack[kept] = stack[kept], stack[first]
                 kept += 1
+        if self.news is not None and kept > first:  # last: a search is best divided where nothing else is pending
+            stack[first], stack[kept - 1] = stack[kept - 1], stack[first]
         self.components.stack.resize(kept)
         return ALIVE
 
@@ -413,7 +404,11 @@ cdef class Search:
             note = self.tracer.leave(scope, frame.decision)
             self.tracer.add_component(note)
         if frame.owner.key_size:
-            self.cache.store(self.components.key(&frame.owner), total, note if frame.satisfiable else NO_MODEL)
+            note = note if frame.satisfiable else NO_MODEL
+            self.cache.store(self.components.key(&frame.owner), total, note)
+            # A key from within a kernel may hold names that only this search knows.
+            if self.news is not None and self.meter.ticks - frame.entered >= self.news_ticks and (frame - 1).scope == 0:
+                self.news.store(self.components.key(&frame.owner), total, note)
         self.satisfiable = frame.satisfiable
         self.weights.size = frame.weights
         if self.frames.size() > floor + 1:
@@ -424,6 +419,10 @@ cdef class Search:
         self.frames.pop_back()
         self.sums.size -= 1
         return 0
+
+    cdef size_t end_of_components(self, size_t index) noexcept nogil:
+        """Of a frame that is not the last. Above them lies the next frame's core, if it has one."""
+        return self.frames[index + 1].mark.components - (self.frames[index + 1].scope != self.frames[index].scope)
 
     cdef bint is_unweighted(self, Scope scope, const Component* component) noexcept nogil:
         cdef const Var* variables = self.components.variables(component)

@@ -16,6 +16,7 @@ from exactmc.simplifier.vivify import vivify
 
 Technique = Callable[[Problem, int], None]
 Finished = dict[Technique, int]  # the problem's size when a technique last ran to its end
+Watcher = Callable[[Problem], None]  # sees the problem after each technique
 
 _MAX_PASSES = 6
 _GROWTH = 8  # the clauses that one elimination may add, in the deep rounds
@@ -30,9 +31,10 @@ def size(problem: Problem) -> int:
 
 
 class _Round:
-    def __init__(self, problem: Problem, finished: Finished) -> None:
+    def __init__(self, problem: Problem, finished: Finished, watcher: Watcher | None = None) -> None:
         self.problem = problem
         self.finished = finished
+        self.watcher = watcher
         self.cut_short = False  # by a budget, in the last pass
 
     def passes(self) -> Iterator[None]:
@@ -52,12 +54,13 @@ class _Round:
             return True
         deadline = problem.meter.ticks + budget
         technique(problem, budget)
-        if problem.meter.ticks >= deadline:
-            self.cut_short = True
-            return False
-        if technique in _RESTS:
+        is_done = problem.meter.ticks < deadline
+        self.cut_short |= not is_done
+        if is_done and technique in _RESTS:
             self.finished[technique] = size(problem)
-        return True
+        if self.watcher is not None:
+            self.watcher(problem)
+        return is_done
 
 
 def simplify_lightly(problem: Problem, budget: int, keep_models: bool) -> None:
@@ -76,12 +79,14 @@ def simplify_lightly(problem: Problem, budget: int, keep_models: bool) -> None:
         light.run(solve_xors, budget)
 
 
-def simplify_deeply(problem: Problem, budget: int, keep_models: bool, finished: Finished | None = None) -> bool:
+def simplify_deeply(
+    problem: Problem, budget: int, keep_models: bool, finished: Finished | None = None, watcher: Watcher | None = None
+) -> bool:
     """With the oracle. With `keep_models` this is the paper's PreLite. Returns whether more ticks might gain more.
 
     The backbone comes first: until it is found, the other techniques work on much that it would remove.
     """
-    deep = _Round(problem, {} if finished is None else finished)
+    deep = _Round(problem, {} if finished is None else finished, watcher)
     sweep = 2 * budget
     for _ in deep.passes():
         deep.run(merge_cycles, budget)

@@ -1,0 +1,39 @@
+"""Cache entries that the workers of one cover pass to each other, so that splitting loses few hits."""
+
+from collections import deque
+from itertools import islice
+
+_MOST_BYTES = 4 << 20
+_MEMORY_SHARE = 64
+_KEPT_SLICES = 2
+_LEAST_TICKS = 500
+
+
+def least_ticks(workers: int) -> int:
+    """What a count must have cost to be passed on. Each worker hears every other, so this keeps the traffic even."""
+    return _LEAST_TICKS * workers**2 if workers > 1 else 1 << 62
+
+
+def most_bytes(memory: int | None) -> int:
+    """From one slice of a worker with this memory."""
+    return _MOST_BYTES if memory is None else min(memory // _MEMORY_SHARE, _MOST_BYTES)
+
+
+class News:
+    """The latest dumps, each with the slot that sent it. A lost one costs only time."""
+
+    def __init__(self) -> None:
+        self.dumps: deque[tuple[int, bytes]] = deque()
+        self.size = 0
+        self.total = 0  # dumps so far
+
+    def add(self, slot: int, dump: bytes, memory: int | None) -> None:
+        if dump:
+            self.dumps.append((slot, dump))
+            self.size += len(dump)
+            self.total += 1
+        while self.size > _KEPT_SLICES * most_bytes(memory):
+            self.size -= len(self.dumps.popleft()[1])
+
+    def since(self, total: int, slot: int) -> list[bytes]:
+        return [dump for sender, dump in islice(reversed(self.dumps), self.total - total) if sender != slot]
