@@ -142,8 +142,8 @@ def test_workers_that_share_their_counts(task, monkeypatch):
             expected = oracle.count_by_sweep(clauses, n) > 0, oracle.count_by_sweep(clauses, n, **arguments)
             answer, stats = count(exactmc.Formula(clauses, n, **arguments), tiny_slices(rng), 2)
             assert answer == expected, seed
-            totals.update(shared=stats.get("shared_counts", 0) > 0)
-    assert totals["shared"] > 5
+            totals.update(name for name in ("shared_counts", "restarted_cubes") if stats.get(name))
+    assert totals["shared_counts"] > 5 and totals["restarted_cubes"]
 
 
 def test_workers_get_a_form_in_the_middle_of_a_round(monkeypatch):
@@ -325,7 +325,8 @@ def test_a_dask_cluster_that_loses_a_worker(cluster, tmp_path):
     formula, expected = medium()
     with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2)
-        assert count(formula, executor=client.get_executor(pure=False))[0].count == expected
+        answer, stats = count(formula, executor=client.get_executor(pure=False))
+    assert answer.count == expected and stats["restarted_cubes"] == 0
     monitor = Monitor()
     monitor.meter.limits.on_check = lambda: monitor.retired["formulas_sent"] >= 2 and workers[0].kill()
     assert count_in_cubes(formula, SMALL_SLICES, monitor, None, address, None).count == expected

@@ -15,7 +15,7 @@ from exactmc.parallel.cubes import Ledger, first_cubes
 from exactmc.parallel.job import finished_job
 from exactmc.parallel.layout import Layout, leader, lineup
 from exactmc.parallel.planner import Planner
-from exactmc.parallel.pools import DaskPool, ExecutorPool, Pool, ProcessPool
+from exactmc.parallel.pools import DaskPool, ExecutorPool, Pool, ProcessPool, SchedulerPool
 from exactmc.schedule import Answer, Schedule, answer_to
 
 
@@ -92,6 +92,8 @@ def _recorded(schedule: Schedule, checkpoint: Checkpoint) -> Ledger:
 
 def _pool(monitor: Monitor, jobs: int | None, executor: Executor | str | None) -> Pool:
     if isinstance(executor, str):
+        return SchedulerPool(executor, jobs)
+    if hasattr(executor, "_client") and hasattr(executor, "_kwargs"):
         return DaskPool(executor, jobs)
     if executor is not None:
         return ExecutorPool(executor, jobs)

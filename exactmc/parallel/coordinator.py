@@ -181,4 +181,5 @@ class Coordinator:
                 cover.replace(seat, reply.cubes)
             else:
                 cover.ledger.covers.remove(cover)
-        self.monitor.absorb(stats | {"cubes": sum(result is not None for result in reply.cubes.values())})
+        finished = sum(result is not None for result in reply.cubes.values())
+        self.monitor.absorb(stats | {"cubes": finished, "restarted_cubes": int(reply.started_over)})

@@ -105,11 +105,7 @@ class ExecutorPool(Pool):
         self.jobs = jobs
 
     def size(self) -> int:
-        if self.jobs:
-            return self.jobs
-        if client := getattr(self.executor, "_client", None):  # Dask's, whose workers come and go
-            return max(len(client.nthreads()), 1)
-        return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
+        return self.jobs or getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
 
     def executor_for(self, slot: int) -> Executor:
         """No worker can be chosen. But a slot is dealt again when its slice ends, so mostly its own is the idle one."""
@@ -128,16 +124,11 @@ class ExecutorPool(Pool):
 
 
 class DaskPool(ExecutorPool):
-    def __init__(self, address: str, jobs: int | None) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise Error("--scheduler needs Dask: install exactmc with its extra 'cluster'") from None
-        try:
-            self.client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise Error(f"cannot reach the Dask scheduler at {address}: {error}") from None
-        super().__init__(self.client.get_executor(pure=False), jobs)
+    """A Dask client's executor. Each slot has a worker of its own, unless the executor says where tasks may run."""
+
+    def __init__(self, executor: Any, jobs: int | None) -> None:
+        super().__init__(executor, jobs)
+        self.client, self.options = executor._client, executor._kwargs
         self.homes: list[tuple[str, int]] = []  # by slot: a worker's address, and one of its threads
 
     def size(self) -> int:
@@ -149,13 +140,32 @@ class DaskPool(ExecutorPool):
         return self.jobs or max(len(self.homes), 1)
 
     def executor_for(self, slot: int) -> Executor:
-        if slot >= len(self.homes):
+        if slot >= len(self.homes) or self.options.keys() & {"workers", "resources"}:
             return self.executor
-        executor: Executor = self.client.get_executor(pure=False, workers=self.homes[slot][0], allow_other_workers=True)
+        options = self.options | {"workers": self.homes[slot][0], "allow_other_workers": True}
+        executor: Executor = self.client.get_executor(**options)
         return executor
 
     def close(self, run: str) -> None:
         with suppress(Exception):
             self.client.run(forget, run)
+
+
+class SchedulerPool(DaskPool):
+    """With a client of its own."""
+
+    def __init__(self, address: str, jobs: int | None) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise Error("--scheduler needs Dask: install exactmc with its extra 'cluster'") from None
+        try:
+            client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise Error(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        super().__init__(client.get_executor(pure=False), jobs)
+
+    def close(self, run: str) -> None:
+        super().close(run)
         with suppress(Exception):
             self.client.close(timeout=1)

@@ -124,7 +124,7 @@ class _Worker:
             search.cache.load(dump)
         news = search.news = Cache(self.monitor.meter, most_bytes(task.memory))
         search.news_ticks = least_ticks(task.workers)
-        starts_over = task.is_retry and lane.paused_on != task.cube  # at each slice, it might never end: so it is split
+        starts_over = task.is_retry and lane.paused_on != task.cube  # then it is split, or it might never end
         cube, cubes = task.cube, {}
         if not (result := lane.run(cube, task.ticks)):
             for literal, other in divide(search, task.pieces or int(starts_over)):

@@ -83,7 +83,7 @@ cdef class Cache:
         return NULL
 
     cdef int store(self, Key key, const Big* count, int note) except -1 nogil:
-        """Keep a count under a new key, unless there is no room even after evicting."""
+        """Keep a count, unless there is no room even after evicting. A key that is stored twice only takes room."""
         cdef size_t limbs = big_limbs(count), words = 2 + key.size + limbs
         if not self.make_room(words):
             return 0
