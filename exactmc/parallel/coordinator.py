@@ -159,7 +159,7 @@ class Coordinator:
             return
         if outcome is None:
             self.monitor.retired["formulas_sent"] += 1
-            self.launch(flight._replace(task=flight.task._replace(payload=cover.ledger.job)))
+            self.launch(flight._replace(task=flight.task._replace(payload=cover.ledger.payload)))
             return
         cover.running -= 1
         cover.promised -= flight.task.pieces

@@ -1,6 +1,7 @@
 """The state of a split count. For each part and strategy, disjoint cubes cover the part; any one cover suffices."""
 
 import os
+import pickle
 from dataclasses import dataclass, field
 
 from gmpy2 import mpq, mpz
@@ -100,7 +101,8 @@ class Cover:
 
 class Ledger:
     def __init__(self, job: Job, cubes: dict[tuple[int, str], dict[Cube, Result | None]]) -> None:
-        self.job = job
+        self.scale, self.satisfiable, self.num_parts = job.scale, job.satisfiable, len(job.parts)
+        self.payload = pickle.dumps(job)  # once for all workers, and opaque: Dask would walk through its lists
         self.name = os.urandom(8).hex()  # by which workers know the job
         self.covers: list[Cover] = []  # of the parts that are still open
         self.results: dict[int, Result] = {}
@@ -116,7 +118,7 @@ class Ledger:
                 self.results[cover.part] = cover.satisfiable, cover.count
         refuted = not all(satisfiable for satisfiable, _ in self.results.values())
         self.covers = [cover for cover in self.covers if not refuted and cover.part not in self.results]
-        self.is_finished = refuted or len(self.results) == len(self.job.parts)
+        self.is_finished = refuted or len(self.results) == self.num_parts
 
     def progress(self) -> float:
         """Of the part that is furthest behind, by the cover that is furthest ahead."""
@@ -127,9 +129,9 @@ class Ledger:
 
     def total(self) -> tuple[bool, mpq]:
         """Once it is finished."""
-        if not self.job.satisfiable or not all(satisfiable for satisfiable, _ in self.results.values()):
+        if not self.satisfiable or not all(satisfiable for satisfiable, _ in self.results.values()):
             return False, mpq(0)
-        return True, mpq(self.job.scale) * product([count for _, count in self.results.values()])
+        return True, mpq(self.scale) * product([count for _, count in self.results.values()])
 
 
 def first_cubes(job: Job) -> dict[tuple[int, str], dict[Cube, Result | None]]:

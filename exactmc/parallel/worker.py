@@ -1,5 +1,6 @@
 """What runs on a worker: one slice of work on one cube. The formula, caches and learnt clauses stay between slices."""
 
+import pickle
 import sys
 import threading
 from collections.abc import Callable
@@ -31,7 +32,7 @@ class Task(NamedTuple):
     memory: int | None
     workers: int
     job: str
-    payload: Job | None  # for a worker that asked for it
+    payload: bytes | None  # the job, for a worker that asked for it
     part: int
     strategy: str
     cube: Cube
@@ -65,7 +66,7 @@ def work(task: Task, on_check: Callable[[], None] = lambda: None) -> Outcome:
         if task.payload is None:
             _workers[threading.get_ident()] = worker
             return None
-        worker.jobs[task.job] = task.payload
+        worker.jobs[task.job] = pickle.loads(task.payload)
     before = worker.monitor.stats()
     limits = Limits(None, task.memory or _dask_memory())
     limits.on_check = on_check
