@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
@@ -290,6 +290,19 @@ def test_a_local_worker_is_killed(monkeypatch):
     monitor.meter.limits.on_check = kill_one
     assert count_in_cubes(formula, SMALL_SLICES, monitor, 2, None, None).count == expected
     assert monitor.retired["formulas_sent"] + monitor.retired["worker_failures"] >= 3
+
+
+def die_in_mid_reply(_task):
+    os.write(sys._getframe(1).f_locals["result_queue"]._writer.fileno(), b"\0\1\0\0 the start of a long reply")
+    os._exit(1)
+
+
+@linux
+def test_a_worker_that_dies_in_the_middle_of_its_reply(monkeypatch):
+    monkeypatch.setattr(pools, "work", die_in_mid_reply)
+    pool = pools.ProcessPool(Monitor().meter.limits, 2)
+    assert isinstance(pool.submit(0, None).exception(60), BrokenExecutor)
+    pool.close("")
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from exactmc.errors import Error, LimitReached
 from exactmc.limits import Limits, memory_in_use
 from exactmc.parallel.worker import Outcome, Task, forget, work
 
+_STOPS = signal.SIGINT, signal.SIGTERM, signal.SIGALRM
 _CONNECT_SECONDS = 15
 _MIN_WORKER_BYTES = 30 << 20
 _PLANNER_SHARE = 0.4  # of a worker's memory
@@ -67,17 +68,28 @@ class ProcessPool(Pool):
             _kill(self.executors.pop(slot))
         # Forking spares the caller's script a main guard. The child runs none of the parent's threads' code.
         context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)  # what a handler raises during a fork is lost
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
                 self.executors[slot] = ProcessPoolExecutor(1, context, _become_worker, (os.getpid(),))
-                return self.executors[slot].submit(work, task)
+                future = self.executors[slot].submit(work, task)
         except (OSError, RuntimeError) as error:
             raise Error(f"cannot start a worker process: {error}") from error
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        _close_workers_ends(self.executors[slot])
+        return future
 
     def close(self, run: str) -> None:
         while self.executors:
             _kill(self.executors.popitem()[1])
+
+
+def _close_workers_ends(executor: Any) -> None:
+    """Of the pipes. Else a worker that dies in the middle of a long message leaves the executor waiting for ever."""
+    executor._result_queue._writer.close()
+    executor._call_queue._reader.close()
 
 
 def _kill(executor: ProcessPoolExecutor) -> None:
@@ -90,6 +102,7 @@ def _become_worker(parent: int) -> None:
     """The parent handles Ctrl-C. A worker whose parent was killed ends too."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
 
     def watch() -> None:
         while os.getppid() == parent:
