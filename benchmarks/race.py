@@ -2,14 +2,13 @@
 
     python benchmarks/race.py MANIFEST results.jsonl exactmc ganak "exactmc --kernelize never"
 
-The manifest is a TSV file with the columns ``file``, ``name``, ``task``, ``domain`` and ``count``.
-Each finished run is appended to the results, and a run that is there already is not repeated.
+The manifest is a TSV file with the columns ``file``, ``name``, ``task``, ``domain``, ``count`` and, if only the
+count's logarithm is known, ``log10``. Files may be packed with gzip or xz. A solver may also be the path of another
+build's ``exactmc`` command. Each finished run is appended to the results, and one that is there is not repeated.
 """
 
 import argparse
-import csv
 import json
-import lzma
 import os
 import re
 import resource
@@ -24,6 +23,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import manifests
 import report
 from peers import PEERS
 
@@ -34,9 +34,10 @@ def command(solver: str, path: Path, memory_gb: int) -> list[str]:
     name, *flags = shlex.split(solver)
     if name in PEERS:
         return [sys.executable, str(Path(__file__).with_name("peers.py")), name, str(path)]
-    if name != "exactmc":
+    if Path(name).name != "exactmc":
         raise SystemExit(f"unknown solver {name!r}: choose exactmc, {', '.join(PEERS)}")
-    return [sys.executable, "-m", "exactmc", "--json", f"--memory={memory_gb}G", *flags, str(path)]
+    program = [sys.executable, "-m", "exactmc"] if name == "exactmc" else [name]
+    return [*program, "--json", f"--memory={memory_gb}G", *flags, str(path)]
 
 
 def run(solver: str, path: Path, seconds: float, memory_gb: int) -> Row:
@@ -75,10 +76,7 @@ def race(instances: list[Row], args: argparse.Namespace) -> None:
         solvers = [solver for solver in args.solvers if (instance["name"], solver) not in done]
         if not solvers:
             return
-        source = args.manifest.parent / instance["file"]
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "instance.cnf")
-            path.write_bytes(lzma.decompress(source.read_bytes()) if source.suffix == ".xz" else source.read_bytes())
+        with manifests.unpacked(instance) as path:
             for solver in solvers:
                 row = {"name": instance["name"], "solver": solver, "limit": args.seconds}
                 row |= run(solver, path, args.seconds, args.memory)
@@ -99,17 +97,12 @@ def main() -> int:
     parser.add_argument("--memory", type=int, default=10, help="memory cap in GiB (default: 10)")
     parser.add_argument("--tasks", default="mc", help="comma-separated tasks to run (default: mc)")
     parser.add_argument("--only", default="", help="a regular expression that the file's name must match")
+    parser.add_argument("--every", default="1:0", help="N:K takes every Nth instance of each task, from the Kth on")
     parser.add_argument("--processes", type=int, default=1, help="instances to run at a time (default: 1)")
     parser.add_argument("--plot", type=Path, help="write a cactus plot here")
     args = parser.parse_args()
 
-    csv.field_size_limit(sys.maxsize)
-    with args.manifest.open() as file:
-        instances = [
-            row
-            for row in csv.DictReader(file, delimiter="\t")
-            if row["task"] in args.tasks.split(",") and re.search(args.only, row["file"])
-        ]
+    instances = manifests.read(args.manifest, args.tasks.split(","), args.only, args.every)
     race(instances, args)
     runs = {(row["name"], row["solver"]): row for row in report.load(args.results, args.seconds)}
     print(report.table(instances, args.solvers, runs))

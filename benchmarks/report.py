@@ -1,6 +1,7 @@
 """Turn the runs of a race into a table, a list of faults and a cactus plot."""
 
 import json
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,14 @@ def same_count(first: str, second: str) -> bool:
     return bool(abs(a - b) <= max(abs(a), abs(b)) / 10**9 or max(abs(a), abs(b)) < mpq("1e-307"))
 
 
+def has_logarithm(count: str, log10: str) -> bool:
+    """To the competition's four places. A peer that counts in doubles gives 0 below their range."""
+    number = abs(mpq(count))
+    if number == 0:
+        return float(log10) < -307
+    return abs(math.log10(int(number.numerator)) - math.log10(int(number.denominator)) - float(log10)) <= 1e-4
+
+
 def faults(instances: list[Row], solvers: list[str], runs: Runs) -> list[str]:
     """Crashes, and counts that differ from the manifest's or, where it has none, from another solver's."""
     found = []
@@ -33,6 +42,12 @@ def faults(instances: list[Row], solvers: list[str], runs: Runs) -> list[str]:
             run = runs[instance["name"], solver]
             if run["status"] == "crash":
                 found.append(f"CRASH {instance['name']}: {solver}")
+            elif (
+                run["status"] == "solved"
+                and instance.get("log10")
+                and not has_logarithm(run["count"], instance["log10"])
+            ):
+                found.append(f"WRONG {instance['name']}: {solver} differs from the manifest's logarithm")
             elif run["status"] == "solved" and not expected:
                 expected, source = run["count"], solver
             elif run["status"] == "solved" and not same_count(run["count"], expected):
@@ -54,6 +69,10 @@ def table(instances: list[Row], solvers: list[str], runs: Runs) -> str:
         lines.append([f"{domain} ({len(names)})", *(score([runs[n, solver] for n in names]) for solver in solvers)])
     stats = [[runs[row["name"], solver].get("stats") for row in instances] for solver in solvers]
     totals = [str(sum(s["kernelizations"] for s in column if s)) if any(column) else "" for column in stats]
+    solved = [{row["name"] for row in instances if runs[row["name"], s]["status"] == "solved"} for s in solvers]
+    by_others = [set().union(*solved[:i], *solved[i + 1 :]) for i in range(len(solvers))]
+    shares = [f"{len(own & others)} of {len(others)}" for own, others in zip(solved, by_others, strict=True)]
+    lines.append(["solved, of those that another solves", *shares])
     lines.append(["kernelizations, in solved runs", *totals])
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
