@@ -9,10 +9,10 @@ import formulas
 import pytest
 
 import exactmc
-from exactmc.cnf import Cnf
-from exactmc.limits import Limits
-from exactmc.meter import Meter
-from exactmc.options import Options
+from exactmc.base.limits import Limits
+from exactmc.base.meter import Meter
+from exactmc.base.options import Options
+from exactmc.formula.cnf import Cnf
 from exactmc.sat.solver import Solver
 
 

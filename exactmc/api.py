@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gmpy2 import mpq, mpz
 
-from exactmc.dimacs.reader import Source, Strictness, read_formula
+from exactmc.base.limits import Limits, growth_limit, memory_in_use, parse_size
+from exactmc.base.options import Options
 from exactmc.errors import Error, InputWarning, LimitReached
 from exactmc.formula import Clauses, Formula, assuming, checked_amount, checked_literals
-from exactmc.limits import Limits, growth_limit, memory_in_use, parse_size
-from exactmc.monitor import Monitor
-from exactmc.options import Options
-from exactmc.schedule import Schedule
+from exactmc.formula.dimacs.reader import Source, Strictness, read_formula
+from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.rounds import Schedule
 from exactmc.session import Session
 
 if TYPE_CHECKING:

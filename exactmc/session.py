@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from exactmc.base.limits import Limits
+from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, literals_of
-from exactmc.limits import Limits
-from exactmc.monitor import Monitor
-from exactmc.options import Options
 from exactmc.sat.oracle import find_model
 from exactmc.sat.solver import Solver
-from exactmc.schedule import Answer, Schedule
+from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.rounds import Answer, Schedule
 from exactmc.simplifier.problem import Problem
 
 if TYPE_CHECKING:
-    from exactmc.simplifier.batch import Batch
+    from exactmc.sampling.batch import Batch
 
 _FIRST_CREDIT = 20  # first budgets
 
@@ -75,7 +75,7 @@ class Session:
 
     def samples(self, n: int, seed: int | None, assumptions: Sequence[int]) -> Iterator["Batch"]:
         """What a search has learnt shapes its descent, so a seed needs a schedule without a past."""
-        from exactmc.sampling import samples
+        from exactmc.sampling.batches import samples
 
         if not assumptions and (seed is None or self.main.plan is None):
             yield from samples(self.main, n, seed)
@@ -84,7 +84,7 @@ class Session:
             yield from samples(schedule, n, seed)
 
     def models(self, assumptions: Sequence[int], limit: int | None) -> Iterator["Batch"]:
-        from exactmc.sampling import all_models
+        from exactmc.sampling.batches import all_models
 
         self.monitor.enter("listing models")
         return all_models(assuming(self.formula, assumptions), self.monitor.meter, limit)

@@ -18,7 +18,7 @@ prepare() {
 
 build() {
     local stamp=$venv/built
-    if [ ! -e "$stamp" ] || ! compgen -G "$root/exactmc/meter.*.so" >/dev/null ||
+    if [ ! -e "$stamp" ] || ! compgen -G "$root/exactmc/base/*.so" >/dev/null ||
         [ -n "$(find "$root/setup.py" "$root/exactmc" \( -name '*.pyx' -o -name '*.pxd' -o -name setup.py \) -newer "$stamp")" ]; then
         echo "Compiling exactmc; the first time takes a few minutes ..." >&2
         (cd "$root" && EXACTMC_CHECKED=0 "$python" setup.py --quiet build_ext --inplace >/dev/null)

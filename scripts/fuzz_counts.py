@@ -26,9 +26,9 @@ import formulas  # noqa: E402
 import oracle  # noqa: E402
 
 from exactmc import LimitReached  # noqa: E402
+from exactmc.base.limits import Limits  # noqa: E402
+from exactmc.base.options import Options, Tuning  # noqa: E402
 from exactmc.formula import TASKS  # noqa: E402
-from exactmc.limits import Limits  # noqa: E402
-from exactmc.options import Options, Tuning  # noqa: E402
 
 Clauses = list[list[int]]
 CASE_SECONDS = 3

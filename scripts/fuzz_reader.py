@@ -18,9 +18,9 @@ import time
 from collections import Counter
 
 from exactmc import Formula, InputError
-from exactmc.dimacs.reader import Strictness, read_formula
+from exactmc.base.limits import Limits
 from exactmc.formula import TASKS
-from exactmc.limits import Limits
+from exactmc.formula.dimacs.reader import Strictness, read_formula
 
 PIECES = [
     *b"0 -0 - + 00 -1 1 7 2147483647 -2147483648 4294967297 99999999999999999999 1e9 1e-99999 0.5 1/0 3/4 2**9".split(),

@@ -1,8 +1,8 @@
 """Runs exactmc with its thresholds forced low, so that small formulas reach all of its machinery."""
 
 from exactmc import Formula
-from exactmc.monitor import Monitor
-from exactmc.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
+from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
+from exactmc.schedule.monitor import Monitor
 from exactmc.session import Session
 
 LOW = Tuning(

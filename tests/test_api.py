@@ -16,8 +16,8 @@ import pytest
 from gmpy2 import mpq, mpz
 
 import exactmc
+from exactmc.base.limits import Limits
 from exactmc.formula import TASKS
-from exactmc.limits import Limits
 from exactmc.simplifier.record import Fate
 
 
@@ -162,7 +162,7 @@ def test_a_count_that_is_stopped_again_and_again_ends_right():
             raise exactmc.LimitReached
 
     clauses = formulas.hard(56)
-    session = forced.session(clauses, 56, exactmc.options.Options())
+    session = forced.session(clauses, 56, exactmc.base.options.Options())
     for _ in range(10):
         with pytest.raises(exactmc.LimitReached), session.running(Impatient()):
             session.answer()

@@ -14,7 +14,7 @@ from test_sampling import cases, z_score
 
 import exactmc
 from exactmc.ccdd.compiler import compile_to
-from exactmc.monitor import Monitor
+from exactmc.schedule.monitor import Monitor
 
 SAMPLE = Path(__file__).with_name("samples") / "parity-v1.ccdd"
 

@@ -11,7 +11,7 @@ import pytest
 from conftest import COMMAND, run
 
 import exactmc
-from exactmc.limits import container_limits, memory_in_use, parse_size
+from exactmc.base.limits import container_limits, memory_in_use, parse_size
 
 pytestmark = [pytest.mark.unchecked, pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's figures")]
 

@@ -5,9 +5,9 @@ import random
 import formulas
 import oracle
 
-from exactmc.cnf import Cnf
-from exactmc.limits import Limits
-from exactmc.meter import Meter
+from exactmc.base.limits import Limits
+from exactmc.base.meter import Meter
+from exactmc.formula.cnf import Cnf
 from exactmc.sat.oracle import find_model
 from exactmc.sat.solver import Solver
 

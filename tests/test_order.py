@@ -14,8 +14,8 @@ from exactmc.order.graph import Graph
 from exactmc.order.minfill import min_fill
 from exactmc.order.portfolio import Portfolio, elimination_order
 from exactmc.order.tree import Decomposition
-from exactmc.search.tables import Tables
 from exactmc.simplifier.lift import Lift
+from exactmc.tables.join import Tables
 
 
 def graph_of(clauses):

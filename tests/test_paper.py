@@ -5,7 +5,7 @@ import formulas
 import pytest
 
 import exactmc
-from exactmc.options import KERNELIZE_MODES, Options
+from exactmc.base.options import KERNELIZE_MODES, Options
 from exactmc.simplifier.partition import prime_equivalences
 
 PARITY = [[-1, -2, 3], [-1, 2, -3], [1, -2, -3], [1, 2, 3], [-1, -4], [1, 4], [-2, -5], [2, 5]]

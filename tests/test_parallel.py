@@ -24,14 +24,14 @@ import pytest
 from conftest import COMMAND, run
 
 import exactmc
+from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
-from exactmc.lanes import SearchLane
-from exactmc.monitor import Monitor
-from exactmc.options import Options, Tuning
-from exactmc.parallel import count_in_cubes, layout, news, planner, pools, worker
-from exactmc.plan import Plan
-from exactmc.schedule import FOREVER, Schedule
-from exactmc.search.divide import divide
+from exactmc.parallel import count_in_cubes, layout, planner, pools, sharing, worker
+from exactmc.parallel.divide import divide
+from exactmc.schedule.lanes import SearchLane
+from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.plan import Plan
+from exactmc.schedule.rounds import FOREVER, Schedule
 
 SAMPLE = Path(__file__).with_name("samples") / "grid-v1.checkpoint"
 SMALL_SLICES = Options(tuning=Tuning(first_budget=100_000, slice_ticks=2_000_000))
@@ -133,7 +133,7 @@ def test_a_divided_search_counts_the_rest(task):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_workers_that_share_their_counts(task, monkeypatch):
-    monkeypatch.setattr(news, "_LEAST_TICKS", 0)
+    monkeypatch.setattr(sharing, "_LEAST_TICKS", 0)
     totals = Counter()
     for seed in range(60):
         rng, clauses, n, arguments = formulas.seeded(f"news {seed}", task, 24, 40)
@@ -350,8 +350,8 @@ def test_a_dask_cluster_that_loses_a_worker(cluster, tmp_path):
 
 RESUME = """
 import sys, exactmc
-from exactmc.monitor import Monitor
-from exactmc.options import Options, Tuning
+from exactmc.schedule.monitor import Monitor
+from exactmc.base.options import Options, Tuning
 from exactmc.parallel import count_in_cubes
 options = Options(tuning=Tuning(first_budget=100_000, slice_ticks=1_000_000))
 print(flush=True)

@@ -15,7 +15,7 @@ import pytest
 from conftest import run
 
 import exactmc
-from exactmc.dimacs import reader, source
+from exactmc.formula.dimacs import reader, source
 
 TEXT = "c three clauses\np cnf 5 3\n1 -2 0\n2 3 -4 0\n-1 4 0\n"
 CLAUSES = [[1, -2], [2, 3, -4], [-1, 4]]

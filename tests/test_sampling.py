@@ -16,9 +16,9 @@ import pytest
 from conftest import run
 
 import exactmc
+from exactmc.base.options import Options
 from exactmc.formula import TASKS
-from exactmc.lanes import TableLane
-from exactmc.options import Options
+from exactmc.schedule.lanes import TableLane
 from exactmc.simplifier.record import Fate
 
 WEIGHTS = (1, 1, 2, 3, Fraction(3, 4))

@@ -15,10 +15,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactmc
+from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
 from exactmc.formula import TASKS
-from exactmc.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
 from exactmc.order.tree import Decomposition
-from exactmc.trials import Trials
+from exactmc.schedule.trials import Trials
 
 
 @pytest.mark.parametrize("heuristic", HEURISTICS)

@@ -9,10 +9,10 @@ import oracle
 import pytest
 
 from exactmc import Formula
+from exactmc.base.limits import Limits
+from exactmc.base.meter import Meter
 from exactmc.formula import TASKS, literals_of
-from exactmc.limits import Limits
-from exactmc.meter import Meter
-from exactmc.simplifier import rounds
+from exactmc.simplifier import passes
 from exactmc.simplifier.lift import Lift, unevenly_weighted
 from exactmc.simplifier.problem import Problem
 from exactmc.simplifier.split import split_long_clauses
@@ -20,18 +20,18 @@ from exactmc.simplifier.subtract import subtract_long_clauses
 
 PLENTY = 10**9
 TECHNIQUES = {
-    "cycles": rounds.merge_cycles,
-    "probe": rounds.probe,
-    "xors": rounds.solve_xors,
-    "subsume": rounds.subsume,
-    "vivify": rounds.vivify,
-    "backbone": rounds.backbone,
-    "unused gates": rounds.drop_unused_gates,
-    "eliminate": rounds.eliminate,
-    "eliminate with growth": partial(rounds.eliminate, growth=20),
-    "support": rounds.find_support,
-    "literals": rounds.remove_literals,
-    "clauses": rounds.remove_clauses,
+    "cycles": passes.merge_cycles,
+    "probe": passes.probe,
+    "xors": passes.solve_xors,
+    "subsume": passes.subsume,
+    "vivify": passes.vivify,
+    "backbone": passes.backbone,
+    "unused gates": passes.drop_unused_gates,
+    "eliminate": passes.eliminate,
+    "eliminate with growth": partial(passes.eliminate, growth=20),
+    "support": passes.find_support,
+    "literals": passes.remove_literals,
+    "clauses": passes.remove_clauses,
 }
 
 
@@ -96,7 +96,7 @@ GATES = {
 @pytest.mark.parametrize("name", GATES)
 def test_an_unused_gate_is_dropped(name):
     problem = problem_of(Formula(GATES[name]))
-    rounds.drop_unused_gates(problem, PLENTY)
+    passes.drop_unused_gates(problem, PLENTY)
     assert (problem.cnf.num_vars, problem.record.num_free) == (0, 3)
 
 
@@ -104,7 +104,7 @@ def test_padoa_finds_a_minimal_support():
     for seed in range(100):
         _, clauses, n, _ = formulas.seeded(seed, "mc", 6, 10)
         problem = problem_of(Formula(clauses, n))
-        rounds.find_support(problem, PLENTY)
+        passes.find_support(problem, PLENTY)
         clauses, n, support = problem.cnf.clauses(), problem.cnf.num_vars, problem.variables()
         total = oracle.count(clauses, n)
         assert total == 0 or all(oracle.count(clauses, n, set(support) - {v}) < total for v in support), seed
@@ -120,7 +120,7 @@ def test_gauss_leaves_no_unit_or_equivalence_that_xors_imply():
         formula = Formula(clauses, n)
         problem = problem_of(formula)
         before = problem.cnf.num_vars
-        rounds.solve_xors(problem, PLENTY)
+        passes.solve_xors(problem, PLENTY)
         assert lifted_count(formula, problem) == oracle.count(clauses, n), seed
         clauses, n = problem.cnf.clauses(), problem.cnf.num_vars
         assert all(oracle.count(clauses, n, pair) == 4 for pair in itertools.combinations(range(1, n + 1), 2)), seed
@@ -138,7 +138,7 @@ def test_gauss_refutes_parities_that_resolution_cannot():
             [edges[r, c, 0], edges[r, c, 1], edges[(r - 1) % side, c, 0], edges[r, (c - 1) % side, 1]]
         )
     problem = problem_of(Formula(clauses))
-    rounds.solve_xors(problem, PLENTY)
+    passes.solve_xors(problem, PLENTY)
     assert problem.unsatisfiable
 
 
@@ -149,7 +149,7 @@ def test_subtracting_clauses_keeps_the_count(task):
         _, clauses, n, arguments = formulas.seeded(seed, task, 5, 8)
         formula = Formula(clauses, n, **arguments)
         problem = problem_of(formula)
-        rounds.find_support(problem, PLENTY)
+        passes.find_support(problem, PLENTY)
         signed = subtract_long_clauses(problem, 3)
         added = range(problem.cnf.num_vars + 1, signed.cnf.num_vars + 1)
         if added and signed.cnf.num_vars <= 14:

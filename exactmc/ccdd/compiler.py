@@ -6,19 +6,19 @@ import zlib
 from collections.abc import Callable
 from typing import IO
 
+from exactmc.base.files import checked_path, replacing, write_lines
+from exactmc.base.limits import Limits, growth_limit
+from exactmc.base.options import Options
 from exactmc.ccdd import export
 from exactmc.ccdd.diagram import BOTTOM
 from exactmc.ccdd.reader import VERSION, read_diagram
 from exactmc.ccdd.writer import NodeWriter
 from exactmc.errors import InputError
-from exactmc.files import checked_path, replacing, write_lines
 from exactmc.formula import Clauses, Formula
-from exactmc.lanes import SearchLane
-from exactmc.limits import Limits, growth_limit
-from exactmc.monitor import Monitor
-from exactmc.options import Options
-from exactmc.plan import Plan
-from exactmc.schedule import FOREVER, Schedule
+from exactmc.schedule.lanes import SearchLane
+from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.plan import Plan
+from exactmc.schedule.rounds import FOREVER, Schedule
 from exactmc.search.loop import Search
 from exactmc.simplifier.prelite import prelite, removed_facts
 

@@ -10,7 +10,7 @@ from gmpy2 import mpq, mpz
 
 from exactmc.errors import InputError
 from exactmc.formula import checked_amount, checked_literals
-from exactmc.weights import product
+from exactmc.formula.weights import product
 
 BOTTOM, TOP = 0, 1
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 
 from gmpy2 import mpq
 
+from exactmc.base.files import checked_path
+from exactmc.base.limits import MAX_MULTIPLIER_DIGITS, MAX_VARIABLES
 from exactmc.ccdd.diagram import Diagram, Node
 from exactmc.errors import InputError
-from exactmc.files import checked_path
-from exactmc.limits import MAX_MULTIPLIER_DIGITS, MAX_VARIABLES
-from exactmc.weights import parse_number
+from exactmc.formula.weights import parse_number
 
 VERSION = 1
 

@@ -4,7 +4,7 @@ cimport cython
 from libcpp.string cimport string, to_string
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport NONE, Lit, Var
+from exactmc.formula.cnf cimport NONE, Lit, Var
 from exactmc.search.scope cimport Scope
 from exactmc.search.tracer cimport Tracer
 from exactmc.simplifier.partition cimport Partition

@@ -5,7 +5,7 @@ from typing import Any
 
 from gmpy2 import mpfr, mpq, mpz
 
-from exactmc.schedule import Answer
+from exactmc.schedule.rounds import Answer
 
 _LONG_BITS = 1 << 22
 

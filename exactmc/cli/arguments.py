@@ -5,10 +5,10 @@ import sys
 from collections.abc import Sequence
 
 from exactmc import __version__
+from exactmc.base.limits import MAX_JOBS, parse_size
+from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options
 from exactmc.errors import InputError
 from exactmc.formula import TASKS
-from exactmc.limits import MAX_JOBS, parse_size
-from exactmc.options import HEURISTICS, KERNELIZE_MODES, Options
 
 MIN_MEMORY = 1 << 20
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from exactmc.cli import answer
 from exactmc.cli.run import Run, UsageError
 from exactmc.formula import checked_literals
-from exactmc.schedule import Answer
+from exactmc.schedule.rounds import Answer
 
 _LONG_COUNT_BITS = 1 << 20
 
@@ -55,8 +55,8 @@ def _models(run: Run) -> None:
 
 
 def _simplify(run: Run) -> None:
-    from exactmc.dimacs.writer import dimacs_lines
-    from exactmc.files import compressing, replacing, write_lines
+    from exactmc.base.files import compressing, replacing, write_lines
+    from exactmc.formula.dimacs.writer import dimacs_lines
     from exactmc.simplifier.prelite import prelite
 
     formula = run.read()

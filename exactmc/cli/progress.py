@@ -4,8 +4,8 @@ import os
 import sys
 from typing import Any
 
-from exactmc.limits import Limits
-from exactmc.monitor import Monitor
+from exactmc.base.limits import Limits
+from exactmc.schedule.monitor import Monitor
 
 _QUIET_SECONDS = 1
 _REFRESH_SECONDS = 0.2

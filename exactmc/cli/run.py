@@ -5,14 +5,14 @@ import sys
 from argparse import Namespace
 from contextlib import suppress
 
+from exactmc.base.limits import Limits
+from exactmc.base.options import Options
 from exactmc.cli.progress import Progress
 from exactmc.cli.stop import Stopper
-from exactmc.dimacs.reader import Strictness, read_formula
 from exactmc.errors import InputError
 from exactmc.formula import Formula, assuming, checked_literals
-from exactmc.limits import Limits
-from exactmc.monitor import Monitor
-from exactmc.options import Options
+from exactmc.formula.dimacs.reader import Strictness, read_formula
+from exactmc.schedule.monitor import Monitor
 from exactmc.session import Session
 
 

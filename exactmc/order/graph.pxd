@@ -1,8 +1,8 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Var
-from exactmc.meter cimport Meter
+from exactmc.formula.cnf cimport Var
+from exactmc.base.meter cimport Meter
 
 
 @cython.final

@@ -1,5 +1,5 @@
-from exactmc.cnf import Cnf
-from exactmc.meter import Meter
+from exactmc.base.meter import Meter
+from exactmc.formula.cnf import Cnf
 
 class Graph:
     num_vertices: int

@@ -6,8 +6,8 @@ from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Var, scramble
-from exactmc.meter cimport Meter, Ticks
+from exactmc.formula.cnf cimport Var, scramble
+from exactmc.base.meter cimport Meter, Ticks
 from exactmc.order.graph cimport Graph
 
 cdef int MAX_MATRIX_VERTICES = 8192

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from exactmc.meter import Meter
+from exactmc.base.meter import Meter
 from exactmc.order.graph import Graph
 from exactmc.order.minfill import min_fill
 from exactmc.order.tree import Decomposition

@@ -1,7 +1,7 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Var
+from exactmc.formula.cnf cimport Var
 from exactmc.order.graph cimport Graph
 
 

@@ -4,11 +4,10 @@ import os
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 
+from exactmc.base.limits import MAX_JOBS
+from exactmc.base.options import Options
 from exactmc.errors import InputError
 from exactmc.formula import Formula, checked_amount
-from exactmc.limits import MAX_JOBS
-from exactmc.monitor import Monitor
-from exactmc.options import Options
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger, first_cubes
@@ -16,7 +15,8 @@ from exactmc.parallel.job import finished_job
 from exactmc.parallel.layout import Layout, leader, lineup
 from exactmc.parallel.planner import Planner
 from exactmc.parallel.pools import DaskPool, ExecutorPool, Pool, ProcessPool, SchedulerPool
-from exactmc.schedule import Answer, Schedule, answer_to
+from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.rounds import Answer, Schedule, answer_to
 
 
 def count_in_cubes(

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 
 from gmpy2 import mpz
 
+from exactmc.base.files import checked_path
 from exactmc.errors import InputError, OutputError
-from exactmc.files import checked_path
 from exactmc.formula import Formula, literals_of
-from exactmc.lanes import Result
 from exactmc.parallel.cubes import first_cubes
 from exactmc.parallel.job import TABLES, Job, decode
 from exactmc.parallel.worker import Cube
+from exactmc.schedule.lanes import Result
 
 VERSION = 1
 _APPLICATION_ID = 0x584D4321

@@ -6,14 +6,14 @@ import time
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import Any, NamedTuple
 
+from exactmc.base.options import Options
 from exactmc.errors import Error, LimitReached
-from exactmc.monitor import Monitor
-from exactmc.options import Options
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.cubes import Cover, Ledger, Seat
 from exactmc.parallel.job import TABLES
 from exactmc.parallel.pools import Pool
 from exactmc.parallel.worker import Outcome, Reply, Task
+from exactmc.schedule.monitor import Monitor
 
 _MAX_FAILURES = 3  # of one cube
 _MAX_PIECES = 12

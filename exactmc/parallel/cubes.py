@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from gmpy2 import mpq, mpz
 
-from exactmc.lanes import Result
+from exactmc.formula.weights import product
 from exactmc.parallel.job import Job
-from exactmc.parallel.news import News
+from exactmc.parallel.sharing import News
 from exactmc.parallel.worker import Cube
-from exactmc.weights import product
+from exactmc.schedule.lanes import Result
 
 _NEARBY = 40  # the waiting cubes among which a worker looks for one like its last
 

@@ -2,10 +2,10 @@
 
 from gmpy2 import mpq
 
-from exactmc.lanes import Form, Strategy
 from exactmc.parallel.job import TABLES, Job, Part, finished_job
 from exactmc.parallel.parts import into_parts
-from exactmc.plan import Plan
+from exactmc.schedule.lanes import Form, Strategy
+from exactmc.schedule.plan import Plan
 
 _OWN_PART_VARS = 40  # smaller components share one part
 

@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 
 from array import array
 
-from exactmc.cnf cimport Cnf, Lit, Var, to_dimacs
+from exactmc.formula.cnf cimport Cnf, Lit, Var, to_dimacs
 from exactmc.simplifier.partition cimport Partition
 from exactmc.simplifier.problem cimport Problem
 

@@ -4,14 +4,14 @@ import math
 from contextlib import suppress
 
 from exactmc.errors import Error, LimitReached
-from exactmc.lanes import Form, Strategy, ticks_left
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger, first_cubes
 from exactmc.parallel.layout import Layout, lineup
-from exactmc.plan import LAST_TURNS, NEAR_ITS_END, Plan
-from exactmc.schedule import Schedule
+from exactmc.schedule.lanes import Form, Strategy, ticks_left
+from exactmc.schedule.plan import LAST_TURNS, NEAR_ITS_END, Plan
+from exactmc.schedule.rounds import Schedule
+from exactmc.simplifier.passes import size
 from exactmc.simplifier.problem import Problem
-from exactmc.simplifier.rounds import size
 
 _LAST_TURN_SHARE = 30
 _PREVIEW_SIZE = 0.6  # of the workers' form: a smaller one is handed over in the middle of a round,

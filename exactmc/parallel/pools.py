@@ -11,8 +11,8 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from contextlib import suppress
 from typing import Any
 
+from exactmc.base.limits import Limits, memory_in_use
 from exactmc.errors import Error, LimitReached
-from exactmc.limits import Limits, memory_in_use
 from exactmc.parallel.worker import Outcome, Task, forget, work
 
 _STOPS = signal.SIGINT, signal.SIGTERM, signal.SIGALRM

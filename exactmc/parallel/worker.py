@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
-from exactmc.lanes import WITH_A_TREE, Form, Result, SearchLane, Strategy, TableLane
-from exactmc.limits import Limits
-from exactmc.monitor import Monitor
-from exactmc.options import Options
+from exactmc.base.limits import Limits
+from exactmc.base.options import Options
 from exactmc.order.graph import Graph
 from exactmc.order.tree import Decomposition
+from exactmc.parallel.divide import divide
 from exactmc.parallel.job import TABLES, Job
-from exactmc.parallel.news import least_ticks, most_bytes
+from exactmc.parallel.sharing import least_ticks, most_bytes
+from exactmc.schedule.lanes import WITH_A_TREE, Form, Result, SearchLane, Strategy, TableLane
+from exactmc.schedule.monitor import Monitor
 from exactmc.search.cache import Cache
-from exactmc.search.divide import divide
 from exactmc.simplifier.problem import Problem
 
 Cube = tuple[int, ...]  # literals of a part

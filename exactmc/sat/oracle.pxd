@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
-from exactmc.cnf cimport Lit, Var
-from exactmc.meter cimport Ticks
+from exactmc.formula.cnf cimport Lit, Var
+from exactmc.base.meter cimport Ticks
 from exactmc.sat.solver cimport Solver
 
 cdef enum Answer:

@@ -3,7 +3,7 @@
 from libc.stdint cimport INT64_MAX
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport NONE, from_dimacs, to_dimacs
+from exactmc.formula.cnf cimport NONE, from_dimacs, to_dimacs
 from exactmc.sat.analyze cimport catch_up, resolve_conflicts
 
 cdef int MIN_RESTART_CONFLICTS = 16

@@ -10,7 +10,7 @@ from libc.string cimport memmove
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport NONE, Lit
+from exactmc.formula.cnf cimport NONE, Lit
 from exactmc.sat.solver cimport Clause, Watch, literals
 
 cdef int CORE_GLUE = 2

@@ -1,7 +1,7 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Var
+from exactmc.formula.cnf cimport Var
 from exactmc.search.components cimport Component, Components
 from exactmc.search.scope cimport Scope
 

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport sqrtf
 
-from exactmc.cnf cimport HIDDEN, NONE, Lit, Value
+from exactmc.formula.cnf cimport HIDDEN, NONE, Lit, Value
 from exactmc.search.scope cimport Variable
 
 cdef float BINARY = 2

@@ -1,9 +1,9 @@
 cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from exactmc.bignum cimport Big, Limb
-from exactmc.cnf cimport scramble
-from exactmc.meter cimport Meter
+from exactmc.base.bignum cimport Big, Limb
+from exactmc.formula.cnf cimport scramble
+from exactmc.base.meter cimport Meter
 
 cdef struct Key:
     const uint64_t* words

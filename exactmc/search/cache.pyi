@@ -1,6 +1,6 @@
 import builtins
 
-from exactmc.meter import Meter
+from exactmc.base.meter import Meter
 
 class Cache:
     entries: int

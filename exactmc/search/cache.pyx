@@ -5,7 +5,7 @@ from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp, memcpy, memmove, memset
 from libcpp.vector cimport vector
 
-from exactmc.bignum cimport big_limbs
+from exactmc.base.bignum cimport big_limbs
 
 cdef extern from *:
     void prefetch "__builtin_prefetch"(const void*) nogil

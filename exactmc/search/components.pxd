@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Lit, Var
-from exactmc.meter cimport Meter
+from exactmc.formula.cnf cimport Lit, Var
+from exactmc.base.meter cimport Meter
 from exactmc.search.cache cimport Key
 from exactmc.search.scope cimport Scope
 

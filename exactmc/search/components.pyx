@@ -12,7 +12,7 @@ cimport cython
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
-from exactmc.cnf cimport HIDDEN, NONE, Value, lowest_bit, popcount
+from exactmc.formula.cnf cimport HIDDEN, NONE, Value, lowest_bit, popcount
 from exactmc.search.scope cimport KEYED
 
 cdef extern from *:

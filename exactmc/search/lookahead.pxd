@@ -1,6 +1,6 @@
 cimport cython
 
-from exactmc.cnf cimport Var
+from exactmc.formula.cnf cimport Var
 from exactmc.sat.solver cimport Solver
 
 

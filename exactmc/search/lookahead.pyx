@@ -2,7 +2,7 @@
 
 cimport cython
 
-from exactmc.cnf cimport NONE, Lit
+from exactmc.formula.cnf cimport NONE, Lit
 from exactmc.sat.analyze cimport resolve_conflicts
 from exactmc.sat.solver cimport Ref
 

@@ -2,14 +2,14 @@ cimport cython
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from exactmc.bignum cimport Big, BigStack
-from exactmc.cnf cimport Lit
-from exactmc.meter cimport Meter, Ticks
+from exactmc.base.bignum cimport Big, BigStack
+from exactmc.formula.cnf cimport Lit
+from exactmc.base.meter cimport Meter, Ticks
 from exactmc.search.branch cimport Brancher
 from exactmc.search.cache cimport Cache
 from exactmc.search.components cimport Component, Components, Mark
-from exactmc.search.gate cimport Gate, Path
-from exactmc.search.kernel cimport Kernelizer
+from exactmc.search.kernel.policy cimport Gate, Path
+from exactmc.search.kernel.core cimport Kernelizer
 from exactmc.search.lookahead cimport Lookahead
 from exactmc.search.scope cimport Scope
 from exactmc.search.tracer cimport Tracer

@@ -2,7 +2,7 @@ from collections.abc import Iterable, Mapping
 
 from gmpy2 import mpz
 
-from exactmc.options import Tuning
+from exactmc.base.options import Tuning
 from exactmc.order.tree import Decomposition
 from exactmc.search.cache import Cache
 from exactmc.search.tracer import Tracer

@@ -10,8 +10,8 @@ is then exact, and none is ever taken back.
 
 cimport cython
 
-from exactmc.bignum cimport Limb, big_add, big_from_python, big_set_word, big_shift, big_to_python
-from exactmc.cnf cimport NONE, SUPPORT, Var, from_dimacs
+from exactmc.base.bignum cimport Limb, big_add, big_from_python, big_set_word, big_shift, big_to_python
+from exactmc.formula.cnf cimport NONE, SUPPORT, Var, from_dimacs
 from exactmc.order.tree cimport Decomposition
 from exactmc.sat.analyze cimport catch_up
 from exactmc.sat.oracle cimport SATISFIABLE, UNKNOWN, assume, solve_part

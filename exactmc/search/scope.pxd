@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Lit, Var
+from exactmc.formula.cnf cimport Lit, Var
 from exactmc.sat.solver cimport Solver
 
 cdef enum:

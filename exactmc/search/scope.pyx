@@ -6,7 +6,7 @@ in a core stays there.
 
 cimport cython
 
-from exactmc.meter cimport Meter
+from exactmc.base.meter cimport Meter
 
 
 @cython.final

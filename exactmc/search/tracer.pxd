@@ -1,4 +1,4 @@
-from exactmc.cnf cimport Lit, Var
+from exactmc.formula.cnf cimport Lit, Var
 from exactmc.search.scope cimport Scope
 from exactmc.simplifier.partition cimport Partition
 

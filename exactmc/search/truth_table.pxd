@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Lit
+from exactmc.formula.cnf cimport Lit
 from exactmc.search.components cimport Component, Components
 from exactmc.search.scope cimport Scope
 

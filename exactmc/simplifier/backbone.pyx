@@ -9,8 +9,8 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport NONE, Lit, Var, scramble
-from exactmc.meter cimport Ticks
+from exactmc.formula.cnf cimport NONE, Lit, Var, scramble
+from exactmc.base.meter cimport Ticks
 from exactmc.sat.oracle cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, solve
 from exactmc.sat.solver cimport Solver
 from exactmc.simplifier.partition cimport Partition

@@ -2,8 +2,8 @@
 
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Cnf, Lit
-from exactmc.meter cimport Meter, Ticks
+from exactmc.formula.cnf cimport Cnf, Lit
+from exactmc.base.meter cimport Meter, Ticks
 from exactmc.simplifier.partition cimport Partition
 from exactmc.simplifier.problem cimport Problem
 

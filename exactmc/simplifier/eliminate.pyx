@@ -9,8 +9,8 @@ from libc.stdint cimport int64_t, uint8_t
 from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport DEFINED, HIDDEN, SUPPORT, Cnf, Lit, Var
-from exactmc.meter cimport Ticks
+from exactmc.formula.cnf cimport DEFINED, HIDDEN, SUPPORT, Cnf, Lit, Var
+from exactmc.base.meter cimport Ticks
 from exactmc.simplifier.gates cimport Gates
 from exactmc.simplifier.problem cimport Problem
 from exactmc.simplifier.record cimport ELIMINATED

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Cnf, Lit, Role, Var
+from exactmc.formula.cnf cimport Cnf, Lit, Role, Var
 from exactmc.simplifier.problem cimport Problem
 
 cdef struct Masks:      # a clause over at most 64 numbered neighbours

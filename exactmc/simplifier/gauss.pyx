@@ -9,7 +9,7 @@ cimport cython
 from libc.string cimport memcmp
 from libcpp.algorithm cimport lower_bound, sort
 
-from exactmc.cnf cimport NONE, Lit, lowest_bit, scramble
+from exactmc.formula.cnf cimport NONE, Lit, lowest_bit, scramble
 from exactmc.simplifier.problem cimport Problem
 
 from exactmc.simplifier.cycles import merge_cycles

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from gmpy2 import gcd, lcm, mpq, mpz
 
+from exactmc.base.limits import Limits
 from exactmc.formula import Formula
-from exactmc.limits import Limits
+from exactmc.formula.weights import product
 from exactmc.simplifier.record import Fate, Record
-from exactmc.weights import product
 
 _MANY = 1 << 20
 

@@ -1,4 +1,4 @@
-from exactmc.meter cimport Ticks
+from exactmc.base.meter cimport Ticks
 from exactmc.sat.solver cimport Solver
 from exactmc.simplifier.partition cimport Partition
 

@@ -2,7 +2,7 @@
 
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport NONE, Lit, Var
+from exactmc.formula.cnf cimport NONE, Lit, Var
 from exactmc.sat.analyze cimport catch_up, resolve_conflicts
 from exactmc.sat.solver cimport Ref
 from exactmc.simplifier.problem cimport Problem

@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Cnf, Var
-from exactmc.meter cimport Meter
+from exactmc.formula.cnf cimport Cnf, Var
+from exactmc.base.meter cimport Meter
 from exactmc.sat.solver cimport Solver
 from exactmc.simplifier.partition cimport Partition
 from exactmc.simplifier.record cimport Record

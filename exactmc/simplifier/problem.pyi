@@ -1,7 +1,7 @@
 from collections.abc import Collection, Iterable
 
-from exactmc.cnf import Cnf
-from exactmc.meter import Meter
+from exactmc.base.meter import Meter
+from exactmc.formula.cnf import Cnf
 from exactmc.simplifier.record import Record
 
 class Problem:

@@ -3,8 +3,8 @@
 cimport cython
 from libc.stdint cimport INT64_MAX
 
-from exactmc.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, from_dimacs, scramble
-from exactmc.meter cimport Ticks
+from exactmc.formula.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, from_dimacs, scramble
+from exactmc.base.meter cimport Ticks
 from exactmc.sat.oracle cimport SATISFIABLE, solve
 from exactmc.simplifier.record cimport DROPPED, FIXED, FREE, KEPT, MERGED
 

@@ -5,8 +5,8 @@ from libc.stdint cimport int64_t, uint8_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport NONE, Cnf, Lit
-from exactmc.meter cimport Ticks
+from exactmc.formula.cnf cimport NONE, Cnf, Lit
+from exactmc.base.meter cimport Ticks
 from exactmc.sat.oracle cimport SATISFIABLE, UNSATISFIABLE, solve
 from exactmc.sat.solver cimport Solver
 from exactmc.simplifier.problem cimport Problem

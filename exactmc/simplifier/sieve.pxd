@@ -1,8 +1,8 @@
 from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport Lit
-from exactmc.meter cimport Ticks
+from exactmc.formula.cnf cimport Lit
+from exactmc.base.meter cimport Ticks
 from exactmc.sat.solver cimport Solver
 
 

@@ -6,7 +6,7 @@ The new variables are defined, so the count stays. They have no origin: simplify
 
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport DEFINED, HIDDEN, NONE, Cnf, Lit
+from exactmc.formula.cnf cimport DEFINED, HIDDEN, NONE, Cnf, Lit
 from exactmc.simplifier.problem cimport Problem
 
 

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from exactmc.cnf cimport NONE, Var
+from exactmc.formula.cnf cimport NONE, Var
 from exactmc.simplifier.problem cimport Problem
 
 

@@ -9,8 +9,8 @@ from libc.stdint cimport int64_t, uint8_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Cnf, Lit, Var
-from exactmc.meter cimport Ticks
+from exactmc.formula.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Cnf, Lit, Var
+from exactmc.base.meter cimport Ticks
 from exactmc.sat.oracle cimport SATISFIABLE, UNSATISFIABLE, assume, solve
 from exactmc.sat.solver cimport Solver
 from exactmc.simplifier.gates cimport Gates

@@ -4,8 +4,8 @@ from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from exactmc.cnf cimport NONE, Cnf, Lit
-from exactmc.meter cimport Ticks
+from exactmc.formula.cnf cimport NONE, Cnf, Lit
+from exactmc.base.meter cimport Ticks
 from exactmc.sat.solver cimport Ref, Solver, literals
 from exactmc.simplifier.problem cimport Problem
 

@@ -1,0 +1,1 @@
+"""What every other part stands on: limits, the meter, options, big numbers, random numbers and files."""

@@ -1,0 +1,12 @@
+cimport cython
+from libcpp.random cimport mt19937_64
+
+from exactmc.base.bignum cimport Big, Limb
+
+
+@cython.final
+cdef class Dice:
+    cdef mt19937_64 random
+
+    cdef Limb at_most(self, Limb bound) noexcept nogil
+    cdef bint draw(self, const Big* part, const Big* total) noexcept nogil

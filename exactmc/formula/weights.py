@@ -1,0 +1,60 @@
+"""Weights and multipliers, read exactly."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gmpy2 import mpq, mpz
+
+from exactmc.base.limits import MAX_WEIGHT_DIGITS
+from exactmc.errors import InputError
+
+_DECIMAL = r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]+))?"
+
+
+def abridged(text: str) -> str:
+    return repr(text if len(text) <= 40 else f"{text[:30]}...")
+
+
+def parse_number(text: str, max_digits: int = MAX_WEIGHT_DIGITS) -> mpq:
+    """A decimal such as ``0.3`` or ``3e-1``, or a fraction of two."""
+    parts = []
+    for part in text.split("/", 1):
+        match = re.fullmatch(_DECIMAL, part.strip())
+        if not match:
+            hint = ": write the decimal comma as a point" if re.fullmatch(r"-?\d+,\d+", part) else ""
+            raise InputError(f"{abridged(text)} is not a number{hint}")
+        sign, whole, fraction, exponent = match.groups("0")
+        most = 2 * max_digits + 1 if "/" in text else max_digits  # any decimal can be written as a fraction
+        if len(whole) + len(fraction) > most or abs(mpz(exponent)) > max_digits:
+            raise InputError(f"{abridged(text)} is past the limit of {max_digits:,} for digits and exponents")
+        parts.append(mpz(sign + whole + fraction) * mpq(10) ** (int(mpz(exponent)) - len(fraction)))
+    if len(parts) == 2 and parts[1] == 0:
+        raise InputError(f"{abridged(text)} divides by zero")
+    return parts[0] / parts[1] if len(parts) == 2 else parts[0]
+
+
+def exact_number(value: Any) -> mpq:
+    """An integer or a fraction as it is; a text, a Decimal or a float as it prints."""
+    if isinstance(value, bool):
+        raise InputError(f"{value} is a bool, not a number")
+    if hasattr(value, "denominator"):
+        return mpq(int(value.numerator), int(value.denominator))
+    return parse_number(str(value))
+
+
+def partner_weight(literal: int, weights: Mapping[int, mpq]) -> mpq:
+    """The weight of a weighted literal's negation."""
+    if -literal in weights:
+        return weights[-literal]
+    if not 0 <= weights[literal] <= 1:
+        raise InputError(f"literal {literal} has a weight outside [0, 1], so {-literal} needs a weight too")
+    return 1 - weights[literal]
+
+
+def product(factors: Sequence[Any]) -> Any:
+    """As a balanced tree, which keeps a long product from being quadratic."""
+    while len(factors) > 1:
+        paired = [a * b for a, b in zip(factors[::2], factors[1::2], strict=False)]
+        factors = [*paired, factors[-1]] if len(factors) % 2 else paired
+    return factors[0] if factors else mpz(1)

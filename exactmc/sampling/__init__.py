@@ -1,0 +1,1 @@
+"""Models of a formula: uniform samples, or all of them."""

@@ -1,0 +1,16 @@
+from collections.abc import Callable, Iterable, Mapping
+
+from gmpy2 import mpz
+
+from exactmc.base.rng import Dice
+from exactmc.simplifier.record import Record
+
+class Batch:
+    size: int
+    def __init__(
+        self, size: int, num_vars: int, show: Iterable[int] | None, user_variables: Iterable[int] = ()
+    ) -> None: ...
+    def draw_freely(self, dice: Dice, weights: Mapping[int, tuple[mpz, mpz]]) -> None: ...
+    def lift(self, record: Record) -> None: ...
+    def lists(self) -> list[list[int]]: ...
+    def write(self, write: Callable[[bytes], object]) -> None: ...

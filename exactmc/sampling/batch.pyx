@@ -1,0 +1,73 @@
+"""Some models, a bit for each value, so that 64 of them are lifted to the user's variables at a time."""
+
+cimport cython
+from libc.string cimport memcpy
+from libcpp.string cimport string, to_string
+
+from exactmc.base.bignum cimport BigStack, big_from_python
+from exactmc.base.rng cimport Dice
+from exactmc.simplifier.record cimport Record
+
+cdef size_t TEXT_BYTES = 1 << 18
+
+
+@cython.final
+cdef class Batch:
+    def __init__(self, int size, size_t num_vars, show, user_variables=()):
+        self.size = size
+        self.num_vars = num_vars
+        self.words.assign((size + 63) // 64 * num_vars, 0)
+        self.origins = [variable - 1 for variable in user_variables]
+        self.shown = range(num_vars) if show is None else [variable - 1 for variable in sorted(show)]
+
+    def draw_freely(self, Dice dice not None, weights):
+        """Draw each of the user's variables as if it were free: by its weights if it has some, else fairly."""
+        cdef BigStack numbers = BigStack()
+        cdef size_t word
+        cdef int sample, var
+        for word in range(self.words.size()):
+            self.words[word] = dice.random()
+        for variable, (positive, negative) in weights.items():
+            numbers.size = 0
+            big_from_python(numbers.push(), positive)
+            big_from_python(numbers.push(), positive + negative)
+            var = variable - 1
+            for sample in range(self.size):
+                self.set(var, sample, not dice.draw(&numbers.items[0], &numbers.items[1]))
+
+    def lift(self, Record record not None):
+        cdef int block
+        with nogil:
+            for block in range((self.size + 63) // 64):
+                record.extend(self.words.data() + block * self.num_vars)
+
+    def lists(self):
+        cdef int model
+        cdef Var var
+        return [[-var - 1 if self.sign(var, model) else var + 1 for var in self.shown] for model in range(self.size)]
+
+    def write(self, write):
+        """A line for each model, handed to `write` in blocks."""
+        cdef vector[char] names, text  # for each shown variable 16 bytes: "-12 ", and last its length
+        cdef string name
+        cdef size_t i, used = 0, skip
+        cdef int model
+        names.resize(16 * self.shown.size() + 1)
+        for i in range(self.shown.size()):
+            name = to_string(-self.shown[i] - 1)
+            name.push_back(c' ')
+            memcpy(&names[16 * i], name.data(), name.size())
+            names[16 * i + 15] = name.size()
+        text.resize(TEXT_BYTES + 12 * self.shown.size() + 32)
+        cdef const char* source = names.data()
+        cdef char* target = text.data()
+        for model in range(self.size):
+            for i in range(self.shown.size()):
+                skip = not self.sign(self.shown[i], model)
+                memcpy(target + used, source + 16 * i + skip, 16)
+                used += source[16 * i + 15] - skip
+            memcpy(target + used, <const char*>b"0\n", 2)
+            used += 2
+            if used >= TEXT_BYTES or model == self.size - 1:
+                write(target[:used])
+                used = 0

@@ -1,0 +1,80 @@
+"""Models of the user's formula, in batches: uniform samples, or all of them."""
+
+import random
+from collections.abc import Iterator
+
+from exactmc.base.meter import Meter
+from exactmc.base.rng import Dice
+from exactmc.errors import InputError
+from exactmc.formula import Formula, literals_of
+from exactmc.sampling.batch import Batch
+from exactmc.sampling.enumerator import Enumerator
+from exactmc.sampling.sampler import Sampler
+from exactmc.sampling.table_sampler import TableSampler
+from exactmc.schedule.lanes import SearchLane, TableLane
+from exactmc.schedule.plan import Plan
+from exactmc.schedule.rounds import FOREVER, Schedule
+
+_MAX_SAMPLES = 8192  # in a batch: the more there are, the more of the descent they share
+_MAX_BITS = 1 << 28
+_MAX_MODELS = 256
+
+
+def _batch_size(formula: Formula, most: int) -> int:
+    return min(most, max(_MAX_BITS // (formula.num_vars + 1), 64))
+
+
+def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
+    """Independent, and each as likely as its share of the count."""
+    formula = schedule.formula
+    for literal, weight in (formula.weights or {}).items():
+        if weight < 0:
+            raise InputError(f"cannot sample: literal {literal} has the negative weight {weight}")
+    schedule.avoid_signs()
+    answer = schedule.solve()
+    if not answer.satisfiable:
+        raise InputError("cannot sample: the formula is unsatisfiable")
+    if answer.count == 0:
+        raise InputError("cannot sample: every model has the weight 0")
+    plan = schedule.plan
+    assert plan is not None
+    sampler = _sampler(plan)
+    dice = Dice(random.Random(seed).getrandbits(64))
+    plan.monitor.enter("sampling")
+    while n:
+        size = _batch_size(formula, min(n, _MAX_SAMPLES))
+        batch = Batch(size, formula.num_vars, formula.show, plan.problem.user_variables())
+        batch.draw_freely(dice, plan.lift.free_weights)
+        sampler.fill(batch, dice)
+        batch.lift(plan.problem.record)
+        n -= size
+        yield batch
+
+
+def _sampler(plan: Plan) -> Sampler | TableSampler:
+    """By the lane that found the count. Tables were freed on the way, so they are joined again."""
+    lane = plan.winner
+    if isinstance(lane, TableLane):
+        lane = TableLane(lane.form, lane.tree, plan.options.tuning, plan.monitor, keep=True)
+        if lane.run((), FOREVER) and lane.tables is not None:
+            return TableSampler(lane.tables)
+    if not isinstance(lane, SearchLane):
+        lane = plan.search_lane(plan.strategy(True, ()))
+    lane.paused_on = None
+    return Sampler(lane.search)
+
+
+def all_models(formula: Formula, meter: Meter, limit: int | None) -> Iterator[Batch]:
+    """Batches start small, so that the first model comes as soon as it is found."""
+    meter.limits.require(8 * formula.num_vars)
+    enumerator = Enumerator(meter, literals_of(formula), formula.num_vars)
+    left, size = FOREVER if limit is None else limit, 1
+    while left:
+        batch = Batch(min(size, left), formula.num_vars, formula.show)
+        before = meter.ticks
+        enumerator.fill(batch)
+        if not batch.size:
+            return
+        left -= batch.size
+        size = _batch_size(formula, min(2 * size, _MAX_MODELS)) if meter.ticks - before < 1_000_000 else 1
+        yield batch

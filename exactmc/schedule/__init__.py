@@ -1,0 +1,1 @@
+"""Decides what to simplify, order and count next, and carries that out."""

@@ -1,0 +1,1 @@
+"""Kernelization: when to try it, and how a core is built."""

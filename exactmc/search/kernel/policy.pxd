@@ -1,0 +1,35 @@
+cimport cython
+
+from exactmc.base.meter cimport Ticks
+
+cdef enum Mode:
+    NEVER
+    PAPER
+    AUTO
+    ALWAYS
+
+cdef struct Path:   # the search path since the last kernelization, or since the root
+    int units
+    int decisions
+
+
+@cython.final
+cdef class Gate:
+    cdef Mode mode
+    cdef int easy_bound
+    cdef int min_units
+    cdef double min_yield   # AUTO: the share of a component's variables that a kernel must remove
+    cdef double waste       # AUTO: the share of the search's work that may go to attempts that fail
+    cdef double refund      # AUTO: the failed attempts that one success pays for
+    cdef Ticks wasted
+
+    cdef inline bint should_kernelize(self, int num_vars, Path path, Ticks searched) noexcept nogil:
+        """ShouldKernelize: many implied literals from few decisions hint at new equivalences."""
+        if self.mode == NEVER or self.mode == ALWAYS:
+            return self.mode == ALWAYS
+        if num_vars <= self.easy_bound or path.units <= max(self.min_units, 2 * path.decisions):
+            return False
+        return self.mode == PAPER or self.wasted <= self.waste * searched
+
+    cdef inline bint is_worth_a_core(self, int num_vars, int gain) noexcept nogil:
+        return gain > (self.min_yield * num_vars if self.mode == AUTO else 0)

@@ -1,0 +1,1 @@
+"""Counting bottom-up, by joining tables along a decomposition."""

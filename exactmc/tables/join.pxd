@@ -1,0 +1,71 @@
+cimport cython
+from libc.stdint cimport int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from exactmc.base.bignum cimport BigStack, Limb
+from exactmc.formula.cnf cimport Cnf
+from exactmc.base.meter cimport Meter, Ticks
+
+cdef struct Row:
+    uint64_t key
+    unsigned start  # of its count's limbs
+    int size        # as in a Big
+
+cdef struct Table:
+    vector[int] scope   # positions in the order, rising
+    vector[Row] rows    # one for each assignment of the scope that extends to a model of what was joined
+    vector[Limb] limbs
+
+cdef struct Cursor:     # the rows of a table that agree with the bits chosen so far
+    const Row* begin
+    const Row* end
+    const Limb* limbs
+
+cdef struct Split:      # a table that has a level's variable
+    int cursor
+    uint64_t bit
+    const Row* begin    # its range on the way down
+    const Row* middle
+    const Row* end
+
+cdef struct Word:           # a bit for each of 64 clauses, at one level
+    uint64_t[2] satisfied   # by each value of its variable
+    uint64_t ending         # it is their lowest
+    uint64_t unsatisfied    # by the values chosen from the top down to here
+
+
+@cython.final
+cdef class Tables:
+    cdef Meter meter
+    cdef Cnf cnf
+    cdef vector[int] positions              # by variable
+    cdef vector[vector[int]] clauses        # by the position of their earliest variable
+    cdef vector[vector[int]] waiting        # likewise, the tables; last, those with no variable left
+    cdef vector[Table] tables               # by the position that made them
+    cdef vector[int] weight_at              # by position: where its two weights are, or NONE
+    cdef BigStack weights, factors, sums
+    cdef size_t step                        # the position being eliminated
+    cdef uint64_t resume                    # its join is done for all smaller keys
+    cdef bint keep                          # free no table, so that samples can be drawn
+    cdef size_t max_bytes
+    cdef readonly size_t bytes
+    cdef readonly int64_t rows
+    cdef readonly bint given_up
+    cdef Ticks deadline
+
+    cdef vector[int] scope                  # the rest is of the join under way; its variable is level 0
+    cdef vector[int] levels                 # by position: its place in the scope, or NONE
+    cdef vector[Cursor] cursors
+    cdef vector[vector[Split]] splits       # by level
+    cdef vector[int] inside                 # the clauses within the scope
+    cdef vector[size_t] reach               # by level: how many of them end below it
+    cdef vector[Word] words                 # `stride` for each level, and for the one above the top
+    cdef size_t stride
+
+    cdef int eliminate(self) except -1 nogil
+    cdef int prepare(self) except -1 nogil
+    cdef int lay_out_clauses(self) except -1 nogil
+    cdef int descend(self, int level, uint64_t key, Table* table) except -1 nogil
+    cdef bint falsifies(self, int level, int value) noexcept nogil
+    cdef int add_term(self, int value, bint is_second) except -1 nogil
+    cdef int add_row(self, uint64_t key, Table* table) except -1 nogil

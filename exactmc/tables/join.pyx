@@ -1,0 +1,264 @@
+"""Counts a narrow formula bottom-up, by joining sparse tables along an elimination order.
+
+Eliminating a variable joins its clauses and the tables that hold it, and sums it out. A table is freed
+once joined. Its rows are sorted by key, in which a later variable is a higher bit, so a join is a descent
+through the bits that narrows a range in each table and meets the new rows already sorted.
+"""
+
+cimport cython
+from libcpp.algorithm cimport sort, unique
+
+from exactmc.base.bignum cimport Big, big_add, big_from_python, big_limbs, big_set, big_to_python
+from exactmc.formula.cnf cimport NONE, Lit
+from exactmc.order.tree cimport Decomposition
+from exactmc.simplifier.problem cimport Problem
+
+cdef size_t MAX_SCOPE = 64
+cdef int PAUSE_LEVEL = 2
+cdef size_t MAX_LIMBS = 0x7FFFFFFF
+
+cdef enum Progress:
+    DONE
+    OUT_OF_TICKS
+    TOO_LARGE
+
+
+@cython.final
+cdef class Tables:
+    def __init__(self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes, bint keep):
+        """`weights` are as for a Search."""
+        cdef int n = problem.cnf.num_vars, i, k, earliest
+        if problem.unsatisfiable or problem.num_hidden:
+            raise ValueError("tables need the problem's clauses, over counted variables")
+        self.meter = problem.meter
+        self.cnf = problem.cnf
+        self.max_bytes = max_bytes
+        self.keep = keep
+        self.weights, self.factors, self.sums = BigStack(), BigStack(), BigStack()
+        self.sums.push()
+        with nogil:
+            self.meter.require(200 * <size_t>n)
+            self.positions.resize(n)
+            for i in range(n):
+                self.positions[tree.order[i]] = i
+            self.clauses.resize(n)
+            self.waiting.resize(n + 1)
+            self.tables.resize(n)
+            self.weight_at.assign(n, NONE)
+            self.levels.assign(n, NONE)
+            self.splits.resize(MAX_SCOPE)
+            self.reach.assign(MAX_SCOPE + 1, 0)
+            for i in range(self.cnf.count()):
+                earliest = n
+                for k in range(self.cnf.size(i)):
+                    earliest = min(earliest, self.positions[self.cnf.clause(i)[k] >> 1])
+                self.clauses[earliest].push_back(i)
+        for variable, (positive, negative) in weights.items():
+            self.weight_at[self.positions[variable - 1]] = self.weights.size
+            big_from_python(self.weights.push(), negative)
+            big_from_python(self.weights.push(), positive)
+
+    def run(self, Ticks budget):
+        """As a Search's."""
+        cdef int progress = DONE, i
+        cdef Big count
+        self.deadline = self.meter.ticks + budget
+        with nogil:
+            while self.step < self.tables.size() and progress == DONE:
+                progress = self.eliminate()
+                if progress == DONE and self.meter.ticks >= self.deadline and self.step < self.tables.size():
+                    progress = OUT_OF_TICKS
+        if progress != DONE:
+            self.given_up = progress == TOO_LARGE
+            return None
+        self.factors.size = 0
+        for i in self.waiting.back():
+            if self.tables[i].rows.empty():
+                return False, 0
+            count = Big(0, self.tables[i].rows[0].size, self.tables[i].limbs.data())
+            self.factors.multiply(0, &count)
+            self.meter.spend(10)
+        return True, big_to_python(self.factors.product(0))
+
+    cdef int eliminate(self) except -1 nogil:
+        cdef Table* table = &self.tables[self.step]
+        cdef int progress, i
+        if not self.prepare():
+            return TOO_LARGE
+        progress = self.descend(self.scope.size() - 1, 0, table)
+        if progress != DONE:
+            return progress
+        self.resume = 0
+        table.scope.assign(self.scope.begin() + 1, self.scope.end())
+        self.waiting[self.tables.size() if table.scope.empty() else table.scope[0]].push_back(self.step)
+        self.bytes += bytes_of(table)
+        self.rows += table.rows.size()
+        for i in self.waiting[self.step]:
+            if not self.keep:
+                self.bytes -= bytes_of(&self.tables[i])
+                clear(&self.tables[i])
+        self.step += 1
+        return DONE
+
+    cdef int prepare(self) except -1 nogil:
+        """Lay out the next join. Every clause within its scope prunes it, not only the variable's own."""
+        cdef int i, k, level, position
+        cdef Table* table
+        self.scope.assign(1, self.step)
+        for i in self.clauses[self.step]:
+            for k in range(self.cnf.size(i)):
+                self.scope.push_back(self.positions[self.cnf.clause(i)[k] >> 1])
+        for i in self.waiting[self.step]:
+            for position in self.tables[i].scope:
+                self.scope.push_back(position)
+        self.meter.spend(60 + 8 * self.scope.size())
+        sort(self.scope.begin(), self.scope.end())
+        self.scope.erase(unique(self.scope.begin(), self.scope.end()), self.scope.end())
+        if self.scope.size() > MAX_SCOPE:
+            return False
+        for level in range(<int>self.scope.size()):
+            self.levels[self.scope[level]] = level
+            self.splits[level].clear()
+        self.cursors.clear()
+        for i in self.waiting[self.step]:
+            table = &self.tables[i]
+            for k in range(<int>table.scope.size()):
+                level = self.levels[table.scope[k]]
+                self.splits[level].push_back(Split(self.cursors.size(), 1ULL << k, NULL, NULL, NULL))
+            self.cursors.push_back(Cursor(table.rows.data(), table.rows.data() + table.rows.size(), table.limbs.data()))
+        self.lay_out_clauses()
+        for position in self.scope:
+            self.levels[position] = NONE
+        return True
+
+    cdef int lay_out_clauses(self) except -1 nogil:
+        """Give each clause within the scope a bit, those with the lowest variables first."""
+        cdef int level, i, k
+        cdef size_t bit
+        cdef Lit lit
+        cdef Word blank
+        blank.satisfied[0] = blank.satisfied[1] = blank.ending = 0
+        blank.unsatisfied = ~0ULL
+        self.inside.clear()
+        for level in range(<int>self.scope.size()):
+            for i in self.clauses[self.scope[level]]:
+                k = 0
+                while k < self.cnf.size(i) and self.levels[self.positions[self.cnf.clause(i)[k] >> 1]] != NONE:
+                    k += 1
+                self.meter.ticks += 4 + 2 * k
+                if k == self.cnf.size(i):
+                    self.inside.push_back(i)
+            self.reach[level + 1] = self.inside.size()
+        self.stride = (self.inside.size() + 63) // 64
+        self.words.assign((self.scope.size() + 1) * self.stride, blank)
+        for level in range(<int>self.scope.size()):
+            for bit in range(self.reach[level], self.reach[level + 1]):
+                self.words[level * self.stride + bit // 64].ending |= 1ULL << (bit & 63)
+        for bit in range(self.inside.size()):
+            for k in range(self.cnf.size(self.inside[bit])):
+                lit = self.cnf.clause(self.inside[bit])[k]
+                level = self.levels[self.positions[lit >> 1]]
+                self.words[level * self.stride + bit // 64].satisfied[(lit & 1) ^ 1] |= 1ULL << (bit & 63)
+        return self.meter.spend(2 * self.words.size())
+
+    cdef int descend(self, int level, uint64_t key, Table* table) except -1 nogil:
+        """Try both values at a level. The two at level 0 add up to one row."""
+        cdef Split* splits = self.splits[level].data()
+        cdef Cursor* cursors = self.cursors.data()
+        cdef int count = self.splits[level].size(), progress = DONE, found = 0, value, i
+        cdef Split* split
+        if level >= PAUSE_LEVEL:
+            self.meter.spend(0)
+            if key > self.resume and self.meter.ticks >= self.deadline:
+                self.resume = key
+                return OUT_OF_TICKS
+        for i in range(count):
+            split = &splits[i]
+            split.begin = cursors[split.cursor].begin
+            split.end = cursors[split.cursor].end
+            split.middle = first_with(split.begin, split.end, split.bit)
+        self.meter.ticks += 8 + 4 * count + self.reach[level + 1] // 64
+        for value in range(2):
+            key |= <uint64_t>value << level
+            for i in range(count):
+                split = &splits[i]
+                cursors[split.cursor].begin = split.middle if value else split.begin
+                cursors[split.cursor].end = split.end if value else split.middle
+                if cursors[split.cursor].begin == cursors[split.cursor].end:
+                    break
+            else:
+                if key >> level < self.resume >> level or self.falsifies(level, value):
+                    continue
+                if level == 0:
+                    self.add_term(value, found)
+                    found += 1
+                elif progress == DONE:
+                    progress = self.descend(level - 1, key, table)
+        for i in range(count):
+            cursors[splits[i].cursor].begin = splits[i].begin
+            cursors[splits[i].cursor].end = splits[i].end
+        return self.add_row(key >> 1, table) if found else progress
+
+    cdef bint falsifies(self, int level, int value) noexcept nogil:
+        """Whether a value leaves a clause false. It also notes which are still open below its level."""
+        cdef Word* words = self.words.data() + level * self.stride
+        cdef const Word* above = words + self.stride
+        cdef uint64_t failed = 0
+        cdef size_t i
+        for i in range((self.reach[level + 1] + 63) // 64):
+            words[i].unsatisfied = above[i].unsatisfied & ~words[i].satisfied[value]
+            failed |= words[i].unsatisfied & words[i].ending
+        return failed != 0
+
+    cdef int add_term(self, int value, bint is_second) except -1 nogil:
+        cdef int place = self.weight_at[self.step]
+        cdef Big count
+        cdef const Big* term = &count
+        cdef size_t i
+        self.factors.size = 0
+        for i in range(self.cursors.size()):
+            count = Big(0, self.cursors[i].begin.size, <Limb*>self.cursors[i].limbs + self.cursors[i].begin.start)
+            if self.cursors.size() > 1 or place != NONE:
+                self.factors.multiply(0, &count)
+                self.meter.ticks += 8 + 2 * big_limbs(&count)
+        if place != NONE:
+            self.factors.multiply(0, &self.weights.items[place + value])
+        if self.cursors.size() != 1 or place != NONE:
+            term = self.factors.product(0)
+        if is_second:
+            big_add(&self.sums.items[0], &self.sums.items[0], term)
+        else:
+            big_set(&self.sums.items[0], term)
+        self.meter.ticks += 6 + big_limbs(term) // 2
+        return 0
+
+    cdef int add_row(self, uint64_t key, Table* table) except -1 nogil:
+        cdef const Big* total = &self.sums.items[0]
+        if self.bytes + 2 * bytes_of(table) > self.max_bytes or table.limbs.size() >= MAX_LIMBS:
+            return TOO_LARGE
+        table.rows.push_back(Row(key, table.limbs.size(), total.size))
+        table.limbs.insert(table.limbs.end(), total.limbs, total.limbs + big_limbs(total))
+        self.meter.ticks += 12
+        return DONE
+
+
+cdef inline const Row* first_with(const Row* begin, const Row* end, uint64_t bit) noexcept nogil:
+    """The rows agree on all higher bits."""
+    cdef size_t size = end - begin, half
+    while size > 1:
+        half = size // 2
+        begin += 0 if begin[half - 1].key & bit else half
+        size -= half
+    return begin + (size == 1 and not begin.key & bit)
+
+
+cdef inline size_t bytes_of(const Table* table) noexcept nogil:
+    return sizeof(Row) * table.rows.size() + sizeof(Limb) * table.limbs.size()
+
+
+cdef int clear(Table* table) except -1 nogil:
+    cdef Table empty
+    table.scope.swap(empty.scope)
+    table.rows.swap(empty.rows)
+    table.limbs.swap(empty.limbs)
+    return 0
