@@ -1,8 +1,13 @@
-"""Compile every .pyx file. EXACTMC_CHECKED=1 makes the checking build.
+"""Compile each part's native.pyx, which includes the part's other .pyx files.
 
+Every extension module costs a second of boilerplate, so a module for each file would double the build's time. In return
+the files of one part share a namespace: they do not cimport each other, and their top-level names must differ.
+
+EXACTMC_CHECKED=1 makes the checking build.
 EXACTMC_PREBUILT=1 compiles nothing, for an editable install of a checkout that is already built in place.
 """
 
+import gc
 import os
 from pathlib import Path
 
@@ -12,6 +17,7 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("EXACTMC_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 FLAGS = ["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else ["-O2", "-g0", "-DCYTHON_WITHOUT_ASSERTIONS"]
+COLD_PARTS = ("ccdd", "parallel")  # they spend their time elsewhere, and -O1 compiles a third faster
 BUILD = "build/checked" if CHECKED else "build/fast"
 
 extensions = [
@@ -26,11 +32,12 @@ extensions = [
             "-Wno-unused-function",
             "-Wno-sign-compare",
             *FLAGS,
+            *["-O1"] * (path.parent.name in COLD_PARTS),
             *SANITIZERS,
         ],
         extra_link_args=SANITIZERS,
     )
-    for path in sorted(Path("exactmc").rglob("*.pyx"))
+    for path in sorted(Path("exactmc").glob("*/native.pyx"))
 ]
 directives = {
     "language_level": 3,
@@ -40,11 +47,14 @@ directives = {
     "cdivision": True,
     "binding": False,
     "auto_pickle": False,
+    "emit_code_comments": False,
+    "optimize.unpack_method_calls": False,  # it speeds up calls from Cython into Python, which are rare, by much code
 }
 
 if os.environ.get("EXACTMC_PREBUILT") == "1":
     setup()
 elif __name__ == "__main__":
+    gc.disable()  # Cython frees little, and looking for garbage takes a tenth of its time
     setup(
         ext_modules=cythonize(extensions, build_dir=BUILD, compiler_directives=directives, nthreads=os.cpu_count()),
         options={"build": {"build_base": BUILD}, "build_ext": {"parallel": os.cpu_count()}},

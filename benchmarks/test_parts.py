@@ -10,10 +10,10 @@ import pytest
 
 import exactmc
 from exactmc.base.limits import Limits
-from exactmc.base.meter import Meter
+from exactmc.base.native import Meter
 from exactmc.base.options import Options
-from exactmc.formula.cnf import Cnf
-from exactmc.sat.solver import Solver
+from exactmc.formula.native import Cnf
+from exactmc.sat.native import Solver
 
 
 def search(clauses, kernelize="never", heuristic="minfill"):

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, literals_of
-from exactmc.sat.oracle import find_model
-from exactmc.sat.solver import Solver
+from exactmc.sat.native import Solver, find_model
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule
-from exactmc.simplifier.problem import Problem
+from exactmc.simplifier.native import Problem
 
 if TYPE_CHECKING:
-    from exactmc.sampling.batch import Batch
+    from exactmc.sampling.native import Batch
 
 _FIRST_CREDIT = 20  # first budgets
 

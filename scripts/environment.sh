@@ -6,7 +6,10 @@ python=$venv/bin/python
 
 prepare() {
     local stamp=$venv/installed-${1:-plain}
-    [ -x "$python" ] || "${PYTHON:-python3}" -m venv "$venv" >&2
+    if [ ! -x "$python" ]; then
+        echo "Setting up exactmc, which happens once: making $venv ..." >&2
+        "${PYTHON:-python3}" -m venv "$venv" >&2
+    fi
     if [ ! -e "$stamp" ] || [ "$root/pyproject.toml" -nt "$stamp" ]; then
         echo "Installing the dependencies into $venv ..." >&2
         "$python" -m pip install --quiet "setuptools>=77" "Cython>=3.1" >&2
@@ -18,9 +21,11 @@ prepare() {
 
 build() {
     local stamp=$venv/built
-    if [ ! -e "$stamp" ] || ! compgen -G "$root/exactmc/base/*.so" >/dev/null ||
+    if [ ! -e "$stamp" ] || ! compgen -G "$root/exactmc/base/native.*.so" >/dev/null ||
         [ -n "$(find "$root/setup.py" "$root/exactmc" \( -name '*.pyx' -o -name '*.pxd' -o -name setup.py \) -newer "$stamp")" ]; then
-        echo "Compiling exactmc; the first time takes a few minutes ..." >&2
+        echo "Building exactmc; the first time takes about a minute ..." >&2
+        # A module that an earlier release built in place would hide the source that now has its name.
+        find "$root/exactmc" -name '*.so' ! -name 'native.*' -delete
         (cd "$root" && EXACTMC_CHECKED=0 "$python" setup.py --quiet build_ext --inplace >/dev/null)
         "$python" -m compileall -q "$root/exactmc" >&2
         touch "$stamp"

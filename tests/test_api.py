@@ -18,7 +18,7 @@ from gmpy2 import mpq, mpz
 import exactmc
 from exactmc.base.limits import Limits
 from exactmc.formula import TASKS
-from exactmc.simplifier.record import Fate
+from exactmc.simplifier.native import Fate
 
 
 def test_types_of_counts(capfd):

@@ -6,10 +6,9 @@ import formulas
 import oracle
 
 from exactmc.base.limits import Limits
-from exactmc.base.meter import Meter
-from exactmc.formula.cnf import Cnf
-from exactmc.sat.oracle import find_model
-from exactmc.sat.solver import Solver
+from exactmc.base.native import Meter
+from exactmc.formula.native import Cnf
+from exactmc.sat.native import Solver, find_model
 
 
 def test_one_solver_answers_many_assumptions():

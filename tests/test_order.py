@@ -10,12 +10,10 @@ import pytest
 from test_simplify import problem_of
 
 from exactmc import Formula
-from exactmc.order.graph import Graph
-from exactmc.order.minfill import min_fill
+from exactmc.order.native import Decomposition, Graph, min_fill
 from exactmc.order.portfolio import Portfolio, elimination_order
-from exactmc.order.tree import Decomposition
 from exactmc.simplifier.lift import Lift
-from exactmc.tables.join import Tables
+from exactmc.tables.native import Tables
 
 
 def graph_of(clauses):

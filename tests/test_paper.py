@@ -6,7 +6,7 @@ import pytest
 
 import exactmc
 from exactmc.base.options import KERNELIZE_MODES, Options
-from exactmc.simplifier.partition import prime_equivalences
+from exactmc.simplifier.native import prime_equivalences
 
 PARITY = [[-1, -2, 3], [-1, 2, -3], [1, -2, -3], [1, 2, 3], [-1, -4], [1, 4], [-2, -5], [2, 5]]
 

@@ -27,7 +27,7 @@ import exactmc
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.parallel import count_in_cubes, layout, planner, pools, sharing, worker
-from exactmc.parallel.divide import divide
+from exactmc.parallel.native import divide
 from exactmc.schedule.lanes import SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.plan import Plan

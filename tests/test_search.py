@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import exactmc
 from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
 from exactmc.formula import TASKS
-from exactmc.order.tree import Decomposition
+from exactmc.order.native import Decomposition
 from exactmc.schedule.trials import Trials
 
 

@@ -10,13 +10,11 @@ import pytest
 
 from exactmc import Formula
 from exactmc.base.limits import Limits
-from exactmc.base.meter import Meter
+from exactmc.base.native import Meter
 from exactmc.formula import TASKS, literals_of
 from exactmc.simplifier import passes
 from exactmc.simplifier.lift import Lift, unevenly_weighted
-from exactmc.simplifier.problem import Problem
-from exactmc.simplifier.split import split_long_clauses
-from exactmc.simplifier.subtract import subtract_long_clauses
+from exactmc.simplifier.native import Problem, split_long_clauses, subtract_long_clauses
 
 PLENTY = 10**9
 TECHNIQUES = {

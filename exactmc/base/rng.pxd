@@ -1,8 +1,6 @@
 cimport cython
 from libcpp.random cimport mt19937_64
 
-from exactmc.base.bignum cimport Big, Limb
-
 
 @cython.final
 cdef class Dice:

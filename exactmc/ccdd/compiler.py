@@ -11,15 +11,15 @@ from exactmc.base.limits import Limits, growth_limit
 from exactmc.base.options import Options
 from exactmc.ccdd import export
 from exactmc.ccdd.diagram import BOTTOM
+from exactmc.ccdd.native import NodeWriter
 from exactmc.ccdd.reader import VERSION, read_diagram
-from exactmc.ccdd.writer import NodeWriter
 from exactmc.errors import InputError
 from exactmc.formula import Clauses, Formula
 from exactmc.schedule.lanes import SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.plan import Plan
 from exactmc.schedule.rounds import FOREVER, Schedule
-from exactmc.search.loop import Search
+from exactmc.search.native import Search
 from exactmc.simplifier.prelite import prelite, removed_facts
 
 _EXPORTS = {".nnf": export.nnf_lines, ".dot": export.dot_lines}

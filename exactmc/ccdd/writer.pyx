@@ -4,10 +4,9 @@ cimport cython
 from libcpp.string cimport string, to_string
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, Lit, Var
-from exactmc.search.scope cimport Scope
-from exactmc.search.tracer cimport Tracer
-from exactmc.simplifier.partition cimport Partition
+from exactmc.formula.native cimport NONE, Lit, Var
+from exactmc.search.native cimport Scope, Tracer
+from exactmc.simplifier.native cimport Partition
 
 cdef enum:
     BOTTOM = 0

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
-from exactmc.base.bignum import exit_when_out_of_memory
+from exactmc.base.native import exit_when_out_of_memory
 from exactmc.cli import arguments
 from exactmc.cli.commands import COMMANDS
 from exactmc.cli.run import Run, UsageError

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from exactmc.base.limits import MAX_VARIABLES
 from exactmc.errors import InputError, InputWarning
-from exactmc.formula.literals import checked_literal, pack, unpack
+from exactmc.formula.native import checked_literal, pack, unpack
 from exactmc.formula.weights import exact_number, partner_weight
 
 TASKS = ("mc", "wmc", "pmc", "pwmc")

@@ -1,11 +1,26 @@
 """Clauses as Python hands them over, to and from packed DIMACS literals: 32 bits each, and 0 after a clause."""
 
+cimport cython
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.number cimport PyNumber_Index
 from libcpp.vector cimport vector
 
 from exactmc.errors import InputError
 from exactmc.base.limits import MAX_LITERALS, MAX_VARIABLES
+
+
+@cython.final
+cdef class Literals:
+    """A view of packed literals. A typed memoryview would do, but adds 20,000 lines of C++ to its module."""
+
+    def __cinit__(self, packed):
+        PyObject_GetBuffer(packed, &self.buffer, PyBUF_SIMPLE)
+        self.data = <const int*>self.buffer.buf
+        self.size = self.buffer.len // sizeof(int)
+
+    def __dealloc__(self):
+        PyBuffer_Release(&self.buffer)
 
 
 def checked_literal(value, num_vars):
@@ -50,12 +65,13 @@ def pack(clauses, num_vars):
     return (<const char*>packed.data())[:4 * packed.size()] if count else b"", count, largest
 
 
-def unpack(const int[::1] literals not None):
+def unpack(packed):
+    cdef Literals literals = Literals(packed)
     cdef list clauses = [], clause = []
     cdef Py_ssize_t i
-    for i in range(literals.shape[0]):
-        if literals[i]:
-            clause.append(literals[i])
+    for i in range(literals.size):
+        if literals.data[i]:
+            clause.append(literals.data[i])
         else:
             clauses.append(clause)
             clause = []

@@ -1,8 +1,8 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Var
-from exactmc.base.meter cimport Meter
+from exactmc.formula.native cimport Var
+from exactmc.base.native cimport Meter
 
 
 @cython.final

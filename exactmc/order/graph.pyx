@@ -2,7 +2,7 @@
 
 cimport cython
 
-from exactmc.formula.cnf cimport NONE, Cnf
+from exactmc.formula.native cimport NONE, Cnf
 
 cdef size_t PAIRS_PER_LITERAL = 20
 cdef size_t PAIRS_AT_ANY_RATE = 30_000_000

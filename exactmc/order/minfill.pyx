@@ -6,9 +6,8 @@ from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Var, scramble
-from exactmc.base.meter cimport Meter, Ticks
-from exactmc.order.graph cimport Graph
+from exactmc.formula.native cimport Var, scramble
+from exactmc.base.native cimport Meter, Ticks
 
 cdef int MAX_MATRIX_VERTICES = 8192
 

@@ -4,10 +4,8 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from exactmc.base.meter import Meter
-from exactmc.order.graph import Graph
-from exactmc.order.minfill import min_fill
-from exactmc.order.tree import Decomposition
+from exactmc.base.native import Meter
+from exactmc.order.native import Decomposition, Graph, min_fill
 
 # goatd runs by steps, not by the clock, so that runs repeat. These price its work in ticks, as measured.
 _DISSECTION_TICKS_PER_EDGE = 3000

@@ -1,8 +1,7 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Var
-from exactmc.order.graph cimport Graph
+from exactmc.formula.native cimport Var
 
 
 @cython.final

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport exp2, log2
 
-from exactmc.formula.cnf cimport NONE
+from exactmc.formula.native cimport NONE
 
 cdef size_t MAX_BAG = 600  # past this, all that is left of the graph is one bag
 cdef double LONG_TREE = 16

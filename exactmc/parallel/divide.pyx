@@ -3,10 +3,9 @@
 To start again on a cube would lose work: newer learnt clauses and activities lead to other components.
 """
 
-from exactmc.base.bignum cimport big_set_word, big_to_python
-from exactmc.formula.cnf cimport NONE, to_dimacs
-from exactmc.search.loop cimport Frame, Search
-from exactmc.search.scope cimport Scope
+from exactmc.base.native cimport big_set_word, big_to_python
+from exactmc.formula.native cimport NONE, to_dimacs
+from exactmc.search.native cimport Frame, Scope, Search
 
 
 def divide(Search search not None, int pieces):

@@ -3,7 +3,7 @@
 from gmpy2 import mpq
 
 from exactmc.parallel.job import TABLES, Job, Part, finished_job
-from exactmc.parallel.parts import into_parts
+from exactmc.parallel.native import into_parts
 from exactmc.schedule.lanes import Form, Strategy
 from exactmc.schedule.plan import Plan
 

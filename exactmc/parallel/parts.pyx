@@ -5,9 +5,8 @@ from libcpp.vector cimport vector
 
 from array import array
 
-from exactmc.formula.cnf cimport Cnf, Lit, Var, to_dimacs
-from exactmc.simplifier.partition cimport Partition
-from exactmc.simplifier.problem cimport Problem
+from exactmc.formula.native cimport Cnf, Lit, Var, to_dimacs
+from exactmc.simplifier.native cimport Partition, Problem
 
 
 def into_parts(Problem problem not None, int least):

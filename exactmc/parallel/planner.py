@@ -10,8 +10,8 @@ from exactmc.parallel.layout import Layout, lineup
 from exactmc.schedule.lanes import Form, Strategy, ticks_left
 from exactmc.schedule.plan import LAST_TURNS, NEAR_ITS_END, Plan
 from exactmc.schedule.rounds import Schedule
+from exactmc.simplifier.native import Problem
 from exactmc.simplifier.passes import size
-from exactmc.simplifier.problem import Problem
 
 _LAST_TURN_SHARE = 30
 _PREVIEW_SIZE = 0.6  # of the workers' form: a smaller one is handed over in the middle of a round,

@@ -10,15 +10,14 @@ from gmpy2 import mpz
 
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options
-from exactmc.order.graph import Graph
-from exactmc.order.tree import Decomposition
-from exactmc.parallel.divide import divide
+from exactmc.order.native import Decomposition, Graph
 from exactmc.parallel.job import TABLES, Job
+from exactmc.parallel.native import divide
 from exactmc.parallel.sharing import least_ticks, most_bytes
 from exactmc.schedule.lanes import WITH_A_TREE, Form, Result, SearchLane, Strategy, TableLane
 from exactmc.schedule.monitor import Monitor
-from exactmc.search.cache import Cache
-from exactmc.simplifier.problem import Problem
+from exactmc.search.native import Cache
+from exactmc.simplifier.native import Problem
 
 Cube = tuple[int, ...]  # literals of a part
 

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, Var
+from exactmc.formula.native cimport NONE, Var
 
 
 @cython.final

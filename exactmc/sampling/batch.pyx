@@ -4,9 +4,8 @@ cimport cython
 from libc.string cimport memcpy
 from libcpp.string cimport string, to_string
 
-from exactmc.base.bignum cimport BigStack, big_from_python
-from exactmc.base.rng cimport Dice
-from exactmc.simplifier.record cimport Record
+from exactmc.base.native cimport BigStack, Dice, big_from_python
+from exactmc.simplifier.native cimport Record
 
 cdef size_t TEXT_BYTES = 1 << 18
 

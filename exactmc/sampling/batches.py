@@ -3,14 +3,10 @@
 import random
 from collections.abc import Iterator
 
-from exactmc.base.meter import Meter
-from exactmc.base.rng import Dice
+from exactmc.base.native import Dice, Meter
 from exactmc.errors import InputError
 from exactmc.formula import Formula, literals_of
-from exactmc.sampling.batch import Batch
-from exactmc.sampling.enumerator import Enumerator
-from exactmc.sampling.sampler import Sampler
-from exactmc.sampling.table_sampler import TableSampler
+from exactmc.sampling.native import Batch, Enumerator, Sampler, TableSampler
 from exactmc.schedule.lanes import SearchLane, TableLane
 from exactmc.schedule.plan import Plan
 from exactmc.schedule.rounds import FOREVER, Schedule

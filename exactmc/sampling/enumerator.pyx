@@ -4,11 +4,9 @@ cimport cython
 from libc.stdint cimport INT64_MAX
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, Cnf, Lit, Var, from_dimacs
-from exactmc.base.meter cimport Meter
-from exactmc.sat.oracle cimport SATISFIABLE, assume, solve
-from exactmc.sat.solver cimport Solver
-from exactmc.sampling.batch cimport Batch
+from exactmc.formula.native cimport NONE, Cnf, Lit, Literals, Var, from_dimacs
+from exactmc.base.native cimport Meter
+from exactmc.sat.native cimport SATISFIABLE, Solver, assume, solve
 
 cdef struct Choice:     # whose other value is still to be tried
     Lit other
@@ -21,12 +19,13 @@ cdef class Enumerator:
     cdef Solver solver
     cdef vector[Choice] choices
 
-    def __init__(self, Meter meter not None, const int[::1] literals not None, int num_vars):
+    def __init__(self, Meter meter not None, packed, int num_vars):
+        cdef Literals literals = Literals(packed)
         cdef Cnf cnf = Cnf(num_vars)
         cdef Py_ssize_t i
-        for i in range(literals.shape[0]):
-            if literals[i]:
-                cnf.lits.push_back(from_dimacs(literals[i]))
+        for i in range(literals.size):
+            if literals.data[i]:
+                cnf.lits.push_back(from_dimacs(literals.data[i]))
             else:
                 cnf.close_tidily()
         self.solver = Solver(meter, cnf)

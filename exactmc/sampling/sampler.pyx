@@ -9,16 +9,10 @@ from libc.stdint cimport INT64_MAX, uint64_t
 from libcpp.algorithm cimport upper_bound
 from libcpp.vector cimport vector
 
-from exactmc.base.bignum cimport Big, BigStack, big_set
-from exactmc.formula.cnf cimport HIDDEN, NONE, Lit, Var, lowest_bit, popcount
-from exactmc.sat.oracle cimport SATISFIABLE, assume, solve_part
-from exactmc.search.cache cimport Entry, count_of
-from exactmc.search.components cimport Component, Components, Mark, is_free
-from exactmc.base.rng cimport Dice
-from exactmc.search.keys cimport pack
-from exactmc.search.loop cimport Search
-from exactmc.search.scope cimport Scope
-from exactmc.sampling.batch cimport Batch
+from exactmc.base.native cimport Big, BigStack, Dice, big_set
+from exactmc.formula.native cimport HIDDEN, NONE, Lit, Var, lowest_bit, popcount
+from exactmc.sat.native cimport SATISFIABLE, assume, solve_part
+from exactmc.search.native cimport Component, Components, Entry, Mark, Scope, Search, count_of, is_free, pack
 
 cdef struct Step:       # some samples, to be taken down one branch
     Component component

@@ -4,11 +4,9 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.base.bignum cimport Big, BigStack, big_add, big_set, big_set_word
-from exactmc.formula.cnf cimport NONE, Lit, Var
-from exactmc.base.rng cimport Dice
-from exactmc.tables.join cimport Table, Tables
-from exactmc.sampling.batch cimport Batch
+from exactmc.base.native cimport Big, BigStack, Dice, big_add, big_set, big_set_word
+from exactmc.formula.native cimport NONE, Lit, Var
+from exactmc.tables.native cimport Table, Tables
 
 
 @cython.final

@@ -8,9 +8,7 @@ That loses propagations, which `catch_up` partly recovers, but never a conflict.
 from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort
 
-from exactmc.formula.cnf cimport NONE, Lit, Var
-from exactmc.sat.reduce cimport reduce_learnt
-from exactmc.sat.solver cimport Clause, Link, literals
+from exactmc.formula.native cimport NONE, Lit, Var
 
 cdef enum Mark:
     UNSEEN

@@ -1,8 +1,7 @@
 from libc.stdint cimport int64_t
 
-from exactmc.formula.cnf cimport Lit, Var
-from exactmc.base.meter cimport Ticks
-from exactmc.sat.solver cimport Solver
+from exactmc.formula.native cimport Lit, Var
+from exactmc.base.native cimport Ticks
 
 cdef enum Answer:
     UNSATISFIABLE

@@ -3,8 +3,7 @@
 from libc.stdint cimport INT64_MAX
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, from_dimacs, to_dimacs
-from exactmc.sat.analyze cimport catch_up, resolve_conflicts
+from exactmc.formula.native cimport NONE, from_dimacs, to_dimacs
 
 cdef int MIN_RESTART_CONFLICTS = 16
 cdef float RESTART_MARGIN = 1.1

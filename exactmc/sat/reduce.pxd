@@ -1,4 +1,1 @@
-from exactmc.sat.solver cimport Ref, Solver
-
-
 cdef Ref reduce_learnt(Solver solver, Ref conflict) except -1 nogil

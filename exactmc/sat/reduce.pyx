@@ -10,8 +10,7 @@ from libc.string cimport memmove
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, Lit
-from exactmc.sat.solver cimport Clause, Watch, literals
+from exactmc.formula.native cimport NONE, Lit
 
 cdef int CORE_GLUE = 2
 cdef short DOOMED = -1

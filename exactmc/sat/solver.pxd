@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, Cnf, Lit, Value, Var
-from exactmc.base.meter cimport Meter
+from exactmc.formula.native cimport NONE, Cnf, Lit, Value, Var
+from exactmc.base.native cimport Meter
 
 ctypedef int Ref    # where a clause starts in the arena
 

@@ -5,11 +5,11 @@ import math
 from gmpy2 import mpz
 
 from exactmc.base.options import Options
-from exactmc.order.graph import Graph
+from exactmc.order.native import Graph
 from exactmc.order.portfolio import WORTH_A_RESTART, Portfolio
 from exactmc.schedule.lanes import ACTIVE, ADVISED, DLCP, GUIDED, Form, Strategy
 from exactmc.schedule.monitor import Monitor
-from exactmc.simplifier.subtract import subtract_long_clauses
+from exactmc.simplifier.native import subtract_long_clauses
 
 _TICKS_PER_NODE = 1000
 _WANING = 0.7  # of the zeal, after a round without a gain

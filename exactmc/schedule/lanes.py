@@ -6,11 +6,11 @@ from typing import NamedTuple
 from gmpy2 import mpz
 
 from exactmc.base.options import Options, Tuning
-from exactmc.order.tree import Decomposition
+from exactmc.order.native import Decomposition
 from exactmc.schedule.monitor import Monitor
-from exactmc.search.loop import Search
-from exactmc.simplifier.problem import Problem
-from exactmc.tables.join import Tables
+from exactmc.search.native import Search
+from exactmc.simplifier.native import Problem
+from exactmc.tables.native import Tables
 
 Result = tuple[bool, mpz]  # whether there is a model, and the count
 Weights = dict[int, tuple[mpz, mpz]]

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from exactmc.base.limits import Limits
-from exactmc.base.meter import Meter
+from exactmc.base.native import Meter
 from exactmc.errors import LimitReached
-from exactmc.search.loop import Search
+from exactmc.search.native import Search
 
 _ALWAYS_REPORTED = ("decisions", "conflicts", "cache_hits", "kernelizations", "kernel_depth", "evictions")
 

@@ -7,16 +7,15 @@ from gmpy2 import mpz
 
 from exactmc.base.options import Options
 from exactmc.formula import Formula
+from exactmc.order.native import Decomposition
 from exactmc.order.portfolio import WORTH_A_RESTART
-from exactmc.order.tree import Decomposition
 from exactmc.schedule.candidates import Candidates
 from exactmc.schedule.lanes import DLCP, GUIDED, Form, Result, SearchLane, Strategy, TableLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.trials import Trials
 from exactmc.simplifier.lift import Lift
+from exactmc.simplifier.native import Problem, split_long_clauses
 from exactmc.simplifier.passes import size
-from exactmc.simplifier.problem import Problem
-from exactmc.simplifier.split import split_long_clauses
 
 _TICKS_PER_ROW = 50
 _SURE_TABLES = 3  # budgets that tables may take in one go, if they cannot need more

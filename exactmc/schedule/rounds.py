@@ -15,8 +15,8 @@ from exactmc.order.portfolio import WORTH_A_RESTART
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.plan import Plan
 from exactmc.simplifier.lift import unevenly_weighted
+from exactmc.simplifier.native import Problem
 from exactmc.simplifier.passes import Finished, Watcher, simplify_deeply, simplify_lightly, size
-from exactmc.simplifier.problem import Problem
 
 _GROWTH = 3
 _ZEAL = 1 / 3  # a technique's budget, as a share of the search's; it falls after each round that gains little

@@ -1,9 +1,7 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Var
-from exactmc.search.components cimport Component, Components
-from exactmc.search.scope cimport Scope
+from exactmc.formula.native cimport Var
 
 
 @cython.final

@@ -3,8 +3,7 @@
 cimport cython
 from libc.math cimport sqrtf
 
-from exactmc.formula.cnf cimport HIDDEN, NONE, Lit, Value
-from exactmc.search.scope cimport Variable
+from exactmc.formula.native cimport HIDDEN, NONE, Lit, Value
 
 cdef float BINARY = 2
 cdef float LEARNT_BINARY = 1

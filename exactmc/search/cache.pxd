@@ -1,9 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from exactmc.base.bignum cimport Big, Limb
-from exactmc.formula.cnf cimport scramble
-from exactmc.base.meter cimport Meter
+from exactmc.base.native cimport Big, Limb, Meter
+from exactmc.formula.native cimport scramble
 
 cdef struct Key:
     const uint64_t* words

@@ -5,7 +5,7 @@ from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp, memcpy, memmove, memset
 from libcpp.vector cimport vector
 
-from exactmc.base.bignum cimport big_limbs
+from exactmc.base.native cimport big_limbs
 
 cdef extern from *:
     void prefetch "__builtin_prefetch"(const void*) nogil
@@ -53,14 +53,14 @@ cdef class Cache:
         """The entries, for a cache whose keys mean the same."""
         return (<const char*>self.arena)[8:8 * self.top]
 
-    def load(self, const unsigned char[::1] dump not None):
-        cdef vector[uint64_t] words = vector[uint64_t](dump.shape[0] // 8)
+    def load(self, bytes dump not None):
+        cdef vector[uint64_t] words = vector[uint64_t](len(dump) // 8)
         cdef size_t place = 0
         cdef Entry* entry
         cdef Big count
         cdef Key key
         if not words.empty():
-            memcpy(words.data(), &dump[0], 8 * words.size())
+            memcpy(words.data(), <const char*>dump, 8 * words.size())
         with nogil:
             while place < words.size():
                 entry = <Entry*>&words[place]

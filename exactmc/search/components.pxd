@@ -2,10 +2,8 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Lit, Var
-from exactmc.base.meter cimport Meter
-from exactmc.search.cache cimport Key
-from exactmc.search.scope cimport Scope
+from exactmc.formula.native cimport Lit, Var
+from exactmc.base.native cimport Meter
 
 cdef struct Component:
     size_t start        # in the store: its variables, its clauses' handles, then its binary clauses in pairs

@@ -12,8 +12,7 @@ cimport cython
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
-from exactmc.formula.cnf cimport HIDDEN, NONE, Value, lowest_bit, popcount
-from exactmc.search.scope cimport KEYED
+from exactmc.formula.native cimport HIDDEN, NONE, Value, lowest_bit, popcount
 
 cdef extern from *:
     const uint64_t TRUE "(1ULL << 63)"

@@ -7,9 +7,6 @@ clauses cut down to them. A core may lack some of those root clauses, but implie
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from exactmc.search.cache cimport make_key
-from exactmc.search.scope cimport KEYED, Variable
-
 
 cdef inline uint8_t* put(uint8_t* out, uint32_t number) noexcept nogil:
     while number >= 128:

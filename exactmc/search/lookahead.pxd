@@ -1,7 +1,7 @@
 cimport cython
 
-from exactmc.formula.cnf cimport Var
-from exactmc.sat.solver cimport Solver
+from exactmc.formula.native cimport Var
+from exactmc.sat.native cimport Solver
 
 
 @cython.final

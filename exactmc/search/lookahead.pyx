@@ -2,9 +2,8 @@
 
 cimport cython
 
-from exactmc.formula.cnf cimport NONE, Lit
-from exactmc.sat.analyze cimport resolve_conflicts
-from exactmc.sat.solver cimport Ref
+from exactmc.formula.native cimport NONE, Lit
+from exactmc.sat.native cimport Ref, resolve_conflicts
 
 cdef int MAX_PROBES = 16
 

@@ -2,18 +2,8 @@ cimport cython
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from exactmc.base.bignum cimport Big, BigStack
-from exactmc.formula.cnf cimport Lit
-from exactmc.base.meter cimport Meter, Ticks
-from exactmc.search.branch cimport Brancher
-from exactmc.search.cache cimport Cache
-from exactmc.search.components cimport Component, Components, Mark
-from exactmc.search.kernel.policy cimport Gate, Path
-from exactmc.search.kernel.core cimport Kernelizer
-from exactmc.search.lookahead cimport Lookahead
-from exactmc.search.scope cimport Scope
-from exactmc.search.tracer cimport Tracer
-from exactmc.search.truth_table cimport TruthTable
+from exactmc.base.native cimport Big, BigStack, Meter, Ticks
+from exactmc.formula.native cimport Lit
 
 cdef enum Outcome:  # of opening a branch
     DEAD            # it has no model

@@ -10,16 +10,11 @@ is then exact, and none is ever taken back.
 
 cimport cython
 
-from exactmc.base.bignum cimport Limb, big_add, big_from_python, big_set_word, big_shift, big_to_python
-from exactmc.formula.cnf cimport NONE, SUPPORT, Var, from_dimacs
-from exactmc.order.tree cimport Decomposition
-from exactmc.sat.analyze cimport catch_up
-from exactmc.sat.oracle cimport SATISFIABLE, UNKNOWN, assume, solve_part
-from exactmc.search.cache cimport Entry, count_of
-from exactmc.search.components cimport is_free
-from exactmc.search.keys cimport pack
-from exactmc.search.scope cimport Variable
-from exactmc.simplifier.problem cimport Problem
+from exactmc.base.native cimport Limb, big_add, big_from_python, big_set_word, big_shift, big_to_python
+from exactmc.formula.native cimport NONE, SUPPORT, Var, from_dimacs
+from exactmc.order.native cimport Decomposition
+from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, assume, catch_up, solve_part
+from exactmc.simplifier.native cimport Problem
 
 cdef enum:
     NO_MODEL = -2       # a cache entry's note; otherwise that is the tracer's number, the variable decided, or NONE

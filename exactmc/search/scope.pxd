@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Lit, Var
-from exactmc.sat.solver cimport Solver
+from exactmc.formula.native cimport Lit, Var
+from exactmc.sat.native cimport Solver
 
 cdef enum:
     KEYED = 1   # in a clause's handle: it is shortened, or no clause of the root, so a key must name it

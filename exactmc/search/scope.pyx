@@ -6,7 +6,7 @@ in a core stays there.
 
 cimport cython
 
-from exactmc.base.meter cimport Meter
+from exactmc.base.native cimport Meter
 
 
 @cython.final

@@ -1,6 +1,5 @@
-from exactmc.formula.cnf cimport Lit, Var
-from exactmc.search.scope cimport Scope
-from exactmc.simplifier.partition cimport Partition
+from exactmc.formula.native cimport Lit, Var
+from exactmc.simplifier.native cimport Partition
 
 
 cdef class Tracer:

@@ -2,9 +2,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Lit
-from exactmc.search.components cimport Component, Components
-from exactmc.search.scope cimport Scope
+from exactmc.formula.native cimport Lit
 
 cdef struct Block:  # 512 rows, a bit each: every assignment of nine variables
     uint64_t[8] words

@@ -6,7 +6,7 @@ chosen at run time. Both cost the same ticks, so runs repeat across processors. 
 
 cimport cython
 
-from exactmc.formula.cnf cimport HIDDEN, Value, Var, popcount
+from exactmc.formula.native cimport HIDDEN, Value, Var, popcount
 
 cdef extern from * nogil:
     """

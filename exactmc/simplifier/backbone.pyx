@@ -9,14 +9,11 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, Lit, Var, scramble
-from exactmc.base.meter cimport Ticks
-from exactmc.sat.oracle cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, solve
-from exactmc.sat.solver cimport Solver
-from exactmc.simplifier.partition cimport Partition
-from exactmc.simplifier.problem cimport Problem
+from exactmc.formula.native cimport NONE, Lit, Var, scramble
+from exactmc.base.native cimport Ticks
+from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, Solver, solve
 
-cdef int64_t QUERY_CONFLICTS = 2000
+cdef int64_t BACKBONE_CONFLICTS = 2000
 cdef int64_t EASY_CONFLICTS = 20  # after a query this easy, random phases are worth their risk
 
 
@@ -90,7 +87,7 @@ cdef class Sweep:
         cdef int k, answer
         for k in range(size):
             assumptions[k] = clause[k] ^ 1
-        answer = solve(self.solver, assumptions, size, QUERY_CONFLICTS, self.deadline)
+        answer = solve(self.solver, assumptions, size, BACKBONE_CONFLICTS, self.deadline)
         if answer == UNSATISFIABLE:
             self.solver.add_implied(clause, size, 1)
         else:

@@ -2,10 +2,8 @@
 
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Cnf, Lit
-from exactmc.base.meter cimport Meter, Ticks
-from exactmc.simplifier.partition cimport Partition
-from exactmc.simplifier.problem cimport Problem
+from exactmc.formula.native cimport Cnf, Lit
+from exactmc.base.native cimport Meter, Ticks
 
 cdef int FINISHED = 0x7FFFFFFF
 

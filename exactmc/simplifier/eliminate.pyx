@@ -9,11 +9,8 @@ from libc.stdint cimport int64_t, uint8_t
 from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport DEFINED, HIDDEN, SUPPORT, Cnf, Lit, Var
-from exactmc.base.meter cimport Ticks
-from exactmc.simplifier.gates cimport Gates
-from exactmc.simplifier.problem cimport Problem
-from exactmc.simplifier.record cimport ELIMINATED
+from exactmc.formula.native cimport DEFINED, HIDDEN, SUPPORT, Cnf, Lit, Var
+from exactmc.base.native cimport Ticks
 
 cdef int64_t MAX_PAIRS = 20000      # of a positive and a negative clause
 cdef int MAX_RESOLVENT = 24         # unless a parent is as long

@@ -2,8 +2,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Cnf, Lit, Role, Var
-from exactmc.simplifier.problem cimport Problem
+from exactmc.formula.native cimport Cnf, Lit, Role, Var
 
 cdef struct Masks:      # a clause over at most 64 numbered neighbours
     uint64_t positive

@@ -7,7 +7,7 @@ if-then-else and irregular gates are all found by one small refutation over bit 
 
 cimport cython
 
-from exactmc.formula.cnf cimport NONE, popcount
+from exactmc.formula.native cimport NONE, popcount
 
 cdef int MAX_GATE_CLAUSE = 8
 cdef int MAX_STEPS = 300

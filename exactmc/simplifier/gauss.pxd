@@ -3,8 +3,8 @@ from libc.stdint cimport uint8_t, uint64_t
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Cnf, Var
-from exactmc.base.meter cimport Meter, Ticks
+from exactmc.formula.native cimport Cnf, Var
+from exactmc.base.native cimport Meter, Ticks
 
 ctypedef pair[uint64_t, int] Hashed  # the index of a clause or a row, behind a hash of its variables
 

@@ -9,10 +9,7 @@ cimport cython
 from libc.string cimport memcmp
 from libcpp.algorithm cimport lower_bound, sort
 
-from exactmc.formula.cnf cimport NONE, Lit, lowest_bit, scramble
-from exactmc.simplifier.problem cimport Problem
-
-from exactmc.simplifier.cycles import merge_cycles
+from exactmc.formula.native cimport NONE, Lit, lowest_bit, scramble
 
 cdef int MAX_XOR = 6  # so that its truth table is one word
 cdef Ticks MAX_BITS = 1 << 29  # of the matrix

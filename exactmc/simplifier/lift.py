@@ -8,7 +8,7 @@ from gmpy2 import gcd, lcm, mpq, mpz
 from exactmc.base.limits import Limits
 from exactmc.formula import Formula
 from exactmc.formula.weights import product
-from exactmc.simplifier.record import Fate, Record
+from exactmc.simplifier.native import Fate, Record
 
 _MANY = 1 << 20
 

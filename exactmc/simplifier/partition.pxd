@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Cnf, Lit
+from exactmc.formula.native cimport Cnf, Lit
 
 
 @cython.final

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from exactmc.formula.cnf cimport SUPPORT, from_dimacs, to_dimacs
+from exactmc.formula.native cimport SUPPORT, from_dimacs, to_dimacs
 
 
 def prime_equivalences(int num_vars, pairs):

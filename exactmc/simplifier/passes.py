@@ -3,16 +3,20 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from exactmc.simplifier.backbone import backbone
-from exactmc.simplifier.cycles import merge_cycles
-from exactmc.simplifier.eliminate import drop_unused_gates, eliminate
-from exactmc.simplifier.gauss import solve_xors
-from exactmc.simplifier.probe import probe
-from exactmc.simplifier.problem import Problem
-from exactmc.simplifier.redundant import remove_clauses, remove_literals
-from exactmc.simplifier.subsume import subsume
-from exactmc.simplifier.support import find_support
-from exactmc.simplifier.vivify import vivify
+from exactmc.simplifier.native import (
+    Problem,
+    backbone,
+    drop_unused_gates,
+    eliminate,
+    find_support,
+    merge_cycles,
+    probe,
+    remove_clauses,
+    remove_literals,
+    solve_xors,
+    subsume,
+    vivify,
+)
 
 Technique = Callable[[Problem, int], None]
 Finished = dict[Technique, int]  # the problem's size when a technique last ran to its end

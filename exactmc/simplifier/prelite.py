@@ -1,10 +1,9 @@
 """PreLite: the simplification that keeps every model, written back in the user's variables."""
 
-from exactmc.base.meter import Meter
+from exactmc.base.native import Meter
 from exactmc.formula import Formula, literals_of, with_clauses
+from exactmc.simplifier.native import Fate, Problem
 from exactmc.simplifier.passes import simplify_deeply, simplify_lightly
-from exactmc.simplifier.problem import Problem
-from exactmc.simplifier.record import Fate
 
 _BUDGET = 100_000_000  # for each technique
 

@@ -2,10 +2,8 @@
 
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, Lit, Var
-from exactmc.sat.analyze cimport catch_up, resolve_conflicts
-from exactmc.sat.solver cimport Ref
-from exactmc.simplifier.problem cimport Problem
+from exactmc.formula.native cimport NONE, Lit, Var
+from exactmc.sat.native cimport Ref, catch_up, resolve_conflicts
 
 
 def probe(Problem problem not None, Ticks budget):

@@ -2,11 +2,9 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Cnf, Var
-from exactmc.base.meter cimport Meter
-from exactmc.sat.solver cimport Solver
-from exactmc.simplifier.partition cimport Partition
-from exactmc.simplifier.record cimport Record
+from exactmc.formula.native cimport Cnf, Var
+from exactmc.base.native cimport Meter
+from exactmc.sat.native cimport Solver
 
 
 @cython.final

@@ -3,27 +3,27 @@
 cimport cython
 from libc.stdint cimport INT64_MAX
 
-from exactmc.formula.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, from_dimacs, scramble
-from exactmc.base.meter cimport Ticks
-from exactmc.sat.oracle cimport SATISFIABLE, solve
-from exactmc.simplifier.record cimport DROPPED, FIXED, FREE, KEPT, MERGED
+from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, Literals, from_dimacs, scramble
+from exactmc.base.native cimport Ticks
+from exactmc.sat.native cimport SATISFIABLE, solve
 
 
 @cython.final
 cdef class Problem:
-    def __init__(self, Meter meter not None, const int[::1] literals not None, show=None, frozen=()):
+    def __init__(self, Meter meter not None, packed, show=None, frozen=()):
         """From DIMACS literals in which 0 ends a clause. `show` lists the counted variables; None is all."""
+        cdef Literals literals = Literals(packed)
         cdef int n = 0
         cdef Py_ssize_t i
         self.meter = meter
         self.cnf = Cnf()
         with nogil:
-            meter.require(5 * literals.shape[0])
-            self.cnf.lits.reserve(literals.shape[0])
-            for i in range(literals.shape[0]):
-                n = max(n, literals[i], -literals[i])
-                if literals[i]:
-                    self.cnf.lits.push_back(from_dimacs(literals[i]))
+            meter.require(5 * literals.size)
+            self.cnf.lits.reserve(literals.size)
+            for i in range(literals.size):
+                n = max(n, literals.data[i], -literals.data[i])
+                if literals.data[i]:
+                    self.cnf.lits.push_back(from_dimacs(literals.data[i]))
                 else:
                     self.cnf.close_tidily()
                 meter.spend(2)

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Cnf, Lit, Var
+from exactmc.formula.native cimport Cnf, Lit, Var
 
 cpdef enum Fate:
     KEPT        # still in the formula

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from exactmc.formula.cnf cimport from_dimacs, to_dimacs
+from exactmc.formula.native cimport from_dimacs, to_dimacs
 
 
 @cython.final

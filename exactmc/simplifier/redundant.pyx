@@ -5,14 +5,11 @@ from libc.stdint cimport int64_t, uint8_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, Cnf, Lit
-from exactmc.base.meter cimport Ticks
-from exactmc.sat.oracle cimport SATISFIABLE, UNSATISFIABLE, solve
-from exactmc.sat.solver cimport Solver
-from exactmc.simplifier.problem cimport Problem
-from exactmc.simplifier.sieve cimport Sieve
+from exactmc.formula.native cimport NONE, Cnf, Lit
+from exactmc.base.native cimport Ticks
+from exactmc.sat.native cimport SATISFIABLE, UNSATISFIABLE, Solver, solve
 
-cdef int64_t QUERY_CONFLICTS = 300
+cdef int64_t REDUNDANCY_CONFLICTS = 300
 cdef int MAX_CLAUSE = 100
 
 
@@ -34,7 +31,7 @@ def remove_literals(Problem problem not None, Ticks budget):
                         assumptions.push_back(kept.lits[k] ^ 1)
                     for k in range(place + 1, cnf.starts[i + 1]):
                         assumptions.push_back(cnf.lits[k] ^ 1)
-                    answer = solve(solver, assumptions.data(), assumptions.size(), QUERY_CONFLICTS, deadline)
+                    answer = solve(solver, assumptions.data(), assumptions.size(), REDUNDANCY_CONFLICTS, deadline)
                     if answer == UNSATISFIABLE:
                         continue
                     if answer == SATISFIABLE:
@@ -107,5 +104,5 @@ cdef class ClauseSieve(Sieve):
         for k in range(self.cnf.size(self.clauses[item])):
             self.assumptions.push_back(self.cnf.clause(self.clauses[item])[k] ^ 1)
         return UNSATISFIABLE != solve(
-            self.solver, self.assumptions.data(), self.assumptions.size(), QUERY_CONFLICTS, self.deadline
+            self.solver, self.assumptions.data(), self.assumptions.size(), REDUNDANCY_CONFLICTS, self.deadline
         )

@@ -1,9 +1,9 @@
 from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Lit
-from exactmc.base.meter cimport Ticks
-from exactmc.sat.solver cimport Solver
+from exactmc.formula.native cimport Lit
+from exactmc.base.native cimport Ticks
+from exactmc.sat.native cimport Solver
 
 
 cdef class Sieve:

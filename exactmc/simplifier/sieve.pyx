@@ -3,7 +3,7 @@
 Halving the range keeps most assumptions on the trail, so n tests cost n log n assumptions, not n squared.
 """
 
-from exactmc.sat.oracle cimport assume
+from exactmc.sat.native cimport assume
 
 
 cdef class Sieve:

@@ -6,8 +6,7 @@ The new variables are defined, so the count stays. They have no origin: simplify
 
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport DEFINED, HIDDEN, NONE, Cnf, Lit
-from exactmc.simplifier.problem cimport Problem
+from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, Cnf, Lit
 
 
 def split_long_clauses(Problem problem not None, int longest):

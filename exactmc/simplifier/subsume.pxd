@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Cnf, Lit
-from exactmc.base.meter cimport Meter, Ticks
+from exactmc.formula.native cimport Cnf, Lit
+from exactmc.base.native cimport Meter, Ticks
 
 
 @cython.final

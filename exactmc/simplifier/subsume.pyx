@@ -2,8 +2,7 @@
 
 cimport cython
 
-from exactmc.formula.cnf cimport NONE, Var
-from exactmc.simplifier.problem cimport Problem
+from exactmc.formula.native cimport NONE, Var
 
 
 def subsume(Problem problem not None, Ticks budget):

@@ -5,8 +5,7 @@ literals false. In the primal graph a clique becomes a star, which can lower the
 stays, but the models do not, so the result is of no use for samples, traces or satisfiability.
 """
 
-from exactmc.formula.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Cnf, Lit
-from exactmc.simplifier.problem cimport Problem
+from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Cnf, Lit
 
 
 def subtract_long_clauses(Problem problem not None, int shortest):

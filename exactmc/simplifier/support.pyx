@@ -9,15 +9,11 @@ from libc.stdint cimport int64_t, uint8_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport DEFINED, HIDDEN, NONE, SUPPORT, Cnf, Lit, Var
-from exactmc.base.meter cimport Ticks
-from exactmc.sat.oracle cimport SATISFIABLE, UNSATISFIABLE, assume, solve
-from exactmc.sat.solver cimport Solver
-from exactmc.simplifier.gates cimport Gates
-from exactmc.simplifier.problem cimport Problem
-from exactmc.simplifier.sieve cimport Sieve
+from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Cnf, Lit, Var
+from exactmc.base.native cimport Ticks
+from exactmc.sat.native cimport SATISFIABLE, UNSATISFIABLE, Solver, assume, solve
 
-cdef int64_t QUERY_CONFLICTS = 500
+cdef int64_t PADOA_CONFLICTS = 500
 
 
 def find_support(Problem problem not None, Ticks budget):
@@ -103,7 +99,7 @@ cdef class Padoa(Sieve):
         cdef Lit[2] differ = [2 * var, 2 * (var + self.n) + 1]
         if self.independent[var] or self.solver.meter.ticks >= self.deadline:
             return False
-        cdef int answer = solve(self.solver, differ, 2, QUERY_CONFLICTS, self.deadline)
+        cdef int answer = solve(self.solver, differ, 2, PADOA_CONFLICTS, self.deadline)
         if answer == SATISFIABLE:
             self.reuse_model()
         return answer == UNSATISFIABLE

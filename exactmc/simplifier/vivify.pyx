@@ -4,10 +4,9 @@ from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport NONE, Cnf, Lit
-from exactmc.base.meter cimport Ticks
-from exactmc.sat.solver cimport Ref, Solver, literals
-from exactmc.simplifier.problem cimport Problem
+from exactmc.formula.native cimport NONE, Cnf, Lit
+from exactmc.base.native cimport Ticks
+from exactmc.sat.native cimport Ref, Solver, literals
 
 
 def vivify(Problem problem not None, Ticks budget):

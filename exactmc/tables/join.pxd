@@ -2,9 +2,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.base.bignum cimport BigStack, Limb
-from exactmc.formula.cnf cimport Cnf
-from exactmc.base.meter cimport Meter, Ticks
+from exactmc.base.native cimport BigStack, Limb, Meter, Ticks
+from exactmc.formula.native cimport Cnf
 
 cdef struct Row:
     uint64_t key

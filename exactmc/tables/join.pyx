@@ -8,10 +8,10 @@ through the bits that narrows a range in each table and meets the new rows alrea
 cimport cython
 from libcpp.algorithm cimport sort, unique
 
-from exactmc.base.bignum cimport Big, big_add, big_from_python, big_limbs, big_set, big_to_python
-from exactmc.formula.cnf cimport NONE, Lit
-from exactmc.order.tree cimport Decomposition
-from exactmc.simplifier.problem cimport Problem
+from exactmc.base.native cimport Big, big_add, big_from_python, big_limbs, big_set, big_to_python
+from exactmc.formula.native cimport NONE, Lit
+from exactmc.order.native cimport Decomposition
+from exactmc.simplifier.native cimport Problem
 
 cdef size_t MAX_SCOPE = 64
 cdef int PAUSE_LEVEL = 2

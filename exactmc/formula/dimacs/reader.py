@@ -8,12 +8,12 @@ from typing import IO
 from gmpy2 import mpz
 
 from exactmc.base.limits import MAX_LITERALS, MAX_VARIABLES, Limits
-from exactmc.base.meter import Meter
+from exactmc.base.native import Meter
 from exactmc.errors import InputError
 from exactmc.formula import TASKS, Formula, from_parts
 from exactmc.formula.dimacs.directives import Directives, LineError, is_integer
-from exactmc.formula.dimacs.scanner import Scanner
 from exactmc.formula.dimacs.source import line_blocks
+from exactmc.formula.native import Scanner
 from exactmc.formula.weights import abridged
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdlib cimport free, realloc
 from libc.string cimport memchr
 
-from exactmc.base.meter cimport Meter
+from exactmc.base.native cimport Meter
 
 cdef Py_ssize_t STRETCH = 1 << 14  # the bytes between two looks at the limits
 

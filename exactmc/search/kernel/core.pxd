@@ -2,15 +2,9 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.base.bignum cimport BigStack
-from exactmc.formula.cnf cimport Cnf, Lit, Var
-from exactmc.base.meter cimport Meter
-from exactmc.search.cache cimport Cache
-from exactmc.search.components cimport Component, Components
-from exactmc.search.scope cimport Scope
-from exactmc.search.kernel.unused_gates cimport UnusedGates
-from exactmc.simplifier.partition cimport Partition
-from exactmc.simplifier.subsume cimport Subsumer
+from exactmc.base.native cimport BigStack, Meter
+from exactmc.formula.native cimport Cnf, Lit, Var
+from exactmc.simplifier.native cimport Partition, Subsumer
 
 
 @cython.final

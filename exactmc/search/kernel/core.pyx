@@ -7,13 +7,10 @@ share one cache. A name may be forgotten but is never given twice.
 cimport cython
 from libcpp.algorithm cimport sort
 
-from exactmc.base.bignum cimport Big, big_add, big_limbs, big_mul, big_set
-from exactmc.formula.cnf cimport NONE, SUPPORT
-from exactmc.base.meter cimport Ticks
-from exactmc.sat.solver cimport Clause, Watch, literals
-from exactmc.search.cache cimport Entry, Key, make_key
-from exactmc.search.kernel.unused_gates cimport DROPPED, QUEUED, STAYS
-from exactmc.simplifier.probe cimport detect_lit_equ
+from exactmc.base.native cimport Big, Ticks, big_add, big_limbs, big_mul, big_set
+from exactmc.formula.native cimport NONE, SUPPORT
+from exactmc.sat.native cimport Clause, Watch, literals
+from exactmc.simplifier.native cimport detect_lit_equ
 
 cdef int MAX_LEMMA = 4              # the open literals of a learnt clause that a core inherits
 cdef int MAX_LEMMA_SCANNED = 30

@@ -1,6 +1,6 @@
 cimport cython
 
-from exactmc.base.meter cimport Ticks
+from exactmc.base.native cimport Ticks
 
 cdef enum Mode:
     NEVER

@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.cnf cimport Cnf, Var
-from exactmc.base.meter cimport Meter, Ticks
+from exactmc.formula.native cimport Cnf, Var
+from exactmc.base.native cimport Meter, Ticks
 
 
 @cython.final
@@ -20,7 +20,6 @@ cdef class UnusedGates:
     cdef int connect(self, Cnf cnf) except -1 nogil
     cdef bint is_unused(self, Cnf cnf, Var var) noexcept nogil
     cdef int strip(self, Cnf cnf, Cnf rest) except -1 nogil
-
 
 cdef enum State:
     STAYS       # it must not be dropped

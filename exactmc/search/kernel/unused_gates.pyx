@@ -6,7 +6,7 @@ is also defined or hidden, it adds nothing to the count, and goes with its claus
 
 cimport cython
 
-from exactmc.formula.cnf cimport Lit
+from exactmc.formula.native cimport Lit
 
 
 @cython.final

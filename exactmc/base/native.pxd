@@ -1,0 +1,3 @@
+include "meter.pxd"
+include "bignum.pxd"
+include "rng.pxd"

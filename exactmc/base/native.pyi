@@ -1,0 +1,15 @@
+from exactmc.base.limits import Limits
+
+# meter.pyx
+class Meter:
+    ticks: int
+    conflicts: int
+    limits: Limits
+    def __init__(self, limits: Limits) -> None: ...
+
+# bignum.pyx
+def exit_when_out_of_memory(code: int, output: bytes, error: bytes) -> None: ...
+
+# rng.pyx
+class Dice:
+    def __init__(self, seed: int) -> None: ...

@@ -1,0 +1,5 @@
+"""The compiled files of this part, as one extension module: see setup.py."""
+
+include "meter.pyx"
+include "bignum.pyx"
+include "rng.pyx"

@@ -1,0 +1,2 @@
+include "cnf.pxd"
+include "literals.pxd"

@@ -1,3 +1,0 @@
-from exactmc.order.graph import Graph
-
-def min_fill(graph: Graph, budget: int, seed: int = 0) -> list[int]: ...

@@ -1,0 +1,21 @@
+from exactmc.base.native import Meter
+from exactmc.formula.native import Cnf
+
+# graph.pyx
+class Graph:
+    num_vertices: int
+    num_edges: int
+    def __init__(self, meter: Meter, cnf: Cnf) -> None: ...
+    def edges(self) -> list[tuple[int, int]]: ...
+
+# minfill.pyx
+def min_fill(graph: Graph, budget: int, seed: int = 0) -> list[int]: ...
+
+# tree.pyx
+class Decomposition:
+    width: int
+    cost: float
+    height: int
+    depths: list[int]
+    order: list[int]
+    def __init__(self, graph: Graph, order: list[int]) -> None: ...

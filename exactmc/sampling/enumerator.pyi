@@ -1,6 +1,0 @@
-from exactmc.base.meter import Meter
-from exactmc.sampling.batch import Batch
-
-class Enumerator:
-    def __init__(self, meter: Meter, literals: memoryview, num_vars: int) -> None: ...
-    def fill(self, batch: Batch) -> None: ...

@@ -1,0 +1,6 @@
+"""The compiled files of this part, as one extension module: see setup.py."""
+
+include "batch.pyx"
+include "enumerator.pyx"
+include "sampler.pyx"
+include "table_sampler.pyx"

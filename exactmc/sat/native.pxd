@@ -1,0 +1,4 @@
+include "solver.pxd"
+include "reduce.pxd"
+include "analyze.pxd"
+include "oracle.pxd"

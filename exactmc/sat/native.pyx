@@ -1,0 +1,6 @@
+"""The compiled files of this part, as one extension module: see setup.py."""
+
+include "solver.pyx"
+include "reduce.pyx"
+include "analyze.pyx"
+include "oracle.pyx"

@@ -1,1 +1,0 @@
-"""Kernelization: when to try it, and how a core is built."""

@@ -1,0 +1,39 @@
+import builtins
+from collections.abc import Iterable, Mapping
+
+from gmpy2 import mpz
+
+from exactmc.base.native import Meter
+from exactmc.base.options import Tuning
+from exactmc.order.native import Decomposition
+from exactmc.simplifier.native import Problem
+
+# cache.pyx
+class Cache:
+    entries: int
+    evictions: int
+    bytes: int
+    def __init__(self, meter: Meter, max_bytes: int) -> None: ...
+    def dump(self) -> builtins.bytes: ...
+    def load(self, dump: builtins.bytes) -> None: ...
+    def shrink(self) -> bool: ...
+
+# tracer.pyx
+class Tracer: ...
+
+# loop.pyx
+class Search:
+    cache: Cache
+    tracer: Tracer | None
+    news: Cache | None
+    news_ticks: int
+    ticks: int
+    stats: dict[str, int]
+    def __init__(self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tuning: Tuning) -> None: ...
+    def steer(
+        self, tree: Decomposition | None, depth_weight: float, activity_weight: float, kernelize: str
+    ) -> None: ...
+    def start(self, assumptions: Iterable[int] = ()) -> None: ...
+    def run(self, budget: int) -> tuple[bool, mpz] | None: ...
+    def progress(self) -> float: ...
+    def release_memory(self) -> bool: ...

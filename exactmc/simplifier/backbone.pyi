@@ -1,3 +1,0 @@
-from exactmc.simplifier.problem import Problem
-
-def backbone(problem: Problem, budget: int) -> None: ...

@@ -1,3 +1,0 @@
-from exactmc.simplifier.problem import Problem
-
-def merge_cycles(problem: Problem, budget: int) -> None: ...

@@ -1,3 +1,0 @@
-from exactmc.simplifier.problem import Problem
-
-def solve_xors(problem: Problem, budget: int) -> None: ...

@@ -1,0 +1,8 @@
+include "partition.pxd"
+include "record.pxd"
+include "problem.pxd"
+include "subsume.pxd"
+include "gates.pxd"
+include "gauss.pxd"
+include "sieve.pxd"
+include "probe.pxd"

@@ -1,3 +1,0 @@
-from collections.abc import Iterable
-
-def prime_equivalences(num_vars: int, pairs: Iterable[tuple[int, int]]) -> list[tuple[int, int]]: ...

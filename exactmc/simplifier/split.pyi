@@ -1,3 +1,0 @@
-from exactmc.simplifier.problem import Problem
-
-def split_long_clauses(problem: Problem, longest: int) -> Problem: ...

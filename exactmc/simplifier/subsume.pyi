@@ -1,3 +1,0 @@
-from exactmc.simplifier.problem import Problem
-
-def subsume(problem: Problem, budget: int) -> None: ...

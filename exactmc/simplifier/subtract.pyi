@@ -1,3 +1,0 @@
-from exactmc.simplifier.problem import Problem
-
-def subtract_long_clauses(problem: Problem, shortest: int) -> Problem: ...

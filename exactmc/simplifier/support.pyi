@@ -1,3 +1,0 @@
-from exactmc.simplifier.problem import Problem
-
-def find_support(problem: Problem, budget: int) -> None: ...

@@ -1,0 +1,16 @@
+from collections.abc import Mapping
+
+from gmpy2 import mpz
+
+from exactmc.order.native import Decomposition
+from exactmc.simplifier.native import Problem
+
+# join.pyx
+class Tables:
+    bytes: int
+    rows: int
+    given_up: bool
+    def __init__(
+        self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tree: Decomposition, max_bytes: int, keep: bool
+    ) -> None: ...
+    def run(self, budget: int) -> tuple[bool, mpz] | None: ...
