@@ -1,13 +1,14 @@
 """Many questions to one formula: finds for each the schedule that can answer it soonest."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, literals_of
 from exactmc.sat.native import Solver, find_model
+from exactmc.schedule import policy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule
 from exactmc.simplifier.native import Problem
@@ -15,15 +16,14 @@ from exactmc.simplifier.native import Problem
 if TYPE_CHECKING:
     from exactmc.sampling.native import Batch
 
-_FIRST_CREDIT = 20  # first budgets
-
 
 class Session:
     """Assumptions are decisions at the root of a warm search, which needs their variables to be there.
 
-    So they go to a second schedule, which eliminates none. Where that makes the formula much harder,
-    simplifying afresh with the assumptions as units is faster. The warm schedule may lose only as many
-    ticks as fresh counts have cost.
+    So they go to a second schedule, which eliminates none. Where that makes the formula much harder, simplifying
+    afresh with the assumptions as units is faster, so the two take turns at each question. Every tick of the warm
+    schedule is paid from a credit that only fresh counts earn, which bounds a series of questions by a small multiple
+    of what the fresh counts alone would cost.
     """
 
     def __init__(self, formula: Formula, options: Options, monitor: Monitor) -> None:
@@ -32,7 +32,8 @@ class Session:
         self.monitor = monitor
         self.main = Schedule(formula, options, monitor)
         self.warm = Schedule(formula, options, monitor, keep_models=True)
-        self.credit = _FIRST_CREDIT * options.tuning.first_budget
+        self.credit = policy.FIRST_CREDIT
+        self.losses = 0  # the questions in a row that a fresh count answered first
 
     @contextmanager
     def running(self, limits: Limits) -> Iterator[None]:
@@ -45,28 +46,54 @@ class Session:
                 raise
 
     def answer(self, assumptions: Sequence[int] = ()) -> Answer:
-        if not assumptions:
-            return self.main.solve()
         meter = self.monitor.meter
-        for schedule in (self.main, self.warm):
-            if schedule is self.main and not schedule.can_answer(assumptions):
-                continue
+        if not assumptions:
             before = meter.ticks
-            if answer := schedule.attempt(assumptions, self.credit, improve=schedule is self.warm):
-                return answer
-            self.credit = max(self.credit - (meter.ticks - before), self.options.tuning.first_budget)
-        with self.fresh(assumptions) as schedule:
-            return schedule.solve()
+            result = self.main.solve()
+            self.credit += policy.warm_income(meter.ticks - before, 0)
+            return result
+        warm_ticks = fresh_ticks = 0
+        fresh = None
+        with ExitStack() as stack:
+            while True:
+                before = meter.ticks
+                answer = self.ask_warm(assumptions, policy.warm_turn(self.credit, warm_ticks, fresh_ticks))
+                warm_ticks += meter.ticks - before
+                if answer:
+                    # A fresh count would at least have made a first plan.
+                    least = max(self.main.first_plan_ticks, self.warm.first_plan_ticks)
+                    self.credit += policy.warm_income(max(least - fresh_ticks, 0), 0)
+                    self.losses = 0
+                    return answer
+                fresh = fresh or stack.enter_context(self.fresh(assumptions))
+                before = meter.ticks
+                answer = fresh.attempt((), max(fresh_ticks, self.options.tuning.first_budget))
+                fresh_ticks += meter.ticks - before
+                self.credit += policy.warm_income(meter.ticks - before, self.losses)
+                if answer:
+                    self.losses += 1
+                    self.monitor.retired["fresh_counts"] += 1
+                    return answer
+
+    def ask_warm(self, assumptions: Sequence[int], ticks: int) -> Answer | None:
+        """The main schedule is used as it is: more simplification might eliminate an assumed variable."""
+        if ticks <= 0:
+            return None
+        before = self.monitor.meter.ticks
+        try:
+            if self.main.can_answer(assumptions):
+                return self.main.attempt(assumptions, ticks, credit=0)
+            return self.warm.attempt(assumptions, ticks, credit=ticks)
+        finally:
+            self.credit -= self.monitor.meter.ticks - before
 
     @contextmanager
     def fresh(self, assumptions: Sequence[int]) -> Iterator[Schedule]:
-        before = self.monitor.meter.ticks
         schedule = Schedule(assuming(self.formula, assumptions), self.options, self.monitor)
         try:
             yield schedule
         finally:
             schedule.reset()
-            self.credit += self.monitor.meter.ticks - before
 
     def satisfiable(self, assumptions: Sequence[int]) -> bool:
         problem = Problem(self.monitor.meter, literals_of(assuming(self.formula, assumptions)))

@@ -42,3 +42,8 @@ def random_options(rng, **fixed):
 
 def session(clauses, n, options, **task):
     return Session(Formula(clauses, n, **task), options, Monitor(lambda text: None))
+
+
+def first_plan(schedule):
+    schedule.make_first_plan()
+    return schedule.plan

@@ -136,3 +136,28 @@ def dimacs(clauses, n=None, directives=()):
     n = max((abs(x) for clause in clauses for x in clause), default=0) if n is None else n
     lines = [f"p cnf {n} {len(clauses)}", *directives, *(" ".join(map(str, [*clause, 0])) for clause in clauses)]
     return "\n".join(lines) + "\n"
+
+
+def multiplier(bits):
+    """The low bits of a product, by shifting and adding. Variables 1 to twice `bits` are the inputs."""
+    clauses, fresh = [], itertools.count(2 * bits + 1)
+
+    def conjunction(a, b):
+        out = next(fresh)
+        clauses.extend([[-out, a], [-out, b], [out, -a, -b]])
+        return out
+
+    def difference(a, b):
+        out = next(fresh)
+        clauses.extend([[-out, a, b], [-out, -a, -b], [out, -a, b], [out, a, -b]])
+        return out
+
+    total = [conjunction(1 + i, bits + 1) for i in range(bits)]
+    for row in range(1, bits):
+        carry = None
+        for i in range(row, bits):
+            term = conjunction(1 + i - row, bits + 1 + row)
+            half, both = difference(total[i], term), conjunction(total[i], term)
+            total[i] = half if carry is None else difference(half, carry)
+            carry = both if carry is None else -conjunction(-both, -conjunction(half, carry))
+    return clauses

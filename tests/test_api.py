@@ -18,6 +18,7 @@ from gmpy2 import mpq, mpz
 import exactmc
 from exactmc.base.limits import Limits
 from exactmc.formula import TASKS
+from exactmc.schedule import policy
 from exactmc.simplifier.native import Fate
 
 
@@ -125,13 +126,31 @@ def test_marginals(task):
 
 
 def test_the_cache_stays_warm():
-    counter = exactmc.Counter(formulas.grid(9), heuristic="minfill")
-    total = counter.count()
-    decisions = counter.stats["decisions"]
-    assert counter.count() == total
-    assert counter.stats["decisions"] == decisions
-    assert counter.count([41]) + counter.count([-41]) == total
-    assert counter.stats["decisions"] < 2 * decisions
+    """Without preprocessing, one search takes all the questions."""
+
+    def cost(counter, assume):
+        before = counter.stats
+        counter.count(assume)
+        return [counter.stats[name] - before[name] for name in ("decisions", "cache_hits")]
+
+    warm, cold = (exactmc.Counter(formulas.grid(9), heuristic="minfill", preprocess=False) for _ in range(2))
+    total = warm.count()
+    assert cost(warm, []) == [0, 0]
+    (decisions, hits), (cold_decisions, _) = cost(warm, [41]), cost(cold, [41])
+    assert hits and decisions < cold_decisions
+    assert cost(warm, [41]) == [0, 1]
+    assert warm.count([41]) + warm.count([-41]) == total
+
+
+def test_a_counter_costs_little_more_than_fresh_counts():
+    """A multiplier is trivial once its gates are eliminated, which a warm search cannot do."""
+    clauses, inputs = formulas.multiplier(12), range(1, 25)
+    counter, fresh_ticks = exactmc.Counter(clauses), 0
+    for variable in inputs:
+        fresh = exactmc.Counter([*clauses, [variable]])
+        assert counter.count([variable]) == fresh.count() == 2**23
+        fresh_ticks += fresh.stats["ticks"]
+    assert counter.stats["fresh_counts"] and counter.stats["ticks"] <= 2 * fresh_ticks + 1.2 * policy.FIRST_CREDIT
 
 
 def guarded_hard_counter():
@@ -147,12 +166,12 @@ def test_a_counter_outlives_a_time_out():
     assert counter.count([1]) == 2**220
 
 
-def test_a_counter_outlives_an_interrupt():
+def test_a_counter_outlives_an_interrupt(monkeypatch):
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     counter = guarded_hard_counter()
-    with pytest.raises(KeyboardInterrupt):
-        threading.Timer(0.3, _thread.interrupt_main).start()
-        counter.count(timeout=60)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Limits, "check", lambda _: counter.stats["decisions"] > 1000 and _thread.interrupt_main())
+        counter.count()
     assert counter.count([1]) == 2**220
 
 
@@ -169,14 +188,24 @@ def test_a_count_that_is_stopped_again_and_again_ends_right():
     assert session.answer().count == exactmc.count(clauses, 56)
 
 
-def test_two_threads_count_at_once():
-    """The second could not finish while the first, which never does, held the GIL."""
-    with ThreadPoolExecutor(2) as pool:
-        endless = pool.submit(exactmc.count, formulas.hard(), timeout=4)
-        assert pool.submit(exactmc.count, formulas.queens(8)).result() == 92
-        assert not endless.done()
-        with pytest.raises(exactmc.LimitReached):
-            endless.result()
+def test_two_threads_count_at_once(monkeypatch):
+    """The first count ends only once the second has, which it could not if the first held a lock."""
+    is_counting, may_stop, main = threading.Event(), threading.Event(), threading.get_ident()
+
+    def check(_limits):
+        if threading.get_ident() != main:
+            is_counting.set()
+            if may_stop.is_set():
+                raise exactmc.LimitReached
+
+    monkeypatch.setattr(Limits, "check", check)
+    with ThreadPoolExecutor(1) as pool:
+        endless = pool.submit(exactmc.count, formulas.hard())
+        try:
+            assert is_counting.wait(60) and exactmc.count(formulas.queens(8)) == 92 and not endless.done()
+        finally:
+            may_stop.set()
+        assert isinstance(endless.exception(), exactmc.LimitReached)
 
 
 def test_assumptions_may_ask_the_same_counter():
@@ -184,9 +213,10 @@ def test_assumptions_may_ask_the_same_counter():
     assert counter.count(x for x in (1, 3) if counter.satisfiable([x])) == 2
 
 
-def test_interrupted_models_do_not_look_complete():
-    models = exactmc.Counter([[*clause, -200] for clause in formulas.pigeons(14, 13)], show=[200], timeout=0.3).models()
+def test_interrupted_models_do_not_look_complete(monkeypatch):
+    models = exactmc.Counter([[*clause, -200] for clause in formulas.pigeons(14, 13)], show=[200], timeout=60).models()
     assert next(models) == [-200]
+    monkeypatch.setattr(Limits, "elapsed", lambda _: 61)
     with pytest.raises(exactmc.LimitReached):
         next(models)
     with pytest.raises(exactmc.Error, match="interrupted"):

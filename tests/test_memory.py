@@ -5,12 +5,14 @@ import os
 import resource
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import formulas
 import pytest
 from conftest import COMMAND, run
 
 import exactmc
+from exactmc.base import limits
 from exactmc.base.limits import container_limits, memory_in_use, parse_size
 
 pytestmark = [pytest.mark.unchecked, pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's figures")]
@@ -63,7 +65,7 @@ def capped(megabytes):
 
 
 def test_a_failed_allocation_inside_gmp_is_no_abort():
-    code = "import gmpy2, exactmc.bignum as b; b.exit_when_out_of_memory(3, b'out', b'err'); gmpy2.mpz(1) << 2**31"
+    code = "import gmpy2, exactmc.base.native as b; b.exit_when_out_of_memory(3, b'out', b'err'); gmpy2.mpz(1) << 2**31"
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, preexec_fn=capped(150))
     assert (result.returncode, result.stdout, result.stderr) == (3, b"out", b"err")
     assert run(text="p cnf 50000000 0\n", preexec_fn=capped(80)).returncode == 3
@@ -96,3 +98,15 @@ def test_ten_thousand_counts_leak_nothing():
 
     before = count_all(10)
     assert count_all(200) - before < 1 << 20
+
+
+def test_macos_is_asked_for_the_present_size_and_not_the_peak(monkeypatch):
+    sizes = [900 << 20, 100 << 20]
+
+    def proc_pidinfo(pid, flavor, _argument, task_info, size):
+        assert (pid, flavor, size) == (os.getpid(), 4, 96)
+        task_info[0], task_info[1] = 400 << 30, sizes.pop(0)
+
+    monkeypatch.setattr(limits, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(limits, "_system_library", lambda: SimpleNamespace(proc_pidinfo=proc_pidinfo))
+    assert [limits.memory_in_use()[1] >> 20 for _ in range(2)] == [900, 100]

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import subprocess
 import sys
 
 import formulas
@@ -9,7 +10,9 @@ import oracle
 import pytest
 from test_simplify import problem_of
 
-from exactmc import Formula
+from exactmc import Formula, LimitReached
+from exactmc.base.limits import Limits, memory_in_use
+from exactmc.order import goatd_process
 from exactmc.order.native import Decomposition, Graph, min_fill
 from exactmc.order.portfolio import Portfolio, elimination_order
 from exactmc.simplifier.lift import Lift
@@ -61,12 +64,59 @@ def test_the_portfolio(installed, monkeypatch):
     else:
         monkeypatch.setitem(sys.modules, "goatd", None)
     graph, meter = graph_of(formulas.grid(10))
-    alone, together = Portfolio(meter, graph, 10**9), Portfolio(meter, graph, 10**9)
+    alone, together = Portfolio(meter, graph, 10**9, 1), Portfolio(meter, graph, 10**9, 1)
     first = together.best.cost
-    extra = len(list(Portfolio(meter, graph, 10**9).orders(10**8, True))) - len(list(alone.orders(10**8, False)))
+    extra = len(list(Portfolio(meter, graph, 10**9, 1).orders(10**8, True))) - len(list(alone.orders(10**8, False)))
     assert extra == (2 if installed else 0)
     together.improve(10**8, use_goatd=True)
     assert together.best.cost < first and together.best.width == fills_and_width(graph, together.best.order)[1]
+
+
+@pytest.fixture
+def children(monkeypatch):
+    """The processes that goatd is run in."""
+    pytest.importorskip("goatd")
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1])
+    return started
+
+
+WHEEL = [(0, v) for v in range(1, 6000)] + [(v, v + 1) for v in range(1, 5999)]  # goatd takes a gigabyte for it
+
+
+def test_goatd_ends_with_the_count(children):
+    class Impatient(Limits):
+        def check(self):
+            raise LimitReached
+
+    with pytest.raises(LimitReached):
+        goatd_process.decompose(Impatient(), 6000, WHEEL, order="flowcutter", steps=10**6)
+    assert [child.returncode for child in children] == [-9]
+
+
+def test_goatd_is_stopped_at_the_memory_limit(children):
+    limits = Limits(None, memory_in_use()[1] + (100 << 20))
+    assert goatd_process.decompose(limits, 6000, WHEEL, order="flowcutter", steps=1000) is None
+    assert [child.returncode for child in children] == [-9]
+
+
+@pytest.mark.unchecked
+def test_a_hub_is_kept_from_goatd(children):
+    graph, meter = graph_of([[a + 1, b + 1] for a, b in WHEEL])
+    meter.limits = Limits(None, memory_in_use()[1] + (100 << 20))
+    [(_, order)] = Portfolio(meter, graph, 10**9, 1).from_goatd(0, order="flowcutter", steps=1000)
+    assert order[-1] == 0 and sorted(order) == list(range(6000)) and Decomposition(graph, order).width <= 4
+
+
+def test_flowcutter_gets_the_steps_of_whole_iterations(monkeypatch):
+    calls = []
+    monkeypatch.setattr(goatd_process, "is_installed", lambda: True)
+    monkeypatch.setattr(goatd_process, "decompose", lambda *_, **arguments: calls.append(arguments))
+    graph, meter = graph_of(formulas.grid(30))
+    portfolio = Portfolio(meter, graph, 10**9, 1)
+    portfolio.improve(10**8, use_goatd=True)
+    one_iteration = int((900 * 2 * 1740) ** 0.5 / 50)
+    assert portfolio.flow_iterations > 1 and calls[-1]["steps"] == portfolio.flow_iterations * one_iteration
 
 
 def test_a_decomposition_as_an_order():

@@ -2,6 +2,7 @@
 
 import json
 import math
+import multiprocessing
 import os
 import random
 import shutil
@@ -9,6 +10,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from collections import Counter
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
@@ -28,10 +30,10 @@ from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.parallel import count_in_cubes, layout, planner, pools, sharing, worker
 from exactmc.parallel.native import divide
-from exactmc.schedule.lanes import SearchLane
+from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.plan import Plan
-from exactmc.schedule.rounds import FOREVER, Schedule
+from exactmc.schedule.rounds import Schedule
 
 SAMPLE = Path(__file__).with_name("samples") / "grid-v1.checkpoint"
 SMALL_SLICES = Options(tuning=Tuning(first_budget=100_000, slice_ticks=2_000_000))
@@ -112,10 +114,10 @@ def test_a_divided_search_counts_the_rest(task):
     for seed in range(150):
         rng, clauses, n, arguments = formulas.seeded(seed, task, 20, 36)
         options = forced.random_options(rng, preprocess=False)
-        plan = Schedule(exactmc.Formula(clauses, n, **arguments), options, Monitor()).first_plan()
-        if plan.problem.unsatisfiable:
+        plan = forced.first_plan(Schedule(exactmc.Formula(clauses, n, **arguments), options, Monitor()))
+        if plan.form.problem.unsatisfiable:
             continue
-        strategy = plan.strategy(rng.random() < 0.5, ())
+        strategy = rng.choice(list(plan.strategies(has_literals=True)))
 
         def expected(cube, plan=plan, strategy=strategy):
             return SearchLane(strategy, Options("never"), plan.monitor).run(cube, FOREVER)
@@ -147,22 +149,22 @@ def test_workers_that_share_their_counts(task, monkeypatch):
 
 
 def test_workers_get_a_form_in_the_middle_of_a_round(monkeypatch):
-    monkeypatch.setattr(planner, "_PREVIEW_SIZE", 1)
-    previews = []
-    monkeypatch.setattr(planner, "Plan", lambda *arguments: previews.append(Plan(*arguments)) or previews[-1])
+    monkeypatch.setattr(planner, "_EARLY_SIZE", 1)
+    wishes, wants_early = [], planner.Planner.wants_early
+    monkeypatch.setattr(planner.Planner, "wants_early", lambda *given: wishes.append(wants_early(*given)) or wishes[-1])
     for seed in range(160):
         rng, clauses, n, arguments = formulas.seeded(seed, TASKS[seed % 4], 20, 36)
         with suppress(oracle.TooHard):
             expected = oracle.count_by_sweep(clauses, n) > 0, oracle.count_by_sweep(clauses, n, **arguments)
             options, formula = tiny_slices(rng)._replace(preprocess=True), exactmc.Formula(clauses, n, **arguments)
             assert count(formula, options, 2, Inline())[0] == expected, seed
-    assert len(previews) > 5
+    assert sum(wishes) > 5
 
 
 @pytest.mark.parametrize("task", TASKS)
 def test_signed_forms_in_cubes(task, monkeypatch, tmp_path):
-    def prefer_the_signed_form(plan, _ticks):
-        if plan.problem.random_model(10**6):
+    def prefer_the_signed_form(plan, *_):
+        if plan.form.problem.random_model(10**6):
             plan.candidates.sign(10**6)
             plan.ranking = [strategy for strategy in plan.candidates.strategies() if strategy.form.is_signed]
 
@@ -202,11 +204,11 @@ def test_the_count_goes_on_where_planning_runs_out_of_memory(monkeypatch):
     formula, expected = medium()
     calls = []
 
-    def run_out(schedule, _watcher):
+    def run_out(schedule, *_):
         calls.append(schedule)
         raise MemoryError
 
-    monkeypatch.setattr(Schedule, "improve", run_out)
+    monkeypatch.setattr(Schedule, "simplify", run_out)
     options = SMALL_SLICES._replace(tuning=SMALL_SLICES.tuning._replace(first_budget=4_000_000))
     assert count(formula, options, 2)[0].count == expected and len(calls) == 1
 
@@ -218,6 +220,17 @@ def test_local_processes_and_threads():
     with ThreadPoolExecutor(3) as threads:
         answer, stats = count(formula, executor=threads)
     assert answer.count == expected and stats["cubes"] > 1
+
+
+def count_in_two_jobs():
+    answer, stats = count(medium()[0], jobs=2)
+    return answer.count, stats["cubes"], threading.active_count()
+
+
+def test_jobs_inside_a_daemonic_worker():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        total, cubes, threads_left = pool.apply(count_in_two_jobs)
+    assert total == medium()[1] and cubes > 1 and threads_left == 1
 
 
 def test_an_easy_formula_starts_no_worker():
@@ -339,7 +352,9 @@ def test_a_dask_cluster_that_loses_a_worker(cluster, tmp_path):
     with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2)
         answer, stats = count(formula, executor=client.get_executor(pure=False))
-    assert answer.count == expected and stats["restarted_cubes"] == 0
+        assert answer.count == expected and stats["restarted_cubes"] == 0
+        answer, stats = count(formula, executor=client)
+        assert answer.count == expected and stats["cubes"] > 1
     monitor = Monitor()
     monitor.meter.limits.on_check = lambda: monitor.retired["formulas_sent"] >= 2 and workers[0].kill()
     assert count_in_cubes(formula, SMALL_SLICES, monitor, None, address, None).count == expected
@@ -348,29 +363,29 @@ def test_a_dask_cluster_that_loses_a_worker(cluster, tmp_path):
     assert (result.returncode, result.stdout) == (3, "s UNKNOWN\n")
 
 
+# It kills itself at the given call or return within exactmc.parallel, which is as good as at any moment.
 RESUME = """
-import sys, exactmc
+import itertools, os, signal, sys, exactmc
 from exactmc.schedule.monitor import Monitor
 from exactmc.base.options import Options, Tuning
 from exactmc.parallel import count_in_cubes
+calls, parent = itertools.count(), os.getpid()
+def count_call(frame, event, _):
+    if "parallel" in frame.f_code.co_filename and os.getpid() == parent and next(calls) == int(sys.argv[4]):
+        os.kill(parent, signal.SIGKILL)
 options = Options(tuning=Tuning(first_budget=100_000, slice_ticks=1_000_000))
-print(flush=True)
-print(count_in_cubes(exactmc.read(sys.argv[1]), options, Monitor(), int(sys.argv[3]), None, sys.argv[2]).count)
+formula = exactmc.read(sys.argv[1])
+sys.setprofile(count_call)
+print(count_in_cubes(formula, options, Monitor(), int(sys.argv[3]), None, sys.argv[2]).count)
 """
 
 
 def test_twenty_kills_at_random_moments(tmp_path):
     clauses, rng = formulas.hard(64, seed=2), random.Random(0)
     (tmp_path / "f.cnf").write_text(formulas.dimacs(clauses))
-    codes = []
     for _ in range(20):
-        command = [sys.executable, "-c", RESUME, tmp_path / "f.cnf", tmp_path / "saved", str(rng.randint(1, 3))]
-        with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
-            child.stdout.readline()
-            time.sleep(rng.uniform(0, 0.3))
-            child.kill()
-        codes.append(child.returncode)
-    assert set(codes) <= {0, -signal.SIGKILL} and codes.count(-signal.SIGKILL) >= 10
+        arguments = tmp_path / "f.cnf", tmp_path / "saved", str(rng.randint(1, 3)), str(rng.randrange(4000))
+        assert subprocess.run([sys.executable, "-c", RESUME, *arguments]).returncode == -signal.SIGKILL
     result = run("-q", "-v", "--jobs", 2, "--checkpoint", tmp_path / "saved", tmp_path / "f.cnf")
     assert result.stdout == f"{exactmc.count(clauses)}\n" and "resumed" in result.stderr
 

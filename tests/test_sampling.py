@@ -18,6 +18,7 @@ from conftest import run
 import exactmc
 from exactmc.base.options import Options
 from exactmc.formula import TASKS
+from exactmc.schedule.forms import TABLES, Strategy
 from exactmc.schedule.lanes import TableLane
 from exactmc.simplifier.native import Fate
 
@@ -73,7 +74,8 @@ def test_samples_from_tables_follow_the_weights(task):
         session = forced.session(clauses, n, Options(preprocess=False), **arguments)
         session.answer()
         plan = session.main.plan
-        plan.winner = TableLane(plan.form, plan.orders.best, plan.options.tuning, plan.monitor)
+        strategy = Strategy(plan.form, TABLES, plan.candidates.orders[plan.form].best)
+        session.main.winner = TableLane(strategy, plan.options, plan.monitor)
         assert z_score([tuple(m) for batch in session.samples(10_000, None, ()) for m in batch.lists()], weights) < 6, (
             seed
         )

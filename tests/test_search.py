@@ -18,6 +18,7 @@ import exactmc
 from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.order.native import Decomposition
+from exactmc.schedule.lanes import FOREVER
 from exactmc.schedule.trials import Trials
 
 
@@ -96,19 +97,19 @@ def test_every_strategy_gives_the_count(task):
         options = forced.random_options(rng, heuristic="auto")
         tuning = options.tuning._replace(first_budget=10**7, signed_cost=9, subtracted_lengths=(3,), table_width=-1)
         session = forced.session(clauses, n, options._replace(tuning=tuning), **arguments)
-        plan = session.main.plan = session.main.first_plan()
+        plan = forced.first_plan(session.main)
         plan.hold_trials(10**5)
         for strategy in plan.candidates.strategies():
             plan.ranking = [strategy]
-            plan.stop_lanes()
+            session.main.runner.keep_only(())
             for assume in ([], formulas.signed(rng, rng.sample(range(1, n + 1), 3))):
                 expected = (
                     oracle.count(clauses, n, assume=assume) > 0,
                     oracle.count(clauses, n, assume=assume, **arguments),
                 )
                 if session.main.can_answer(assume):
-                    assert session.main.search(assume, None) == expected, seed
-                if not assume and plan.winner is not None and plan.winner.strategy == strategy:
+                    assert session.main.attempt(assume, FOREVER, credit=0) == expected, seed
+                if not assume and session.main.winner and session.main.winner.strategy == strategy:
                     winners.update([strategy.style, "signed" if strategy.form.is_signed else "plain"])
     assert winners.keys() == {"guided", "advised", "dlcp", "active", "signed", "plain"}
 
@@ -116,10 +117,10 @@ def test_every_strategy_gives_the_count(task):
 def test_trials_put_a_far_better_strategy_first():
     clauses = formulas.renamed(random.Random(0), formulas.grid(14), 196)
     session = forced.session(clauses, None, Options(preprocess=False))
-    plan = session.main.first_plan()
-    trials = Trials(plan.problem.random_model(10**6), session.options, session.monitor)
-    guided = plan.candidates.guided()
-    shuffled = Decomposition(plan.orders.graph, random.Random(0).sample(range(196), 196))
+    plan = forced.first_plan(session.main)
+    trials = Trials(plan.form.problem.random_model(10**6), session.options, session.monitor)
+    guided = plan.candidates.guided(plan.form)
+    shuffled = Decomposition(plan.candidates.orders[plan.form].graph, random.Random(0).sample(range(196), 196))
     assert trials.rank([guided._replace(tree=shuffled), guided], [], 10**7)[0] == guided
 
 
@@ -128,9 +129,8 @@ def test_a_signed_form_counts_what_long_clauses_tie_together():
     rows = [range(start, start + 80) for start in (1, 81, 161)]
     clauses = [*map(list, rows), *([-v, -(v + 1)] for v in range(1, 240, 2))]
     session = forced.session(clauses, None, Options(preprocess=False))
-    plan = session.main.plan = session.main.first_plan()
-    plan.hold_trials(10**6)
-    assert session.answer().count == (3**40 - 1) ** 3 and plan.winner.strategy.form.is_signed
+    forced.first_plan(session.main).hold_trials(10**6)
+    assert session.answer().count == (3**40 - 1) ** 3 and session.main.winner.strategy.form.is_signed
     for batch in session.samples(100, None, ()):
         assert all(set(model).intersection(clause) for model in batch.lists() for clause in clauses)
     assert not session.main.plan.candidates.signed

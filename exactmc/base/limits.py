@@ -6,8 +6,9 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from functools import cache
 from numbers import Real
-from typing import SupportsFloat
+from typing import Any, SupportsFloat
 
 from exactmc.errors import InputError, LimitReached
 
@@ -20,6 +21,9 @@ MAX_MULTIPLIER_DIGITS = 16_000_000
 MAX_JOBS = 100_000
 
 _DEFAULT_SHARE = 0.8  # of the memory that is there: the rest is the system's
+# From macOS's <sys/proc_info.h>: a proc_taskinfo has 96 bytes, and its second word is the resident size.
+_PROC_PIDTASKINFO = 4
+_TASK_INFO_WORDS = 12
 
 
 def parse_size(size: int | str) -> int:
@@ -31,15 +35,36 @@ def parse_size(size: int | str) -> int:
     return amount
 
 
-def memory_in_use() -> tuple[int, int]:
-    """The bytes that this process has mapped, and those of them that are resident."""
+def memory_in_use(pid: int | None = None) -> tuple[int, int]:
+    """The bytes that a process, by default this one, has mapped, and those of them that are resident now."""
+    if sys.platform == "darwin":
+        return _memory_on_macos(pid or os.getpid())
     try:
-        with open("/proc/self/statm", "rb") as file:
+        with open(f"/proc/{pid or 'self'}/statm", "rb") as file:
             mapped, resident = file.read().split()[:2]
         return int(mapped) * resource.getpagesize(), int(resident) * resource.getpagesize()
-    except OSError:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    except OSError:  # without /proc the peak is all that is known, and it errs on the safe side
+        peak = 0 if pid else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
         return peak, peak
+
+
+def _memory_on_macos(pid: int) -> tuple[int, int]:
+    """Its ru_maxrss is the peak, which would not fall when a cache is freed.
+
+    The mapped size is left out: macOS maps hundreds of gigabytes into every process, and enforces no limit on them.
+    """
+    import ctypes
+
+    task_info = (ctypes.c_uint64 * _TASK_INFO_WORDS)()
+    _system_library().proc_pidinfo(pid, _PROC_PIDTASKINFO, ctypes.c_uint64(0), task_info, ctypes.sizeof(task_info))
+    return task_info[1], task_info[1]
+
+
+@cache
+def _system_library() -> Any:
+    import ctypes
+
+    return ctypes.CDLL(None)
 
 
 def growth_limit(size: int | str | None) -> int | None:

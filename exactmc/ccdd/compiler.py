@@ -15,11 +15,9 @@ from exactmc.ccdd.native import NodeWriter
 from exactmc.ccdd.reader import VERSION, read_diagram
 from exactmc.errors import InputError
 from exactmc.formula import Clauses, Formula
-from exactmc.schedule.lanes import SearchLane
+from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.plan import Plan
-from exactmc.schedule.rounds import FOREVER, Schedule
-from exactmc.search.native import Search
+from exactmc.schedule.rounds import Schedule
 from exactmc.simplifier.prelite import prelite, removed_facts
 
 _EXPORTS = {".nnf": export.nnf_lines, ".dot": export.dot_lines}
@@ -75,8 +73,6 @@ def _trace(file: IO[bytes], formula: Formula, options: Options, monitor: Monitor
     schedule = Schedule(formula, options._replace(tuning=tuning), monitor, keep_models=True)
     schedule.avoid_signs()
     satisfiable = schedule.solve().satisfiable
-    plan = schedule.plan
-    assert plan is not None
     checksum = 0
 
     def write(data: bytes) -> None:
@@ -85,23 +81,21 @@ def _trace(file: IO[bytes], formula: Formula, options: Options, monitor: Monitor
         file.write(data)
 
     write(f"ccdd {VERSION} {formula.num_vars} {formula.multiplier}\n".encode())
-    write(b"e %d" % (_write_nodes(plan, write) if satisfiable else BOTTOM))
+    write(b"e %d" % (_write_nodes(schedule, write) if satisfiable else BOTTOM))
     file.write(b" %08x\n" % checksum)
 
 
-def _write_nodes(plan: Plan, write: Callable[[bytes], None]) -> int:
-    """Returns the root."""
-    lane, problem, monitor = plan.winner, plan.problem, plan.monitor
-    assert isinstance(lane, SearchLane)
-    search = Search(problem, {}, plan.options.tuning._replace(truth_table_vars=0))
-    lane.strategy.guide(search, plan.options)
-    del lane
-    plan.retire()
-    monitor.searches.append(search)
-    monitor.enter("writing the trace", search)
-    search.tracer = writer = NodeWriter(write, problem.user_variables())
-    search.start()
-    search.run(FOREVER)
+def _write_nodes(schedule: Schedule, write: Callable[[bytes], None]) -> int:
+    """Returns the root. Truth tables leave no trace, so this search uses none."""
+    assert isinstance(schedule.winner, SearchLane)
+    strategy, options, monitor = schedule.winner.strategy, schedule.options, schedule.monitor
+    problem = strategy.form.problem
+    schedule.reset()
+    lane = SearchLane(strategy, options._replace(tuning=options.tuning._replace(truth_table_vars=0)), monitor)
+    lane.search.tracer = writer = NodeWriter(write, problem.user_variables())
+    monitor.enter("writing the trace", lane)
+    lane.search.start()
+    lane.search.run(FOREVER)
     root = writer.last
     units, equivalences = removed_facts(problem)
     if equivalences:

@@ -39,10 +39,10 @@ class Progress:
 
         text = f"{tqdm.format_interval(now)} {self.monitor.phase}"
         share = 0.0
-        if (search := self.monitor.search) is not None:
+        if (lane := self.monitor.lane) is not None:
             rate = tqdm.format_sizeof(self.monitor.stats()["decisions"] / now)
-            text += f", {rate} decisions/s, cache {tqdm.format_sizeof(search.cache.bytes, 'B', 1024)}"
-            share = search.progress()
+            text += f", {rate} decisions/s, cache {tqdm.format_sizeof(lane.bytes_held(), 'B', 1024)}"
+            share = lane.progress()
         width = _columns() - 1
         if self.bar is None:
             tqdm.monitor_interval = 0

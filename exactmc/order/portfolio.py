@@ -1,25 +1,33 @@
 """Ever better decompositions of one graph: min-fill with other ties, and goatd's where it is installed."""
 
-import threading
+import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from exactmc.base.native import Meter
+from exactmc.order import goatd_process
 from exactmc.order.native import Decomposition, Graph, min_fill
 
-# goatd runs by steps, not by the clock, so that runs repeat. These price its work in ticks, as measured.
-_DISSECTION_TICKS_PER_EDGE = 3000
-_FLOW_TICKS_PER_EDGE_AND_WIDTH = 30
-_FLOW_STEPS = range(8, 201)
-_GOATD_BYTES = 300 << 20  # it aborts the process where an allocation fails
-_GOATD_BYTES_PER_EDGE = 2000
+# Past this many ways to break its ties, min-fill has hardly ever found a better order.
 _MAX_SEEDS = 100
 
-WORTH_A_RESTART = 1  # in a decomposition's cost, so half the work
+# goatd runs by steps, not by the clock, so that runs repeat. These price its work in ticks, as measured.
+_START_TICKS = 5_000_000  # of its process
+_DISSECTION_TICKS_PER_EDGE = 2000
+_FLOW_START_TICKS_PER_EDGE_AND_WIDTH = 240  # FlowCutter begins with two greedy orders
+_FLOW_ITERATION_TICKS_PER_EDGE_AND_ROOT = 50  # the root of the number of vertices
+# FlowCutter's `steps` is a budget, of which an iteration takes sqrt(vertices * 2 * edges) divided by this.
+_FLOW_STEP_DIVISOR = 50
+# goatd's memory is quadratic in the bags that share a vertex. A vertex with more neighbours than this is in nearly
+# every bag anyway, so it is kept from goatd and eliminated last.
+_HUB_DEGREE = 1500
 
 
 class Portfolio:
-    def __init__(self, meter: Meter, graph: Graph, budget: int) -> None:
+    def __init__(self, meter: Meter, graph: Graph, budget: int, worthwhile: float) -> None:
+        """`worthwhile` is the fall in a decomposition's cost for which a lane should start again."""
+        self.worthwhile = worthwhile
         self.meter = meter
         self.graph = graph
         self.best = Decomposition(graph, min_fill(graph, budget))
@@ -27,15 +35,15 @@ class Portfolio:
         self.by_method = {"min-fill": self.best}  # likewise
         self.seed = 0
         self.dissected = False
-        self.flow_steps = 0
+        self.flow_iterations = 0
 
     def improve(self, budget: int, use_goatd: bool) -> None:
         for method, order in self.orders(budget, use_goatd):
             tree = Decomposition(self.graph, order)
             self.best = min(self.best, tree, key=lambda tree: tree.cost)
-            if method not in self.by_method or tree.cost <= self.by_method[method].cost - WORTH_A_RESTART:
+            if method not in self.by_method or tree.cost <= self.by_method[method].cost - self.worthwhile:
                 self.by_method[method] = tree
-        if self.best.cost <= self.settled.cost - WORTH_A_RESTART:
+        if self.best.cost <= self.settled.cost - self.worthwhile:
             self.settled = self.best
 
     def orders(self, budget: int, use_goatd: bool) -> Iterator[tuple[str, list[int]]]:
@@ -44,40 +52,31 @@ class Portfolio:
         while self.meter.ticks < deadline and self.seed < _MAX_SEEDS:
             self.seed += 1
             yield "min-fill", min_fill(self.graph, budget, self.seed)
-        edges = self.graph.num_edges
-        if not use_goatd or self.meter.limits.headroom() < _GOATD_BYTES + _GOATD_BYTES_PER_EDGE * edges:
+        if not use_goatd or budget // 2 <= _START_TICKS or not goatd_process.is_installed():
             return
-        if not self.dissected and _DISSECTION_TICKS_PER_EDGE * edges <= budget // 2:
+        edges, root = self.graph.num_edges, math.sqrt(self.graph.num_vertices)
+        ticks = _START_TICKS + _DISSECTION_TICKS_PER_EDGE * edges
+        if not self.dissected and ticks <= budget // 2:
             self.dissected = True
-            yield from self.from_goatd(_DISSECTION_TICKS_PER_EDGE * edges, order="nested-dissection")
-        step_ticks = _FLOW_TICKS_PER_EDGE_AND_WIDTH * edges * self.best.width + 1
-        steps = min(budget // 2 // step_ticks, _FLOW_STEPS[-1])
-        if steps in _FLOW_STEPS and steps > self.flow_steps:
-            self.flow_steps = steps
-            yield from self.from_goatd(steps * step_ticks, order="flowcutter", steps=steps)
+            yield from self.from_goatd(ticks, order="nested-dissection")
+        start = _START_TICKS + _FLOW_START_TICKS_PER_EDGE_AND_WIDTH * edges * self.best.width
+        each = int(_FLOW_ITERATION_TICKS_PER_EDGE_AND_ROOT * edges * root) + 1
+        iterations = (budget // 2 - start) // each
+        if iterations > 2 * self.flow_iterations:  # a run repeats the iterations of the last, so it must add many
+            self.flow_iterations = iterations
+            steps = iterations * max(int(root * math.sqrt(2 * edges) / _FLOW_STEP_DIVISOR), 1)
+            yield from self.from_goatd(start + iterations * each, order="flowcutter", steps=steps)
 
     def from_goatd(self, ticks: int, **arguments: Any) -> Iterator[tuple[str, list[int]]]:
-        """It cannot be interrupted, so it runs on a thread while this one watches the limits."""
-        try:
-            import goatd
-        except ImportError:
-            return
-        graph = goatd.Graph(self.graph.num_vertices, self.graph.edges())
-        found = []
-
-        def decompose() -> None:
-            try:
-                found.append(goatd.decompose(graph, **arguments))
-            except goatd.Error:
-                return
-
-        thread = threading.Thread(target=decompose, daemon=True)
-        thread.start()
-        while thread.is_alive():
-            thread.join(0.02)
-            self.meter.limits.check()
+        edges = self.graph.edges()
+        degrees = Counter(vertex for edge in edges for vertex in edge)
+        hubs = {vertex for vertex, degree in degrees.items() if degree > _HUB_DEGREE}
+        edges = [edge for edge in edges if hubs.isdisjoint(edge)] if hubs else edges
+        tree = goatd_process.decompose(self.meter.limits, self.graph.num_vertices, edges, **arguments)
         self.meter.ticks += ticks
-        yield from ((arguments["order"], elimination_order(tree.bags, tree.edges)) for tree in found)
+        if tree is not None:
+            order = [vertex for vertex in elimination_order(*tree) if vertex not in hubs]
+            yield arguments["order"], order + sorted(hubs, key=degrees.__getitem__)
 
 
 def elimination_order(bags: list[list[int]], edges: list[tuple[int, int]]) -> list[int]:

@@ -1,8 +1,10 @@
 """Counts that outgrow one core: simplify once, split into parts and cubes, and hand those to an Executor."""
 
+import multiprocessing
 import os
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
+from typing import Any, cast
 
 from exactmc.base.limits import MAX_JOBS
 from exactmc.base.options import Options
@@ -12,9 +14,10 @@ from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger, first_cubes
 from exactmc.parallel.job import finished_job
-from exactmc.parallel.layout import Layout, leader, lineup
+from exactmc.parallel.layout import Layout, leader, whole_shares
 from exactmc.parallel.planner import Planner
-from exactmc.parallel.pools import DaskPool, ExecutorPool, Pool, ProcessPool, SchedulerPool
+from exactmc.parallel.pools import DaskPool, ExecutorPool, Pool, ProcessPool, SchedulerPool, ThreadPool
+from exactmc.schedule import policy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule, answer_to
 
@@ -38,20 +41,18 @@ def count_in_cubes(
         checkpoint = None if path is None else stack.enter_context(closing(Checkpoint(path, formula)))
         schedule = Schedule(formula, options, monitor)
         stack.callback(schedule.reset)
-        work: Ledger | Planner
+        ledger = None
         if checkpoint is not None:
-            if (work := _recorded(schedule, checkpoint)).is_finished:
-                return answer_to(formula, *work.total())
+            if (ledger := _recorded(schedule, checkpoint)).is_finished:
+                return answer_to(formula, *ledger.total())
         elif answer := _count_alone(schedule, for_good=False):
             return answer
-        else:
-            work = Planner(schedule)
         coordinator = Coordinator(_pool(monitor, jobs, executor), options, monitor, checkpoint)
         stack.callback(coordinator.close)
-        if isinstance(work, Planner):
-            work.run(coordinator)
+        if ledger is None:
+            Planner(schedule, coordinator).run()
         else:
-            coordinator.race([work])
+            coordinator.race([ledger])
         while coordinator.winner is None:
             coordinator.step()
         return answer_to(formula, *coordinator.winner.total())
@@ -62,14 +63,11 @@ def _count_alone(schedule: Schedule, for_good: bool) -> Answer | None:
 
     A plan that is to stay `for_good` also waits for the trials, and until simplification no longer pays.
     """
-    meter = schedule.monitor.meter
-    alone_until = meter.ticks + schedule.options.tuning.slice_ticks // 2
-    while not (answer := schedule.search((), None)):
-        if meter.ticks >= alone_until and (schedule.is_settled() or not for_good):
-            assert schedule.plan is not None
-            schedule.plan.stop_lanes()
-            return None
-        schedule.improve()
+    ticks = schedule.options.tuning.slice_ticks // 2 + 1
+    answer = schedule.attempt((), ticks)
+    while not answer and for_good and not policy.is_settled(schedule.known()):
+        answer = schedule.attempt((), ticks)
+    schedule.runner.keep_only(())
     return answer
 
 
@@ -82,7 +80,7 @@ def _recorded(schedule: Schedule, checkpoint: Checkpoint) -> Ledger:
         job = finished_job(*answer)
     else:
         assert schedule.plan is not None
-        strategies = lineup(schedule.plan, schedule.budget, {})
+        strategies = whole_shares(schedule.allowances())
         job = Layout(schedule.plan, leader(strategies).form).job(strategies)
         schedule.monitor.log(f"split: {len(job.parts)} parts, shares {job.shares}")
     schedule.reset()
@@ -93,8 +91,14 @@ def _recorded(schedule: Schedule, checkpoint: Checkpoint) -> Ledger:
 def _pool(monitor: Monitor, jobs: int | None, executor: Executor | str | None) -> Pool:
     if isinstance(executor, str):
         return SchedulerPool(executor, jobs)
+    if hasattr(executor, "get_executor"):  # a Dask client, whose own futures are not those of concurrent.futures
+        executor = cast(Any, executor).get_executor(pure=False)
     if hasattr(executor, "_client") and hasattr(executor, "_kwargs"):
         return DaskPool(executor, jobs)
     if executor is not None:
         return ExecutorPool(executor, jobs)
-    return ProcessPool(monitor.meter.limits, jobs) if jobs and jobs > 1 else Pool(monitor.meter.limits)
+    if jobs is None or jobs == 1:
+        return Pool(monitor.meter.limits)
+    if multiprocessing.current_process().daemon:  # such as a multiprocessing.Pool's worker, which may have no children
+        return ThreadPool(monitor.meter.limits, jobs)
+    return ProcessPool(monitor.meter.limits, jobs)

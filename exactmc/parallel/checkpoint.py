@@ -13,8 +13,9 @@ from exactmc.base.files import checked_path
 from exactmc.errors import InputError, OutputError
 from exactmc.formula import Formula, literals_of
 from exactmc.parallel.cubes import first_cubes
-from exactmc.parallel.job import TABLES, Job, decode
+from exactmc.parallel.job import Job, decode
 from exactmc.parallel.worker import Cube
+from exactmc.schedule.forms import TABLES
 from exactmc.schedule.lanes import Result
 
 VERSION = 1

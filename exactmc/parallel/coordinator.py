@@ -10,9 +10,9 @@ from exactmc.base.options import Options
 from exactmc.errors import Error, LimitReached
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.cubes import Cover, Ledger, Seat
-from exactmc.parallel.job import TABLES
 from exactmc.parallel.pools import Pool
 from exactmc.parallel.worker import Outcome, Reply, Task
+from exactmc.schedule.forms import TABLES
 from exactmc.schedule.monitor import Monitor
 
 _MAX_FAILURES = 3  # of one cube

@@ -120,6 +120,10 @@ class Ledger:
         self.covers = [cover for cover in self.covers if not refuted and cover.part not in self.results]
         self.is_finished = refuted or len(self.results) == self.num_parts
 
+    def can_finish(self) -> bool:
+        """Not if every strategy has given up on some part."""
+        return len({cover.part for cover in self.covers}) + len(self.results) == self.num_parts
+
     def progress(self) -> float:
         """Of the part that is furthest behind, by the cover that is furthest ahead."""
         parts: dict[int, float] = {}

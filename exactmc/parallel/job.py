@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-TABLES = "tables"  # a strategy, beside the styles of search
-
 
 class Part(NamedTuple):
     """Its variables are numbered from 1, and each stands in a clause."""

@@ -1,24 +1,22 @@
 """Turns a plan into jobs: which strategies race, and the independent parts of the form that they count."""
 
+from collections.abc import Mapping
+
 from gmpy2 import mpq
 
-from exactmc.parallel.job import TABLES, Job, Part, finished_job
+from exactmc.parallel.job import Job, Part, finished_job
 from exactmc.parallel.native import into_parts
-from exactmc.schedule.lanes import Form, Strategy
+from exactmc.schedule.forms import TABLES, Form, Strategy
 from exactmc.schedule.plan import Plan
 
-_OWN_PART_VARS = 40  # smaller components share one part
+# Components with fewer variables than this share one part: counting one costs less than sending it.
+_OWN_PART_VARS = 40
 
 
-def lineup(plan: Plan, budget: int, ticks_left: dict[Strategy, float]) -> dict[Strategy, int]:
-    """The plan's strategies and their shares."""
-    if plan.options.heuristic != "auto":
-        return {plan.strategy(plan.options.heuristic == "minfill", ()): 1}
-    shares = plan.shares((), budget, ticks_left)
-    form, orders = plan.candidates.narrowest()
-    if plan.may_join(orders.settled) and form.is_narrow(orders.settled, plan.options.tuning):
-        shares[Strategy(form, TABLES, orders.settled)] = sum(shares.values())
-    return shares
+def whole_shares(allowances: Mapping[Strategy, int]) -> dict[Strategy, int]:
+    """Small integers in about the proportions of the allowances."""
+    least = min(allowances.values())
+    return {strategy: round(ticks / least) for strategy, ticks in allowances.items()}
 
 
 def leader(strategies: dict[Strategy, int]) -> Strategy:
@@ -47,13 +45,14 @@ class Layout:
     def job(self, strategies: dict[Strategy, int]) -> Job:
         """A job has one decomposition: the first that a strategy on this form has. Tables need their own form."""
         plan, form = self.plan, self.form
-        if plan.problem.unsatisfiable:
+        if form.problem.unsatisfiable:
             return finished_job(False, mpq(0))
-        tree = next((each.tree for each in strategies if each.tree and each.form is form), plan.orders.best)
+        trees = [each.tree for each in strategies if each.tree and each.form is form]
+        tree = trees[0] if trees else plan.candidates.orders[form].best
         shares = {each.style: share for each, share in strategies.items() if each.style != TABLES or each.form is form}
         parts = [part._replace(order=[]) for part in self.parts]
         for vertex in tree.order:
             parts[self.groups[vertex + 1]].order.append(self.numbers[vertex + 1] - 1)
-        question = plan.lift.ask(())
+        question = form.ask(())
         assert question is not None
         return Job(str(question.scale), True, [part for part in parts if part.literals], shares)

@@ -1,75 +1,121 @@
-"""Carries the schedule on beside the workers, and hands them new jobs as it finds better ways to count."""
+"""Runs a schedule's lanes on the workers, so that this process can go on simplifying, ordering and holding trials."""
 
-import math
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from exactmc.errors import Error, LimitReached
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger, first_cubes
-from exactmc.parallel.layout import Layout, lineup
-from exactmc.schedule.lanes import Form, Strategy, ticks_left
-from exactmc.schedule.plan import LAST_TURNS, NEAR_ITS_END, Plan
+from exactmc.parallel.layout import Layout, whole_shares
+from exactmc.schedule.forms import Form, Strategy
+from exactmc.schedule.lanes import Lane
 from exactmc.schedule.rounds import Schedule
+from exactmc.schedule.runner import Runner
 from exactmc.simplifier.native import Problem
 from exactmc.simplifier.passes import size
 
-_LAST_TURN_SHARE = 30
-_PREVIEW_SIZE = 0.6  # of the workers' form: a smaller one is handed over in the middle of a round,
-_PREVIEW_SHARE = 20  # if ordering it takes no more than one in this many ticks
+# The workers move to a problem that is still being simplified once it has this share of the size of theirs,
+_EARLY_SIZE = 0.6
+# provided that ordering it takes at most one part in this many of the ticks spent since they last moved.
+_EARLY_SHARE = 20
 
 
-class _Ended(Exception):
-    """The count ended in the middle of a round, with its answer or with this exception's cause."""
+class _PlanningEnded(Exception):
+    """The count is done, or memory is too short for planning, or the workers failed with this exception's cause."""
 
 
-class Planner:
-    def __init__(self, schedule: Schedule) -> None:
-        self.schedule = schedule
-        self.layouts: dict[Form, Layout] = {}
-        self.ledgers: dict[Strategy, Ledger] = {}
-        self.ticks_left: dict[Strategy, float] = {}
-        self.draw_up(schedule.plan)
+class _CubeLane(Lane):
+    """A strategy whose cubes the workers count. All such lanes run side by side, whichever has the turn."""
 
-    def run(self, coordinator: Coordinator) -> None:
-        """Until the count is done, or the memory is too short for planning."""
-        schedule = self.schedule
-        coordinator.race(list(self.ledgers.values()))
-        before = coordinator.ticks - schedule.budget  # this round's was spent alone
-        while coordinator.winner is None:
-            if schedule.is_settled():  # until then, a better plan is likelier than a finished search
-                self.wait(coordinator, before + schedule.budget - coordinator.ticks)
-                for _ in range(LAST_TURNS):
-                    ahead = min(self.ticks_left, key=lambda strategy: self.ticks_left[strategy])
-                    if self.ticks_left[ahead] <= NEAR_ITS_END * schedule.budget:
-                        self.share_out(dict.fromkeys(self.ledgers, 1) | {ahead: _LAST_TURN_SHARE})
-                        self.wait(coordinator, NEAR_ITS_END * schedule.budget)
-            before = coordinator.ticks
-            if coordinator.winner or not self.improve(coordinator):
-                return
-            if set(coordinator.ledgers).isdisjoint(self.ledgers.values()):  # all start anew, with a whole budget
-                before = coordinator.ticks
-            coordinator.race(list(self.ledgers.values()))
+    def __init__(self, strategy: Strategy, ledger: Ledger, planner: "Planner") -> None:
+        super().__init__(strategy, planner.monitor)
+        self.ledger = ledger
+        self.planner = planner
 
-    def wait(self, coordinator: Coordinator, ticks: int) -> None:
-        """Let the workers spend some ticks, and see at what pace each strategy gets on."""
-        until = coordinator.ticks + ticks
-        before = [(ledger.ticks, ledger.progress()) for ledger in self.ledgers.values()]
-        while coordinator.winner is None and coordinator.ticks < until:
+    def run(self, literals: tuple[int, ...], ticks: int) -> None:
+        """Only waits. The answer is the coordinator's to give."""
+        coordinator, until = self.planner.coordinator, self.ticks + ticks
+        while self.ticks < until and self.ledger.can_finish():
+            if coordinator.winner:
+                raise _PlanningEnded
             coordinator.step()
-        self.ticks_left = {
-            strategy: ticks_left(ledger.ticks - spent, progress, ledger.progress()) if progress else math.inf
-            for (strategy, ledger), (spent, progress) in zip(self.ledgers.items(), before, strict=True)
-        }
+        if coordinator.winner:
+            raise _PlanningEnded
+        self.has_given_up = not self.ledger.can_finish()
+        for lane in self.planner.lanes.values():
+            if lane.progress():
+                lane.note_progress()
 
-    def share_out(self, shares: dict[Strategy, int]) -> None:
-        for strategy, ledger in self.ledgers.items():
-            for cover in ledger.covers:
-                cover.share = shares[strategy]
+    @property
+    def ticks(self) -> int:
+        return self.ledger.ticks
 
-    def improve(self, coordinator: Coordinator) -> bool:
-        """One round of the schedule, whose checks of the limits also keep the workers fed. False if it was cut off."""
-        schedule, monitor = self.schedule, self.schedule.monitor
-        limits = monitor.meter.limits
+    def progress(self) -> float:
+        return self.ledger.progress()
+
+    def __str__(self) -> str:
+        return f"counted cubes, {self.strategy}: {self.progress():.2%} done"
+
+
+class Planner(Runner):
+    has_workers = True
+
+    def __init__(self, schedule: Schedule, coordinator: Coordinator) -> None:
+        super().__init__(schedule.options, schedule.monitor)
+        self.schedule = schedule
+        self.coordinator = coordinator
+        self.layouts: dict[Form, Layout] = {}
+        self.shares: dict[Strategy, int] = {}
+        self.size = self.moved_at = 0  # of the workers' problem, and this process's ticks when they moved to it
+
+    def run(self) -> None:
+        """Until the coordinator has a winner, or the memory is too short for planning."""
+        schedule = self.schedule
+        schedule.runner = self
+        try:
+            schedule.solve()
+            # Only a formula that simplification refuted ends here. Its job is finished from the start.
+            self.line_up(schedule.allowances())
+        except _PlanningEnded as ended:
+            if ended.__cause__ is not None:
+                raise ended.__cause__ from ended.__cause__.__cause__
+        schedule.reset()
+        self.layouts.clear()
+
+    def open(self, strategy: Strategy) -> Lane:
+        if strategy.form not in self.layouts:
+            assert self.schedule.plan is not None
+            self.layouts[strategy.form] = Layout(self.schedule.plan, strategy.form)
+            self.size, self.moved_at = self.schedule.plan.size.total, self.monitor.meter.ticks
+        job = self.layouts[strategy.form].job({strategy: 1})
+        self.monitor.retired["jobs"] += 1
+        return _CubeLane(strategy, Ledger(job, first_cubes(job)), self)
+
+    def line_up(self, allowances: Mapping[Strategy, int]) -> None:
+        """A job for each strategy. One that has a job goes on with it."""
+        shares = whole_shares(allowances)
+        if shares == self.shares:
+            return
+        forms = {strategy.form for strategy in shares}
+        self.layouts = {form: layout for form, layout in self.layouts.items() if form in forms}
+        ledgers = []
+        for strategy, share in shares.items():
+            lane = self.lane(strategy)
+            assert isinstance(lane, _CubeLane)
+            ledgers.append(lane.ledger)
+            for cover in lane.ledger.covers:
+                cover.share = share
+        for key, lane in list(self.lanes.items()):
+            if isinstance(lane, _CubeLane) and lane.ledger not in ledgers and not lane.has_given_up:
+                self.lanes.pop(key).close()
+        self.coordinator.race(ledgers)
+        self.shares = shares
+        self.monitor.log("racing: " + "; ".join(f"{strategy}: {share}" for strategy, share in shares.items()))
+
+    @contextmanager
+    def preparing(self) -> Iterator[None]:
+        """Each check of the limits also keeps the workers fed."""
+        coordinator, limits = self.coordinator, self.monitor.meter.limits
         on_check, memory = limits.on_check, limits.memory
 
         def feed() -> None:
@@ -77,47 +123,20 @@ class Planner:
             try:
                 coordinator.exchange(0, busy_here=True)
             except Error as error:
-                raise _Ended from error
+                raise _PlanningEnded from error
             if coordinator.winner:
-                raise _Ended
-
-        def preview(problem: Problem) -> None:
-            budget = schedule.options.tuning.ticks_per_literal * size(problem)
-            if size(problem) < _PREVIEW_SIZE * self.size and monitor.meter.ticks > self.ticks + _PREVIEW_SHARE * budget:
-                self.draw_up(Plan(schedule.formula, problem.copy(), schedule.options, monitor, budget))
-                coordinator.race(list(self.ledgers.values()))
-                monitor.enter("simplifying")
+                raise _PlanningEnded
 
         try:
             limits.on_check, limits.memory = feed, coordinator.pool.memory_here or memory
-            with suppress(LimitReached, MemoryError):  # a time limit is met again at the next check
-                schedule.improve(preview)
-                self.draw_up(schedule.plan)
-                return True
-        except _Ended as ended:
-            if ended.__cause__ is not None:
-                raise ended.__cause__ from ended.__cause__.__cause__
+            feed()
+            yield
+        except (LimitReached, MemoryError):  # a time limit is met again at the coordinator's next check
+            raise _PlanningEnded from None
         finally:
             limits.on_check, limits.memory = on_check, memory
-        schedule.reset()
-        self.layouts.clear()
-        return False
 
-    def draw_up(self, plan: Plan | None) -> None:
-        """A job for each of the plan's strategies. One that has a job goes on with it."""
-        assert plan is not None
-        ledgers = {}
-        shares = lineup(plan, self.schedule.budget, self.ticks_left)
-        self.layouts = {form: self.layouts[form] for form in self.layouts.keys() & {each.form for each in shares}}
-        for strategy, share in shares.items():
-            if strategy.form not in self.layouts:
-                self.layouts[strategy.form] = Layout(plan, strategy.form)
-            if (ledger := self.ledgers.get(strategy)) is None:
-                job = self.layouts[strategy.form].job({strategy: share})
-                ledger = Ledger(job, first_cubes(job))
-                plan.monitor.retired["jobs"] += 1
-            ledgers[strategy] = ledger
-        self.ledgers = ledgers
-        self.share_out(shares)
-        self.size, self.ticks = size(plan.unsplit), plan.monitor.meter.ticks
-        plan.monitor.log("racing: " + "; ".join(f"{strategy}: {share}" for strategy, share in shares.items()))
+    def wants_early(self, problem: Problem) -> bool:
+        ordering = self.options.tuning.ticks_per_literal * size(problem)
+        is_cheap = self.monitor.meter.ticks > self.moved_at + _EARLY_SHARE * ordering
+        return is_cheap and size(problem) < _EARLY_SIZE * self.size

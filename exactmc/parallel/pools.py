@@ -1,4 +1,4 @@
-"""Where slices run: in this process, in local processes, on a Dask cluster, or on the caller's Executor."""
+"""Where slices run: in this process, in local processes or threads, on a Dask cluster, or on the caller's Executor."""
 
 import multiprocessing
 import os
@@ -7,15 +7,15 @@ import sys
 import threading
 import time
 import warnings
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
 from exactmc.base.limits import Limits, memory_in_use
+from exactmc.base.signals import STOPS, stops_held
 from exactmc.errors import Error, LimitReached
 from exactmc.parallel.worker import Outcome, Task, forget, work
 
-_STOPS = signal.SIGINT, signal.SIGTERM, signal.SIGALRM
 _CONNECT_SECONDS = 15
 _MIN_WORKER_BYTES = 30 << 20
 _PLANNER_SHARE = 0.4  # of a worker's memory
@@ -68,16 +68,13 @@ class ProcessPool(Pool):
             _kill(self.executors.pop(slot))
         # Forking spares the caller's script a main guard. The child runs none of the parent's threads' code.
         context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)  # what a handler raises during a fork is lost
         try:
-            with warnings.catch_warnings():
+            with stops_held(), warnings.catch_warnings():
                 warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
                 self.executors[slot] = ProcessPoolExecutor(1, context, _become_worker, (os.getpid(),))
                 future = self.executors[slot].submit(work, task)
         except (OSError, RuntimeError) as error:
             raise Error(f"cannot start a worker process: {error}") from error
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         _close_workers_ends(self.executors[slot])
         return future
 
@@ -102,7 +99,7 @@ def _become_worker(parent: int) -> None:
     """The parent handles Ctrl-C. A worker whose parent was killed ends too."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPS)
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -110,6 +107,32 @@ def _become_worker(parent: int) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+class ThreadPool(Pool):
+    """For a process that may start no others. A search runs without the GIL, so threads use the cores as well."""
+
+    def __init__(self, limits: Limits, jobs: int) -> None:
+        super().__init__(limits)  # each thread measures the whole process against the whole limit
+        self.memory_here = self.memory
+        self.threads = [ThreadPoolExecutor(1) for _ in range(jobs)]
+        self.is_closed = False
+
+    def size(self) -> int:
+        return len(self.threads)
+
+    def submit(self, slot: int, task: Task) -> "Future[Outcome]":
+        return self.threads[slot].submit(work, task, self.stop_if_closed)
+
+    def stop_if_closed(self) -> None:
+        if self.is_closed:
+            raise Error("the count has ended")
+
+    def close(self, run: str) -> None:
+        self.is_closed = True
+        for thread in self.threads:
+            thread.shutdown(cancel_futures=True)
+        forget(run)
 
 
 class ExecutorPool(Pool):

@@ -11,11 +11,13 @@ from gmpy2 import mpz
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options
 from exactmc.order.native import Decomposition, Graph
-from exactmc.parallel.job import TABLES, Job
+from exactmc.parallel.job import Job
 from exactmc.parallel.native import divide
 from exactmc.parallel.sharing import least_ticks, most_bytes
-from exactmc.schedule.lanes import WITH_A_TREE, Form, Result, SearchLane, Strategy, TableLane
+from exactmc.schedule.forms import KINDS, Form, Strategy
+from exactmc.schedule.lanes import Lane, Result, SearchLane, open_lane
 from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.policy import Kind
 from exactmc.search.native import Cache
 from exactmc.simplifier.native import Problem
 
@@ -94,31 +96,27 @@ class _Worker:
         self.jobs: dict[str, Job] = {}
         self.options = options
         self.monitor = Monitor()
-        self.lanes: dict[tuple[str, int, str], SearchLane | TableLane] = {}
+        self.lanes: dict[tuple[str, int, str], Lane] = {}
 
     def keep_only(self, jobs: tuple[str, ...]) -> None:
         self.jobs = {name: job for name, job in self.jobs.items() if name in jobs}
         for key in [key for key in self.lanes if key[0] not in jobs]:
-            if isinstance(lane := self.lanes.pop(key), SearchLane):
-                self.monitor.retire(lane.search)
+            self.lanes.pop(key).close()
 
-    def lane(self, job: str, index: int, strategy: str) -> SearchLane | TableLane:
-        part, meter, tuning = self.jobs[job].parts[index], self.monitor.meter, self.options.tuning
+    def lane(self, job: str, index: int, style: str) -> Lane:
+        part, meter = self.jobs[job].parts[index], self.monitor.meter
         problem = Problem(meter, memoryview(part.literals), part.counted)
         problem.mark_defined(part.defined)
         weights = {variable: (mpz(positive), mpz(negative)) for variable, positive, negative in part.weights}
-        tree = Decomposition(Graph(meter, problem.cnf), part.order)
-        if strategy == TABLES:
-            return TableLane(Form(problem, weights), tree, tuning, self.monitor)
-        guide = tree if strategy in WITH_A_TREE else None
-        return SearchLane(Strategy(Form(problem, weights), strategy, guide), self.options, self.monitor)
+        tree = None if KINDS[style] == Kind.FREE_SEARCH else Decomposition(Graph(meter, problem.cnf), part.order)
+        return open_lane(Strategy(Form(problem, weights), style, tree), self.options, self.monitor)
 
     def slice(self, task: Task) -> Reply:
         key = task.job, task.part, task.strategy
         lane = self.lanes[key] = self.lanes.get(key) or self.lane(*key)
-        if isinstance(lane, TableLane):
+        if not isinstance(lane, SearchLane):  # only a search can be divided
             result = lane.run(task.cube, task.ticks)
-            return Reply({task.cube: result} if result or lane.tables else {})
+            return Reply({} if lane.has_given_up else {task.cube: result})
         search = lane.search
         for dump in task.news:
             search.cache.load(dump)

@@ -2,14 +2,14 @@
 
 import random
 from collections.abc import Iterator
+from contextlib import closing
 
 from exactmc.base.native import Dice, Meter
 from exactmc.errors import InputError
 from exactmc.formula import Formula, literals_of
 from exactmc.sampling.native import Batch, Enumerator, Sampler, TableSampler
-from exactmc.schedule.lanes import SearchLane, TableLane
-from exactmc.schedule.plan import Plan
-from exactmc.schedule.rounds import FOREVER, Schedule
+from exactmc.schedule.lanes import FOREVER, SearchLane, TableLane
+from exactmc.schedule.rounds import Schedule
 
 _MAX_SAMPLES = 8192  # in a batch: the more there are, the more of the descent they share
 _MAX_BITS = 1 << 28
@@ -34,28 +34,30 @@ def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
         raise InputError("cannot sample: every model has the weight 0")
     plan = schedule.plan
     assert plan is not None
-    sampler = _sampler(plan)
+    sampler = _sampler(schedule)
     dice = Dice(random.Random(seed).getrandbits(64))
     plan.monitor.enter("sampling")
     while n:
         size = _batch_size(formula, min(n, _MAX_SAMPLES))
-        batch = Batch(size, formula.num_vars, formula.show, plan.problem.user_variables())
+        batch = Batch(size, formula.num_vars, formula.show, plan.form.problem.user_variables())
         batch.draw_freely(dice, plan.lift.free_weights)
         sampler.fill(batch, dice)
-        batch.lift(plan.problem.record)
+        batch.lift(plan.form.problem.record)
         n -= size
         yield batch
 
 
-def _sampler(plan: Plan) -> Sampler | TableSampler:
+def _sampler(schedule: Schedule) -> Sampler | TableSampler:
     """By the lane that found the count. Tables were freed on the way, so they are joined again."""
-    lane = plan.winner
+    lane, plan = schedule.winner, schedule.plan
+    assert plan is not None
     if isinstance(lane, TableLane):
-        lane = TableLane(lane.form, lane.tree, plan.options.tuning, plan.monitor, keep=True)
-        if lane.run((), FOREVER) and lane.tables is not None:
-            return TableSampler(lane.tables)
+        with closing(TableLane(lane.strategy, schedule.options, schedule.monitor, keep=True)) as kept:
+            if kept.run((), FOREVER) and kept.tables is not None:
+                return TableSampler(kept.tables)
     if not isinstance(lane, SearchLane):
-        lane = plan.search_lane(plan.strategy(True, ()))
+        lane = schedule.runner.lane(next(iter(plan.strategies(has_literals=True))))
+    assert isinstance(lane, SearchLane)
     lane.paused_on = None
     return Sampler(lane.search)
 

@@ -1,20 +1,18 @@
-"""The strategies that might count a problem: its decompositions, its signed form, and the styles of branching."""
-
-import math
+"""The strategies that might count a problem: its forms, their decompositions, and the styles of branching."""
 
 from gmpy2 import mpz
 
 from exactmc.base.options import Options
 from exactmc.order.native import Graph
-from exactmc.order.portfolio import WORTH_A_RESTART, Portfolio
-from exactmc.schedule.lanes import ACTIVE, ADVISED, DLCP, GUIDED, Form, Strategy
+from exactmc.order.portfolio import Portfolio
+from exactmc.schedule import policy
+from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, Form, Strategy
 from exactmc.schedule.monitor import Monitor
 from exactmc.simplifier.native import subtract_long_clauses
 
-_TICKS_PER_NODE = 1000
-_WANING = 0.7  # of the zeal, after a round without a gain
-_LEAST_ZEAL = 0.3
-_CONTENDER = 1.25  # a decomposition's cost, against the least, up to which it is worth a trial
+# A decomposition is worth a trial if its cost is at most this many times the least. The cost is only a bound, and
+# another method's slightly wider tree is often the faster to search.
+_CONTENDER = 1.25
 
 
 class Candidates:
@@ -22,60 +20,69 @@ class Candidates:
         self.form = form
         self.options = options
         self.monitor = monitor
-        self.orders = self.portfolio(form, budget)
-        self.signed: tuple[Form, Portfolio] | None = None
-        self.zeal = 1.0  # the share of a budget that it takes
+        self.orders = {form: self.portfolio(form, budget)}
+        self.signed: Form | None = None
+        self.order_effort = 1.0  # the share of its ticks that ordering takes
         self.may_sign = True
 
     def portfolio(self, form: Form, budget: int) -> Portfolio:
-        return Portfolio(self.monitor.meter, Graph(self.monitor.meter, form.problem.cnf), budget)
+        meter = self.monitor.meter
+        return Portfolio(meter, Graph(meter, form.problem.cnf), budget, policy.WORTH_A_RESTART)
 
-    def improve(self, budget: int) -> None:
-        """Look for better decompositions, unless a search along the best would cost less than the looking."""
-        if self.options.heuristic == "dlcp" or self.orders.best.cost <= math.log2(budget / _TICKS_PER_NODE + 1):
+    def shape(self, form: Form) -> policy.Shape:
+        return form.shape(self.orders[form].best)
+
+    def improve(self, ticks: int) -> None:
+        """Look for better decompositions."""
+        if self.options.heuristic == "dlcp" or not policy.is_worth_a_better_order(self.shape(self.form).cost, ticks):
             return
         self.monitor.enter("ordering")
-        portfolios = [self.orders, *(self.signed or ())[1:]]
-        costs = [orders.best.cost for orders in portfolios]
-        for orders in portfolios:
-            orders.improve(int(budget * self.zeal / len(portfolios)), use_goatd=self.options.heuristic == "auto")
-        gain = max(cost - orders.best.cost for cost, orders in zip(costs, portfolios, strict=True))
-        self.zeal = 1 if gain >= WORTH_A_RESTART else max(self.zeal * _WANING, _LEAST_ZEAL)
-        self.monitor.log(f"ordered: width {self.orders.best.width}")
+        gain = 0.0
+        for orders in self.orders.values():
+            before = orders.best.cost
+            orders.improve(int(ticks * self.order_effort / len(self.orders)), self.options.heuristic == "auto")
+            gain = max(gain, before - orders.best.cost)
+        self.order_effort = policy.next_order_effort(self.order_effort, gain)
+        self.monitor.log(f"ordered: width {self.shape(self.form).width}")
 
     def sign(self, budget: int) -> None:
         """Once: find the signed form, if there is a much narrower one. The problem must have a model."""
         if not self.may_sign:
             return
         self.monitor.enter("ordering")
-        most, size = self.orders.best.cost, self.form.problem.cnf.num_vars
+        original = self.form.problem
+        least, num_vars, best = self.shape(self.form).cost, original.cnf.num_vars, None
         for shortest in self.options.tuning.subtracted_lengths:
-            problem = subtract_long_clauses(self.form.problem, shortest)
-            if problem.cnf.num_vars == size:
+            problem = subtract_long_clauses(original, shortest)
+            if problem.cnf.num_vars == num_vars:
                 continue
-            size = problem.cnf.num_vars
-            signs = dict.fromkeys(range(self.form.problem.cnf.num_vars + 1, size + 1), (mpz(-1), mpz(1)))
-            form = Form(problem, self.form.weights | signs, is_signed=True)
+            num_vars = problem.cnf.num_vars
+            signs = dict.fromkeys(range(original.cnf.num_vars + 1, num_vars + 1), (mpz(-1), mpz(1)))
+            form = Form(problem, self.form.weights | signs, self.form.lift, is_signed=True)
             orders = self.portfolio(form, budget)
-            if orders.best.cost <= self.options.tuning.signed_cost * most:
-                self.signed, most = (form, orders), orders.best.cost
+            if orders.best.cost <= self.options.tuning.signed_cost * least:
+                best, least = (form, orders), orders.best.cost
+        if best is not None:
+            self.orders[best[0]] = best[1]
+            self.signed = best[0]
         self.may_sign = False
 
-    def guided(self) -> Strategy:
-        return Strategy(self.form, GUIDED, self.orders.settled)
+    def guided(self, form: Form) -> Strategy:
+        return Strategy(form, GUIDED, self.orders[form].settled)
 
-    def narrowest(self) -> tuple[Form, Portfolio]:
-        if self.signed and self.signed[1].best.cost <= self.options.tuning.signed_cost * self.orders.best.cost:
-            return self.signed
-        return self.form, self.orders
+    def narrowest(self) -> Form:
+        most = self.options.tuning.signed_cost * self.shape(self.form).cost
+        return self.signed if self.signed and self.shape(self.signed).cost <= most else self.form
 
     def strategies(self) -> list[Strategy]:
-        best = self.orders.settled
-        trees = {round(tree.cost, 1): tree for tree in (*self.orders.by_method.values(), best)}
-        found = [self.guided()]
+        """The searches that are worth a trial."""
+        orders = self.orders[self.form]
+        best = orders.settled
+        trees = {round(tree.cost, 1): tree for tree in (*orders.by_method.values(), best)}
+        found = [self.guided(self.form)]
         found += [Strategy(self.form, GUIDED, tree) for tree in trees.values() if tree.cost <= _CONTENDER * best.cost]
         if self.signed:
-            found.append(Strategy(self.signed[0], GUIDED, self.signed[1].settled))
-        if not self.form.is_narrow(best, self.options.tuning):  # it would take the guided search's lane
+            found.append(self.guided(self.signed))
+        if not policy.is_narrow(self.form.shape(best), self.options.tuning):  # it would displace the guided search
             found.append(Strategy(self.form, ADVISED, best))
         return [*found, Strategy(self.form, DLCP), Strategy(self.form, ACTIVE)]

@@ -1,124 +1,194 @@
-"""The ways to count one problem. Each can be paused, so a plan can let several take turns."""
+"""The ways to count one form. All have one interface, and each can be paused, so that they can take turns."""
 
 import math
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 from gmpy2 import mpz
 
-from exactmc.base.options import Options, Tuning
-from exactmc.order.native import Decomposition
+from exactmc.base.options import Options
+from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, TABLES, Strategy
 from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.policy import is_narrow
 from exactmc.search.native import Search
-from exactmc.simplifier.native import Problem
 from exactmc.tables.native import Tables
 
 Result = tuple[bool, mpz]  # whether there is a model, and the count
-Weights = dict[int, tuple[mpz, mpz]]
 
-# How a search branches. Checkpoints hold these names.
-GUIDED = "guided"  # by depth in a decomposition
-ADVISED = "advised"  # by DLCP and conflict activity, leaning towards a decomposition's top
-DLCP = "dlcp"
-ACTIVE = "active"  # by conflict activity more than by DLCP
-WITH_A_TREE = (GUIDED, ADVISED)
+FOREVER = 1 << 62  # ticks
 
-# By style: what a level of the decomposition costs and what the most conflict activity earns, where DLCP earns 1.
+# By style: what a level of the decomposition costs and what the most conflict activity earns, where the best DLCP
+# value earns 1. Each blend won on some kind of formula in the corpus.
 _BLENDS: dict[str, tuple[float, float]] = {GUIDED: (3, 0.1), ADVISED: (0.1, 1), DLCP: (0, 0.3), ACTIVE: (0, 1.5)}
-_WIDE = 4  # a decomposition with a bag of one in this many variables guides more loosely
+# A decomposition with one in this many variables in a bag says little, so its levels cost only the second figure.
+_WIDE = 4
 _WIDE_DEPTH_WEIGHT = 0.3
+# Tables may take one part in this many of the free memory, which leaves the searches' caches room to grow.
+_TABLE_MEMORY_SHARE = 3
+# A lane's pace is taken over the time since it had this share of its ticks. Progress comes in jumps, so a shorter
+# stretch would be too noisy, and the start of a search says little about the rest.
+_PACE_FROM = 2 / 3
 
 
-class Form:
-    """What a lane counts. A signed form has the plan's count, but by inclusion and exclusion, so not its models."""
+class Lane(ABC):
+    """One way to count one form. The monitor knows it from its making until `close`."""
 
-    def __init__(self, problem: Problem, weights: Weights, is_signed: bool = False) -> None:
-        self.problem = problem
-        self.weights = weights
-        self.is_signed = is_signed
+    def __init__(self, strategy: Strategy, monitor: Monitor) -> None:
+        self.strategy = strategy
+        self.monitor = monitor
+        self.has_given_up = False  # for good, on this strategy
+        self.is_lost = False  # an interrupt destroyed its work, and a new lane must take its place
+        self.round_start = 0  # its ticks when the round began
+        self.history: list[tuple[int, float]] = []  # its ticks and its progress after each turn at this question
+        monitor.lanes.append(self)
 
-    def is_narrow(self, tree: Decomposition, tuning: Tuning) -> bool:
-        """The paper's crossover between min-fill and DLCP."""
-        return tree.width <= min(tuning.crossover_width, self.problem.cnf.num_vars / tuning.crossover_share)
+    @abstractmethod
+    def run(self, literals: tuple[int, ...], ticks: int) -> Result | None:
+        """Count under these literals of the form. None if that takes more than about this many ticks."""
+
+    @property
+    @abstractmethod
+    def ticks(self) -> int:
+        """All that it has spent."""
+
+    @abstractmethod
+    def progress(self) -> float:
+        """A guess at the share of the count that is done."""
+
+    def bytes_held(self) -> int:
+        return 0
+
+    def release_memory(self, at_any_cost: bool) -> bool:
+        """Whether it freed some. Unless `at_any_cost`, it frees only what it can work without."""
+        return False
+
+    def stats(self) -> Mapping[str, int]:
+        return {}
+
+    def follow(self, strategy: Strategy) -> bool:
+        """Change to another strategy of its kind on its form, if it can keep what it has learnt."""
+        return False
+
+    def close(self) -> None:
+        self.monitor.retire(self)
+
+    def note_progress(self) -> None:
+        self.history.append((self.ticks, self.progress()))
+        while len(self.history) > 2 and self.history[1][0] <= _PACE_FROM * self.ticks:
+            del self.history[0]
+
+    def ticks_left(self) -> float:
+        """At its recent pace. It takes two turns to tell."""
+        if len(self.history) < 2:
+            return math.inf
+        (start, before), (end, after) = self.history[0], self.history[-1]
+        return (end - start) * (1 - after) / (after - before) if after > before else math.inf
 
 
-class Strategy(NamedTuple):
-    form: Form
-    style: str
-    tree: Decomposition | None = None
-
-    def __str__(self) -> str:
-        width = "" if self.tree is None else f" at width {self.tree.width}"
-        return f"{self.style}{width}{', signed' if self.form.is_signed else ''}"
-
-    def guide(self, search: Search, options: Options) -> None:
-        tuning, tree = options.tuning, self.tree
-        depth, activity = _BLENDS[self.style]
-        if self.style == GUIDED and tree is not None and _WIDE * tree.width > self.form.problem.cnf.num_vars:
-            depth = _WIDE_DEPTH_WEIGHT
-        # Kernels do not pay under a narrow decomposition.
-        is_narrow = self.style == GUIDED and tree is not None and self.form.is_narrow(tree, tuning)
-        search.steer(tree, depth, activity, "never" if options.kernelize == "auto" and is_narrow else options.kernelize)
-
-
-def ticks_left(ticks: int, before: float, after: float) -> float:
-    """At the pace of a turn that took these ticks from one progress to another."""
-    return ticks * (1 - after) / (after - before) if after > before else math.inf
-
-
-class SearchLane:
+class SearchLane(Lane):
     def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
         self.search = Search(strategy.form.problem, strategy.form.weights, options.tuning)
         self.options = options
-        self.monitor = monitor
-        self.steer(strategy)
-        monitor.searches.append(self.search)
+        super().__init__(strategy, monitor)
+        self.follow(strategy)
 
-    def steer(self, strategy: Strategy) -> None:
-        """To a strategy on the same form. The cache and the learnt clauses stay."""
-        self.strategy = strategy
+    def follow(self, strategy: Strategy) -> bool:
+        """The cache and the learnt clauses stay, and the search starts again from its root."""
         self.paused_on: tuple[int, ...] | None = None
-        self.ticks_left = math.inf  # at the pace of its last turn
-        strategy.guide(self.search, self.options)
+        self.history = []
+        depth_weight, activity_weight = _BLENDS[strategy.style]
+        kernelize = self.options.kernelize
+        if strategy.style == GUIDED and strategy.tree is not None:
+            shape = strategy.form.shape(strategy.tree)
+            if _WIDE * shape.width > shape.num_vars:
+                depth_weight = _WIDE_DEPTH_WEIGHT
+            if kernelize == "auto" and is_narrow(shape, self.options.tuning):
+                kernelize = "never"  # as measured, kernels do not pay under a narrow decomposition
+        self.search.steer(strategy.tree, depth_weight, activity_weight, kernelize)
+        self.strategy = strategy
+        return True
 
-    def run(self, literals: tuple[int, ...], budget: int) -> Result | None:
-        self.monitor.enter("searching", self.search)
+    def run(self, literals: tuple[int, ...], ticks: int) -> Result | None:
+        self.monitor.enter("searching", self)
         resumes, self.paused_on = self.paused_on == literals, None  # an interrupted search cannot be resumed
         if not resumes:
+            self.history = []
             self.search.start(literals)
-        before = self.search.progress()
-        result = self.search.run(budget)
+        result = self.search.run(ticks)
         if result is None:
             self.paused_on = literals
-            self.ticks_left = ticks_left(budget, before, self.search.progress()) if resumes else math.inf
+            self.note_progress()
+        else:
+            self.history = []
         return result
 
+    @property
+    def ticks(self) -> int:
+        return self.search.ticks
+
+    def progress(self) -> float:
+        return self.search.progress()
+
+    def bytes_held(self) -> int:
+        return self.search.cache.bytes
+
+    def release_memory(self, at_any_cost: bool) -> bool:
+        return self.search.release_memory()
+
+    def stats(self) -> Mapping[str, int]:
+        return self.search.stats
+
     def __str__(self) -> str:
-        return f"searched, {self.strategy}: {self.search.progress():.2%} done"
+        return f"searched, {self.strategy}: {self.progress():.2%} done"
 
 
-class TableLane:
-    """Table joins. They take no assumptions, and give up for good where they outgrow their memory."""
+class TableLane(Lane):
+    """Table joins. They take no assumptions, and give up where they outgrow their memory."""
 
-    def __init__(self, form: Form, tree: Decomposition, tuning: Tuning, monitor: Monitor, keep: bool = False) -> None:
-        self.form = form
-        self.tree = tree
-        self.monitor = monitor
-        self.given_up = False
-        self.rows = 0
-        memory = max(min(monitor.meter.limits.headroom() // 3, tuning.table_bytes), 0)
-        self.tables: Tables | None = Tables(form.problem, form.weights, tree, memory, keep)
+    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor, keep: bool = False) -> None:
+        """With `keep` no table is freed, so that samples can be drawn from them."""
+        assert strategy.tree is not None
+        form = strategy.form
+        memory = max(min(monitor.meter.limits.headroom() // _TABLE_MEMORY_SHARE, options.tuning.table_bytes), 0)
+        self.tables: Tables | None = Tables(form.problem, form.weights, strategy.tree, memory, keep)
+        self.rows = self.spent = 0
+        super().__init__(strategy, monitor)
 
-    def run(self, literals: tuple[int, ...], budget: int) -> Result | None:
-        if self.tables is None or literals:
+    def run(self, literals: tuple[int, ...], ticks: int) -> Result | None:
+        assert not literals
+        if self.tables is None:
             return None
-        self.monitor.enter("joining tables")
-        tables, self.tables = self.tables, None  # an interrupted join cannot be resumed
-        result = tables.run(budget)
-        self.monitor.retired["table_rows"] += tables.rows - self.rows
-        self.rows, self.given_up = tables.rows, tables.given_up
-        if not self.given_up:
-            self.tables = tables
+        self.monitor.enter("joining tables", self)
+        tables, before = self.tables, self.monitor.meter.ticks
+        self.tables, self.is_lost = None, True  # an interrupted join cannot be resumed
+        result = tables.run(ticks)
+        self.spent += self.monitor.meter.ticks - before
+        self.rows, self.has_given_up, self.is_lost = tables.rows, tables.given_up, False
+        self.tables = None if self.has_given_up else tables
         return result
 
+    @property
+    def ticks(self) -> int:
+        return self.spent
+
+    def progress(self) -> float:
+        return 0  # the number of joins that are done says nothing of the rest, of which a few cost nearly all
+
+    def bytes_held(self) -> int:
+        return 0 if self.tables is None else self.tables.bytes
+
+    def release_memory(self, at_any_cost: bool) -> bool:
+        if not at_any_cost or self.tables is None:
+            return False
+        self.tables, self.has_given_up = None, True
+        return True
+
+    def stats(self) -> Mapping[str, int]:
+        return {"table_rows": self.rows}
+
     def __str__(self) -> str:
-        return f"joined tables: {self.rows} rows{', too large' if self.given_up else ''}"
+        return f"joined tables, {self.strategy}: {self.rows} rows{', too large' if self.has_given_up else ''}"
+
+
+def open_lane(strategy: Strategy, options: Options, monitor: Monitor) -> Lane:
+    return (TableLane if strategy.style == TABLES else SearchLane)(strategy, options, monitor)

@@ -1,15 +1,17 @@
-"""What a run is doing and has done: its phase, its searches and its statistics."""
+"""What a run is doing and has done: its phase, its open lanes and its statistics."""
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactmc.base.limits import Limits
 from exactmc.base.native import Meter
 from exactmc.errors import LimitReached
-from exactmc.search.native import Search
+
+if TYPE_CHECKING:
+    from exactmc.schedule.lanes import Lane
 
 _ALWAYS_REPORTED = ("decisions", "conflicts", "cache_hits", "kernelizations", "kernel_depth", "evictions")
 
@@ -25,16 +27,16 @@ class Monitor:
         self.log = log or _debug
         self.meter = Meter(Limits())
         self.phase = "reading"
-        self.search: Search | None = None  # the one that is running
-        self.searches: list[Search] = []
-        self.retired: Counter[str] = Counter()
+        self.lane: Lane | None = None  # the one that is running
+        self.lanes: list[Lane] = []
+        self.retired: Counter[str] = Counter()  # the statistics of all but the open lanes
         self.seconds = 0.0
 
     @contextmanager
     def running(self, limits: Limits) -> Iterator[None]:
         """Work under these limits."""
         self.meter.limits = limits
-        limits.release_memory = lambda: any([search.release_memory() for search in self.searches])  # noqa: C419
+        limits.release_memory = self.release_memory
         try:
             yield
         except MemoryError:
@@ -43,13 +45,20 @@ class Monitor:
             self.seconds += limits.elapsed()
             self.meter.limits = Limits()
 
-    def enter(self, phase: str, search: Search | None = None) -> None:
-        self.phase, self.search = phase, search
+    def release_memory(self) -> bool:
+        """Whether any was freed. All caches shrink first, and only then does the largest lane give up its work."""
+        if sum(lane.release_memory(at_any_cost=False) for lane in self.lanes):
+            return True
+        by_size = sorted(self.lanes, key=lambda lane: -lane.bytes_held())
+        return any(lane.release_memory(at_any_cost=True) for lane in by_size)
 
-    def retire(self, search: Search) -> None:
-        self.searches.remove(search)
-        self.retired = _combined(self.retired, search)
-        self.search = None
+    def enter(self, phase: str, lane: "Lane | None" = None) -> None:
+        self.phase, self.lane = phase, lane
+
+    def retire(self, lane: "Lane") -> None:
+        self.lanes.remove(lane)
+        self.retired = _combined(self.retired, lane.stats())
+        self.lane = None
 
     def absorb(self, stats: dict[str, Any]) -> None:
         """Add work that was done elsewhere."""
@@ -57,8 +66,8 @@ class Monitor:
 
     def stats(self) -> dict[str, Any]:
         totals = self.retired
-        for search in self.searches:
-            totals = _combined(totals, search)
+        for lane in self.lanes:
+            totals = _combined(totals, lane.stats())
         counts = dict.fromkeys(_ALWAYS_REPORTED, 0) | dict(totals)
         return counts | {
             "conflicts": self.meter.conflicts + totals["conflicts"],
@@ -67,8 +76,8 @@ class Monitor:
         }
 
 
-def _combined(totals: Counter[str], search: Search) -> Counter[str]:
+def _combined(totals: Counter[str], stats: Mapping[str, int]) -> Counter[str]:
     both = totals.copy()
-    both.update(search.stats)
-    both["kernel_depth"] = max(totals["kernel_depth"], search.stats["kernel_depth"])
+    both.update(stats)
+    both["kernel_depth"] = max(totals["kernel_depth"], stats.get("kernel_depth", 0))
     return both

@@ -1,31 +1,23 @@
-"""The trip from a formula to its count: simplify, order, search and lift, under growing budgets.
+"""The one loop, which carries out the policy's steps: for a count, a Counter's question, a compile, or the workers."""
 
-Short searches alternate with deeper simplification and better orders, so an easy formula never pays
-for a hard one's preparation. Budgets are in ticks, so the same input gives the same run.
-"""
-
+import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from gmpy2 import mpq, mpz
 
 from exactmc.base.options import Options
 from exactmc.formula import Formula, literals_of
-from exactmc.order.portfolio import WORTH_A_RESTART
+from exactmc.schedule import policy
+from exactmc.schedule.forms import Strategy
+from exactmc.schedule.lanes import FOREVER, Lane
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.plan import Plan
-from exactmc.simplifier.lift import unevenly_weighted
+from exactmc.schedule.plan import Plan, size_of
+from exactmc.schedule.policy import Known, LaneFacts, NewRound, Order, Run, Simplify, Size, Trial
+from exactmc.schedule.runner import Runner
+from exactmc.simplifier.lift import Question, unevenly_weighted
 from exactmc.simplifier.native import Problem
-from exactmc.simplifier.passes import Finished, Watcher, simplify_deeply, simplify_lightly, size
-
-_GROWTH = 3
-_ZEAL = 1 / 3  # a technique's budget, as a share of the search's; it falls after each round that gains little
-_ORDER_SHARE = 8
-_TRIAL_SHARE = 18  # of the first budget with trials, for each strategy; it then grows as the root of the budget
-_CLEAR_GAIN = 0.95  # the share of the size that simplification leaves
-_SOME_GAIN = 0.995
-_SUPPORT_GAIN = 0.8
-FOREVER = 1 << 62
+from exactmc.simplifier.passes import Finished, simplify_deeply, simplify_lightly, size
 
 
 class Answer(NamedTuple):
@@ -41,7 +33,7 @@ class Schedule:
     """It may be interrupted anywhere, and asked again. With `keep_models` it eliminates no variable."""
 
     problem: Problem  # as far as it has been simplified, which may be a little further than the plan's
-    ordered: Problem  # the last that a plan was made for, whether that was kept or not
+    ordered: Size  # of the last problem that a plan was made for, whether that plan was kept or not
     finished: Finished
 
     def __init__(self, formula: Formula, options: Options, monitor: Monitor, keep_models: bool = False) -> None:
@@ -49,16 +41,23 @@ class Schedule:
         self.options = options
         self.monitor = monitor
         self.keep_models = keep_models
+        self.runner = Runner(options, monitor)
         self.plan: Plan | None = None
         self.answer: Answer | None = None  # without assumptions
+        self.winner: Lane | None = None  # of the last question
+        self.asked: tuple[int, ...] | None = None  # the question that the lanes are at
         self.budget = 0
         self.round = 1
-        self.zeal = _ZEAL
+        self.prepared: frozenset[type] = frozenset()
+        self.effort_share = 0.0
+        self.is_new_plan = True
+        self.first_plan_ticks = 0  # no count of this formula from scratch can cost less
 
     def reset(self) -> None:
-        plan, self.plan, self.answer = self.plan, None, None
+        plan, self.plan, self.answer, self.winner = self.plan, None, None, None
+        self.runner.keep_only(())
         if plan is not None:
-            plan.retire()
+            plan.end_trials()
 
     def avoid_signs(self) -> None:
         """From now on count only forms that have the formula's models."""
@@ -68,75 +67,142 @@ class Schedule:
             self.options = self.options._replace(tuning=self.options.tuning._replace(subtracted_lengths=()))
 
     def can_answer(self, assumptions: Sequence[int]) -> bool:
-        return self.plan is not None and self.plan.lift.ask(assumptions) is not None
-
-    def is_settled(self) -> bool:
-        """Whether trials have been held, and the last round of simplification gained little."""
-        return self.round >= self.options.tuning.trial_round and (self.zeal < _ZEAL or not self.options.preprocess)
+        return self.plan is not None and self.plan.form.ask(assumptions) is not None
 
     def solve(self) -> Answer:
-        self.answer = self.answer or self.attempt((), FOREVER, improve=True)
+        self.answer = self.answer or self.attempt((), FOREVER)
         assert self.answer is not None
         return self.answer
 
-    def attempt(self, assumptions: Sequence[int], ticks: int, improve: bool) -> Answer | None:
-        """None if it takes more than about this many ticks."""
+    def attempt(self, assumptions: Sequence[int], ticks: int, credit: float = math.inf) -> Answer | None:
+        """None if the answer takes more than about this many ticks. Asked again, it goes on where it was.
+
+        A step of preparation is not cut short at those ticks, but all of them together stay within the credit.
+        """
         meter = self.monitor.meter
-        deadline = meter.ticks + ticks
-        while meter.ticks < deadline:
-            if answer := self.search(assumptions, None if improve else ticks):
-                return answer
-            if improve:
-                self.improve()
-        return None
+        start = meter.ticks
+        if self.plan is None:
+            self.make_first_plan()
+        if self.asked != tuple(assumptions):
+            self.runner.start_round()
+            self.asked = tuple(assumptions)
+        plan = question = None
+        while True:
+            assert self.plan is not None
+            if self.plan is not plan:
+                plan, question = self.plan, self.plan.form.ask(assumptions)
+            assert question is not None, "an assumed variable was eliminated"
+            if question.contradictory or self.plan.form.problem.unsatisfiable:
+                return answer_to(self.formula, False, mpq(0))
+            spent = meter.ticks - start
+            if spent >= ticks:
+                return None
+            known = self.known(bool(question.literals), credit - spent)
+            if self.runner.has_workers:
+                self.runner.line_up(self.allowances())
+            match step := policy.next_step(known):
+                case Run():
+                    if answer := self.run(cast(Strategy, step.lane), question, min(step.ticks, ticks - spent)):
+                        return answer
+                case NewRound():
+                    self.start_round(step)
+                case _:
+                    self.prepare(step, known.credit)
 
-    def search(self, assumptions: Sequence[int], ticks: int | None) -> Answer | None:
-        """One turn of the plan's lanes, by default with the round's budget."""
-        plan = self.plan = self.plan or self.first_plan()
-        question = plan.lift.ask(assumptions)
-        assert question is not None, "an assumed variable was eliminated"
-        result = (False, mpz(0)) if question.contradictory else plan.count(question.literals, ticks or self.budget)
-        return result and answer_to(self.formula, result[0], result[1] * question.scale)
+    def known(self, has_literals: bool = False, credit: float = math.inf) -> Known:
+        assert self.plan is not None
+        lanes = []
+        for strategy, rank in self.plan.strategies(has_literals).items():
+            facts = LaneFacts(strategy, strategy.kind, self.plan.candidates.shape(strategy.form), rank=rank)
+            if (lane := self.runner.find(strategy)) is None:
+                lanes.append(facts)
+            elif not lane.has_given_up:
+                spent, won_last = lane.ticks - lane.round_start, lane is self.winner
+                lanes.append(facts._replace(spent=spent, ticks_left=lane.ticks_left(), won_last=won_last))
+        return Known(
+            lanes,
+            self.budget,
+            self.round,
+            self.prepared,
+            self.effort_share,
+            credit,
+            self.is_new_plan,
+            self.runner.has_workers,
+            self.options.tuning,
+        )
 
-    def first_plan(self) -> Plan:
+    def allowances(self) -> dict[Strategy, int]:
+        """For lanes that run side by side on workers."""
+        return cast(dict[Strategy, int], policy.allowances(self.known()._replace(has_workers=True)))
+
+    def run(self, strategy: Strategy, question: Question, ticks: int) -> Answer | None:
+        lane = self.runner.lane(strategy)
+        result = lane.run(question.literals, ticks)
+        if result is None:
+            self.monitor.log(str(lane))
+            return None
+        self.winner, self.asked = lane, None
+        return answer_to(self.formula, result[0], result[1] * question.scale)
+
+    def start_round(self, step: NewRound) -> None:
+        if step.round != self.round:
+            self.prepared = frozenset()
+        self.round, self.budget, self.is_new_plan = step.round, step.budget, False
+        self.runner.start_round()
+
+    def prepare(self, step: Simplify | Order | Trial, credit: float) -> None:
+        assert self.plan is not None
+        with self.runner.preparing():
+            if isinstance(step, Simplify):
+                self.simplify(step.ticks, credit)
+            elif isinstance(step, Order):
+                self.order(step.ticks)
+            else:
+                self.plan.hold_trials(step.ticks, [lane.strategy for lane in self.runner.lanes.values()])
+        self.prepared |= {type(step)}
+
+    def make_first_plan(self) -> None:
         self.monitor.enter("simplifying")
-        formula = self.formula
-        problem = Problem(self.monitor.meter, literals_of(formula), formula.show, unevenly_weighted(formula))
-        self.budget = max(self.options.tuning.first_budget, self.options.tuning.ticks_per_literal * size(problem))
+        formula, tuning, meter = self.formula, self.options.tuning, self.monitor.meter
+        before = meter.ticks
+        problem = Problem(meter, literals_of(formula), formula.show, unevenly_weighted(formula))
+        self.budget = max(tuning.first_budget, tuning.ticks_per_literal * size(problem))
         if self.options.preprocess:
             simplify_lightly(problem, self.budget // 2, self.keep_models)
-        self.problem, self.ordered, self.finished, self.zeal, self.round = problem, problem, {}, _ZEAL, 1
-        return Plan(formula, problem, self.options, self.monitor, self.budget)
+        self.problem, self.ordered, self.finished = problem, size_of(problem), {}
+        self.round, self.prepared = 1, frozenset()
+        self.effort_share = policy.FULL_EFFORT if self.options.preprocess else 0
+        self.adopt(self.plan_for(problem))
+        self.first_plan_ticks = meter.ticks - before
 
-    def improve(self, watcher: Watcher | None = None) -> None:
-        """Prepare the next round."""
-        plan, budget = self.plan, self.budget * _GROWTH
+    def plan_for(self, problem: Problem, ticks: int | None = None) -> Plan:
+        return Plan(self.formula, problem, self.options, self.monitor, ticks or self.budget)
+
+    def adopt(self, plan: Plan) -> None:
+        self.reset()
+        self.plan, self.is_new_plan = plan, True
+
+    def simplify(self, ticks: int, credit: float) -> None:
+        """On a copy, so that an interrupt leaves nothing half done."""
+
+        def offer(problem: Problem) -> None:
+            if self.runner.wants_early(problem):
+                self.adopt(self.plan_for(problem.copy(), self.options.tuning.ticks_per_literal * size(problem)))
+                self.runner.line_up(self.allowances())
+                self.monitor.enter("simplifying")
+
+        self.monitor.enter("simplifying")
+        problem, finished = self.problem.copy(), self.finished.copy()
+        was_cut_short = simplify_deeply(problem, ticks, self.keep_models, finished, offer, credit)
+        share = policy.next_effort_share(self.effort_share, size_of(self.problem), size_of(problem), was_cut_short)
+        self.problem, self.finished, self.effort_share = problem, finished, share
+
+    def order(self, ticks: int) -> None:
+        """Improve the decompositions: of the latest problem if that has changed enough, or else of the plan's."""
+        plan, latest = self.plan, size_of(self.problem)
         assert plan is not None
-        if self.options.preprocess and self.zeal:
-            self.monitor.enter("simplifying")
-            problem, finished = self.problem.copy(), self.finished.copy()
-            cut_short = simplify_deeply(problem, int(budget * self.zeal), self.keep_models, finished, watcher)
-            left = size(problem) / max(size(self.problem), 1)
-            self.zeal = _ZEAL if left < _CLEAR_GAIN else cut_short * self.zeal / (2 if left < _SOME_GAIN else 4)
-            self.problem, self.finished = problem, finished
-        rival = plan
-        if size(self.problem) < _SOME_GAIN * size(self.ordered) or _has_less_support(self.problem, self.ordered):
-            rival = Plan(self.formula, self.problem, self.options, self.monitor, budget)
-        rival.candidates.improve(budget // _ORDER_SHARE)
-        if rival is not plan and _is_worth_a_new_start(rival, plan):
-            self.reset()
-            self.plan = plan = rival
-        self.ordered = self.problem
-        if (rounds := self.round + 1 - self.options.tuning.trial_round) >= 0:
-            plan.hold_trials(int(budget / _TRIAL_SHARE / _GROWTH ** (rounds / 2)))
-        self.budget, self.round = budget, self.round + 1
-
-
-def _has_less_support(new: Problem, old: Problem) -> bool:
-    return new.num_support < _SUPPORT_GAIN * old.num_support or new.num_hidden < _SUPPORT_GAIN * old.num_hidden
-
-
-def _is_worth_a_new_start(new: Plan, old: Plan) -> bool:
-    """The old plan's caches are lost."""
-    smaller = size(new.unsplit) < _CLEAR_GAIN * size(old.unsplit) or _has_less_support(new.unsplit, old.unsplit)
-    return smaller or new.orders.best.cost <= old.orders.best.cost - WORTH_A_RESTART
+        rival = self.plan_for(self.problem) if policy.is_worth_ordering_anew(latest, self.ordered) else plan
+        rival.candidates.improve(ticks)
+        if rival is not plan and policy.is_worth_a_new_plan(rival.size, rival.cost, plan.size, plan.cost):
+            self.adopt(rival)
+        self.ordered = latest

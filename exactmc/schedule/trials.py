@@ -9,14 +9,19 @@ import math
 from collections.abc import Iterable
 
 from exactmc.base.options import Options
-from exactmc.schedule.lanes import SearchLane, Strategy
+from exactmc.schedule.forms import Strategy
+from exactmc.schedule.lanes import SearchLane
 from exactmc.schedule.monitor import Monitor
 
-# The share of a rung's literals that the next keeps, while the climb has taken fewer than so many decisions
+# The share of a rung's literals that the next rung keeps, while the climb has taken fewer than so many decisions.
+# The steps get smaller as the rungs get harder, because the cost grows exponentially with what is released.
 _STEPS = ((0.75, 1), (0.92, 1000), (0.97, math.inf))
-_BEATEN = 2.5  # times the ticks that the best needed
+# A strategy that needs this many times the ticks of the best is out. Closer results often swap on the next rung.
+_BEATEN = 2.5
+# At most this many strategies stay in the trials, since each holds a solver and a cache.
 _FINALISTS = 3
-_LOYALTY = 0.7  # a strategy in use has work to lose, so its ticks count for less
+# A strategy in use has work to lose, so its ticks count for only this share.
+_LOYALTY = 0.7
 
 
 class _Climber:
@@ -38,7 +43,7 @@ class Trials:
 
     def retire(self) -> None:
         while self.climbers:
-            self.monitor.retire(self.climbers.popitem()[1].lane.search)
+            self.climbers.popitem()[1].lane.close()
 
     def rank(self, strategies: Iterable[Strategy], in_use: Iterable[Strategy], ticks: int) -> list[Strategy]:
         """Those that are not clearly beaten, the best first. Each climbs until it has had `ticks` in all."""
@@ -62,7 +67,7 @@ class Trials:
         self.beaten.update(field[_FINALISTS:])
         del field[_FINALISTS:]
         for strategy in [strategy for strategy in self.climbers if strategy not in field]:
-            self.monitor.retire(self.climbers.pop(strategy).lane.search)
+            self.climbers.pop(strategy).lane.close()
         return field
 
     def climb(self, climber: _Climber, ticks: int) -> None:

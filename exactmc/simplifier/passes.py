@@ -1,5 +1,6 @@
 """Which techniques run, in what order, and for how long. A budget is in ticks, for each technique."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -35,7 +36,10 @@ def size(problem: Problem) -> int:
 
 
 class _Round:
-    def __init__(self, problem: Problem, finished: Finished, watcher: Watcher | None = None) -> None:
+    def __init__(
+        self, problem: Problem, finished: Finished, watcher: Watcher | None = None, total: float = math.inf
+    ) -> None:
+        self.deadline = problem.meter.ticks + total  # of all its techniques together
         self.problem = problem
         self.finished = finished
         self.watcher = watcher
@@ -56,8 +60,10 @@ class _Round:
             technique in self.finished and size(problem) > _RESTS[technique] * self.finished[technique]
         ):
             return True
+        budget = int(min(budget, self.deadline - problem.meter.ticks))
         deadline = problem.meter.ticks + budget
-        technique(problem, budget)
+        if budget >= 0:
+            technique(problem, budget)
         is_done = problem.meter.ticks < deadline
         self.cut_short |= not is_done
         if is_done and technique in _RESTS:
@@ -84,13 +90,20 @@ def simplify_lightly(problem: Problem, budget: int, keep_models: bool) -> None:
 
 
 def simplify_deeply(
-    problem: Problem, budget: int, keep_models: bool, finished: Finished | None = None, watcher: Watcher | None = None
+    problem: Problem,
+    budget: int,
+    keep_models: bool,
+    finished: Finished | None = None,
+    watcher: Watcher | None = None,
+    total: float = math.inf,
 ) -> bool:
     """With the oracle. With `keep_models` this is the paper's PreLite. Returns whether more ticks might gain more.
 
+    All the techniques together take about `total` ticks at most.
+
     The backbone comes first: until it is found, the other techniques work on much that it would remove.
     """
-    deep = _Round(problem, {} if finished is None else finished, watcher)
+    deep = _Round(problem, {} if finished is None else finished, watcher, total)
     sweep = 2 * budget
     for _ in deep.passes():
         deep.run(merge_cycles, budget)

@@ -1,0 +1,74 @@
+"""What a lane counts, and how: a form of the formula, and a strategy on it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gmpy2 import mpz
+
+from exactmc.order.native import Decomposition
+from exactmc.schedule.policy import WORTH_A_RESTART, Kind, Shape
+from exactmc.simplifier.lift import Lift, Question
+from exactmc.simplifier.native import Problem
+
+Weights = dict[int, tuple[mpz, mpz]]
+
+# The styles of counting. Checkpoints hold these names.
+GUIDED = "guided"  # a search that branches by depth in a decomposition
+ADVISED = "advised"  # one that branches by DLCP and conflict activity, leaning towards a decomposition's top
+DLCP = "dlcp"  # one that branches by DLCP more than by conflict activity
+ACTIVE = "active"  # one that branches by conflict activity more than by DLCP
+TABLES = "tables"  # joins along a decomposition
+
+KINDS = {
+    GUIDED: Kind.GUIDED_SEARCH,
+    ADVISED: Kind.GUIDED_SEARCH,
+    DLCP: Kind.FREE_SEARCH,
+    ACTIVE: Kind.FREE_SEARCH,
+    TABLES: Kind.TABLES,
+}
+
+
+class Form:
+    """A problem whose count gives the formula's.
+
+    A signed form has that count by inclusion and exclusion, so it does not have the formula's models. A worker's form
+    has no lift, since only the coordinator needs the user's count.
+    """
+
+    def __init__(self, problem: Problem, weights: Weights, lift: Lift | None = None, is_signed: bool = False) -> None:
+        self.problem = problem
+        self.weights = weights
+        self.lift = lift
+        self.is_signed = is_signed
+
+    def ask(self, assumptions: Sequence[int]) -> Question | None:
+        """None if this form cannot take the assumptions. A signed one could not tell whether they leave a model."""
+        assert self.lift is not None
+        question = self.lift.ask(assumptions)
+        return None if question is None or (self.is_signed and question.literals) else question
+
+    def shape(self, tree: Decomposition) -> Shape:
+        return Shape(self.problem.cnf.num_vars, tree.width, tree.cost)
+
+
+class Strategy(NamedTuple):
+    form: Form
+    style: str
+    tree: Decomposition | None = None
+
+    def __str__(self) -> str:
+        width = "" if self.tree is None else f" at width {self.tree.width}"
+        return f"{self.style}{width}{', signed' if self.form.is_signed else ''}"
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.style]
+
+    def stands_for(self, other: "Strategy") -> bool:
+        """Whether a lane that follows this strategy should go on when the other is asked for.
+
+        Tables lose all their work when they start again, so they change only to a much better decomposition.
+        """
+        if self.style == other.style == TABLES and self.form is other.form and self.tree and other.tree:
+            return other.tree.cost > self.tree.cost - WORTH_A_RESTART
+        return self == other

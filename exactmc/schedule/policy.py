@@ -1,0 +1,281 @@
+"""What to do next, as pure functions of what is known. Every rule of the schedule, and its constants, are here.
+
+Work goes in rounds, each with three times the budget of the last. A round first prepares (simplifies, orders, holds
+trials) and then gives each lane an allowance. So an easy formula never pays for a hard one's preparation, and a lane
+that was wrongly favoured costs a constant factor. Budgets are in ticks, so the same input gives the same run.
+"""
+
+import math
+from collections.abc import Hashable, Sequence
+from enum import Enum
+from typing import NamedTuple
+
+from exactmc.base.options import Tuning
+
+# Each budget is this many times the last, so all earlier rounds together cost half of the present one.
+_GROWTH = 3
+
+# A technique of the simplifier gets this share of the budget while simplifying pays. About ten of them run.
+FULL_EFFORT = 1 / 3
+# A round that leaves less than this share of the size has clearly paid, and one that leaves more than the second
+# has found next to nothing.
+_CLEAR_GAIN = 0.95
+_SOME_GAIN = 0.995
+# The search's cost grows exponentially with the support and with the hidden variables, so a fifth fewer is a gain
+# even if the size stays.
+_SUPPORT_GAIN = 0.8
+
+# Ordering gets one part in this many of the budget: decompositions improve slowly after the first few.
+_ORDER_SHARE = 8
+# After a round without a better decomposition, ordering keeps this share of its effort, down to the second figure.
+_ORDER_WANING = 0.7
+_LEAST_ORDER_EFFORT = 0.3
+# What a node of a guided search costs, roughly. It tells when a search is cheaper than looking for a better order.
+_TICKS_PER_NODE = 1000
+# A decomposition whose cost is lower by this halves the work, which pays for starting a lane again.
+WORTH_A_RESTART = 1
+
+# Each strategy's trial gets one part in this many of the first budget that has trials. With six strategies that is a
+# third of a round. It then grows as the root of the budget, since a longer trial rarely changes the ranking.
+_TRIAL_SHARE = 18
+
+# The searches share a budget in this many parts. One that is unlikely to win gets one part.
+_SHARES = 8
+# A search that needs fewer budgets than this to finish gets most of the next one,
+_IN_SIGHT = 16
+# provided that the other needs this many times as long: estimates are often off by a factor of two or three.
+_CLEAR_LEAD = 4
+# A search with at most this many budgets left gets them at once, up to so many times, because the next round may
+# change the plan and throw its work away.
+_NEAR_ITS_END = 3
+_LAST_TURNS = 2
+
+# What a join spends on each assignment of a bag, as measured. It bounds what tables can cost.
+_TICKS_PER_ROW = 50
+# Tables that are sure to finish within this many budgets get them at once: that is what the next round would cost.
+_SURE_TABLES = 3
+# A formula is long if it has this many variables for each assignment of a bag. Cut at its centroids, it costs a
+# search n log n, where tables would add n numbers of n bits.
+_LONG = 1000
+# The search of a long formula is sure to finish soon, so it gets this many budgets before any more preparation.
+_SURE_SEARCH = 20
+
+# The ticks that a Counter's warm schedule may spend before fresh counts have earned it any: about a third of a second.
+FIRST_CREDIT = 100_000_000
+# For each tick of a fresh count the warm schedule earns this many. Below 1, it cannot double a series' cost.
+_WARM_INCOME = 0.75
+# The income halves with each question in a row that a fresh count answered first, up to this many times.
+_MOST_HALVINGS = 3
+# Within one question the warm schedule may lead by this factor, so that saved credit is not lost on one bad question.
+_WARM_LEAD = 4
+
+
+class Kind(Enum):
+    GUIDED_SEARCH = "a search along a decomposition"
+    FREE_SEARCH = "a search without one"
+    TABLES = "joins along a decomposition"
+
+
+class Shape(NamedTuple):
+    """A form and its best decomposition."""
+
+    num_vars: int
+    width: int
+    cost: float  # log2 of the number of assignments of all bags
+
+
+class LaneFacts(NamedTuple):
+    name: Hashable  # how a step refers to the lane
+    kind: Kind
+    shape: Shape
+    spent: int = 0  # ticks, in this round
+    ticks_left: float = math.inf  # at its recent pace
+    rank: int | None = None  # in the last trials, unless it was beaten or there were none
+    won_last: bool = False  # it answered the previous question
+
+
+class Known(NamedTuple):
+    lanes: Sequence[LaneFacts]  # those that can take the question, at most one of each kind
+    budget: int
+    round: int = 1
+    prepared: frozenset[type] = frozenset()  # the kinds of step that this round has taken
+    effort_share: float = FULL_EFFORT  # of the budget, for each technique of the simplifier; 0 once it has ended
+    credit: float = math.inf  # the ticks that preparation may take
+    is_new_plan: bool = False  # it was made in this round
+    has_workers: bool = False  # the lanes run elsewhere, also while this process prepares
+    tuning: Tuning = Tuning()
+
+
+class Run(NamedTuple):
+    lane: Hashable
+    ticks: int
+
+
+class Simplify(NamedTuple):
+    ticks: int  # for each technique
+
+
+class Order(NamedTuple):
+    ticks: int
+
+
+class Trial(NamedTuple):
+    ticks: int  # for each strategy, with those that it has had
+
+
+class NewRound(NamedTuple):
+    round: int  # the present one again, if the next one's preparation cannot be afforded
+    budget: int
+
+
+Step = Run | Simplify | Order | Trial | NewRound
+
+
+def next_step(known: Known) -> Step:
+    pending = _preparations(known)
+    if pending and known.credit >= known.budget:
+        return pending[0]
+    # Until the plan has settled, a better one is likelier than a finished count, so nobody waits for the workers.
+    if not known.has_workers or is_settled(known):
+        for lane, allowance in _turns(known):
+            if lane.spent < allowance:
+                is_last_turn = lane.ticks_left <= _NEAR_ITS_END * known.budget
+                most = _NEAR_ITS_END * known.budget if is_last_turn else allowance
+                return Run(lane.name, min(allowance - lane.spent, most))
+    if pending or known.credit < _GROWTH * known.budget:
+        return NewRound(known.round, known.budget)
+    return NewRound(known.round + 1, _GROWTH * known.budget)
+
+
+def allowances(known: Known) -> dict[Hashable, int]:
+    """The ticks that each lane may take in this round. Lanes that run side by side share the workers so."""
+    return {lane.name: ticks for lane, ticks in _turns(known)}
+
+
+def is_settled(known: Known) -> bool:
+    """Whether trials have been held, and the last round of simplification gained little."""
+    return known.round >= known.tuning.trial_round and known.effort_share < FULL_EFFORT and not _preparations(known)
+
+
+def _preparations(known: Known) -> list[Simplify | Order | Trial]:
+    """Those that this round has yet to make. The first round has none: the first plan is its preparation."""
+    if known.round == 1:
+        return []
+    steps: list[Simplify | Order | Trial] = []
+    if known.effort_share:
+        steps.append(Simplify(int(known.budget * known.effort_share)))
+    steps.append(Order(known.budget // _ORDER_SHARE))
+    if (rounds := known.round - known.tuning.trial_round) >= 0 and _has_a_choice(known):
+        steps.append(Trial(int(known.budget / _TRIAL_SHARE / _GROWTH ** (rounds / 2))))
+    return [step for step in steps if type(step) not in known.prepared]
+
+
+def _has_a_choice(known: Known) -> bool:
+    return len(known.lanes) > 1 and not any(is_long(lane.shape) for lane in known.lanes)
+
+
+def _turns(known: Known) -> list[tuple[LaneFacts, int]]:
+    """In the order of their turns: lanes, and the ticks that each has had in this round when its turn ends."""
+    budget, lanes = known.budget, {lane.kind: lane for lane in known.lanes}
+    if len(lanes) == 1:
+        return [(known.lanes[0], budget)]
+    guided, free = lanes[Kind.GUIDED_SEARCH], lanes[Kind.FREE_SEARCH]
+    if is_long(guided.shape):
+        return [(guided, _SURE_SEARCH * budget)]
+    shares = _search_shares(known, guided, free)
+    whole = sum(share for _, share in shares)
+    turns = [(lane, max(budget * share // whole, 1)) for lane, share in shares]
+    turns.sort(key=lambda turn: not turn[0].won_last)
+    ahead, allowance = min(turns, key=lambda turn: turn[0].ticks_left)
+    if ahead.ticks_left <= _NEAR_ITS_END * budget:
+        turns.append((ahead, allowance + _LAST_TURNS * _NEAR_ITS_END * budget))
+    tables = lanes.get(Kind.TABLES)
+    if tables is None or tables.shape.width > known.tuning.table_width:
+        return turns
+    if _TICKS_PER_ROW * 2**tables.shape.cost <= min(_SURE_TABLES * budget, ahead.ticks_left):
+        # The search goes first for a moment: propagation often makes it far cheaper than the width suggests.
+        return [(guided, max(budget // _SHARES, 1)), (tables, _SURE_TABLES * budget), *turns]
+    return [*turns, (tables, budget)] if is_narrow(tables.shape, known.tuning) else turns
+
+
+def _search_shares(known: Known, guided: LaneFacts, free: LaneFacts) -> list[tuple[LaneFacts, int]]:
+    """By which search nears its end; failing that by the trials; failing that by the width."""
+    ahead, behind = sorted((guided, free), key=lambda lane: lane.ticks_left)
+    if ahead.ticks_left < min(_IN_SIGHT * known.budget, behind.ticks_left / _CLEAR_LEAD):
+        return [(ahead, _SHARES - 1), (behind, 1)]
+    narrow = is_narrow(guided.shape, known.tuning)
+    if 0 in (guided.rank, free.rank):
+        ahead, behind = (guided, free) if guided.rank == 0 else (free, guided)
+        if narrow and behind is guided:  # trials flatter the free search: their small formulas are narrow for any order
+            return [(free, 1), (guided, 1)]
+        minor = 2 if behind.rank is not None and not narrow else 1
+        return [(ahead, _SHARES - minor), (behind, minor)]
+    if not narrow:
+        return [(guided, 1), (free, 1)]
+    if known.is_new_plan and not known.has_workers:  # most narrow formulas end here, and a second search costs memory
+        return [(guided, 1)]
+    return [(guided, _SHARES - 1), (free, 1)]
+
+
+def is_narrow(shape: Shape, tuning: Tuning) -> bool:
+    """The paper's crossover between min-fill and DLCP."""
+    return shape.width <= min(tuning.crossover_width, shape.num_vars / tuning.crossover_share)
+
+
+def is_long(shape: Shape) -> bool:
+    return shape.num_vars >> shape.width > _LONG
+
+
+def needs_no_trial(shape: Shape, tuning: Tuning) -> bool:
+    """Whether a search along this decomposition is sure to be fast enough."""
+    return shape.cost <= tuning.sure_cost and is_narrow(shape, tuning)
+
+
+class Size(NamedTuple):
+    """Of a problem."""
+
+    total: int  # see simplifier/passes.py
+    num_support: int
+    num_hidden: int
+
+
+def next_effort_share(share: float, before: Size, after: Size, was_cut_short: bool) -> float:
+    """Simplification ends for good once its techniques run to their ends and gain little."""
+    if after.total < _CLEAR_GAIN * before.total:
+        return FULL_EFFORT
+    if not was_cut_short:
+        return 0
+    return share / 2 if after.total < _SOME_GAIN * before.total else share / 4
+
+
+def is_worth_ordering_anew(new: Size, old: Size) -> bool:
+    return new.total < _SOME_GAIN * old.total or _has_less_support(new, old)
+
+
+def is_worth_a_new_plan(new: Size, new_cost: float, old: Size, old_cost: float) -> bool:
+    """Whether the new plan gains enough to pay for losing the old plan's caches."""
+    is_smaller = new.total < _CLEAR_GAIN * old.total or _has_less_support(new, old)
+    return is_smaller or new_cost <= old_cost - WORTH_A_RESTART
+
+
+def _has_less_support(new: Size, old: Size) -> bool:
+    return new.num_support < _SUPPORT_GAIN * old.num_support or new.num_hidden < _SUPPORT_GAIN * old.num_hidden
+
+
+def is_worth_a_better_order(cost: float, ticks: int) -> bool:
+    """Not if a search along the present one would cost less than the looking."""
+    return cost > math.log2(ticks / _TICKS_PER_NODE + 1)
+
+
+def next_order_effort(effort: float, gain: float) -> float:
+    return 1 if gain >= WORTH_A_RESTART else max(effort * _ORDER_WANING, _LEAST_ORDER_EFFORT)
+
+
+def warm_income(fresh_ticks: int, losses: int) -> int:
+    """The credit that a Counter's warm schedule earns when a fresh count took, or was sure to take, these ticks."""
+    return int(_WARM_INCOME * fresh_ticks) >> min(losses, _MOST_HALVINGS)
+
+
+def warm_turn(credit: int, warm_ticks: int, fresh_ticks: int) -> int:
+    """The warm schedule's next turn at a question on which each has spent these ticks."""
+    return min(credit, FIRST_CREDIT + _WARM_LEAD * fresh_ticks - warm_ticks)

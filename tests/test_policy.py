@@ -1,0 +1,140 @@
+"""The schedule's policy, driven with made-up lanes."""
+
+import math
+from collections import Counter
+
+import pytest
+
+from exactmc.schedule import policy
+from exactmc.schedule.policy import Kind, Known, LaneFacts, NewRound, Order, Run, Shape, Simplify, Size, Trial
+
+BUDGET = 8_000_000
+WIDE, NARROW, TINY, LONG = Shape(200, 90, 92), Shape(2000, 30, 33), Shape(2000, 12, 16), Shape(100_000, 2, 20)
+PREPARED = frozenset({Simplify, Order, Trial})
+
+
+def lanes(shape, **changes):
+    """One of each kind. `guided={"rank": 0}` changes a fact."""
+    kinds = {"guided": Kind.GUIDED_SEARCH, "free": Kind.FREE_SEARCH, "tables": Kind.TABLES}
+    return [LaneFacts(name, kind, shape, **changes.get(name, {})) for name, kind in kinds.items()]
+
+
+def one_round(known):
+    """The steps up to and with the next round's start, if no lane finishes."""
+    steps = []
+    while not steps or not isinstance(steps[-1], NewRound):
+        steps.append(step := policy.next_step(known))
+        assert len(steps) < 20
+        if isinstance(step, Run):
+            spend = [lane._replace(spent=lane.spent + step.ticks * (lane.name == step.lane)) for lane in known.lanes]
+            known = known._replace(lanes=spend)
+        else:
+            known = known._replace(prepared=known.prepared | {type(step)})
+    return steps
+
+
+def eighths(known):
+    totals = Counter()
+    for step in one_round(known):
+        if isinstance(step, Run):
+            totals[step.lane] += step.ticks * 8 / known.budget
+    return totals
+
+
+def test_the_first_round_only_counts_and_the_next_is_three_times_as_long():
+    assert one_round(Known(lanes(WIDE), BUDGET)) == [
+        Run("guided", BUDGET // 2),
+        Run("free", BUDGET // 2),
+        NewRound(2, 3 * BUDGET),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("facts", "expected"),
+    [
+        ({"round": 2}, [Simplify, Order]),
+        ({"round": 4}, [Simplify, Order, Trial]),
+        ({"round": 4, "effort_share": 0}, [Order, Trial]),
+        ({"round": 4, "lanes": lanes(WIDE)[:1]}, [Simplify, Order]),
+        ({"round": 4, "lanes": lanes(LONG)}, [Simplify, Order]),
+    ],
+)
+def test_a_round_prepares_before_it_counts(facts, expected):
+    steps = one_round(Known(lanes(WIDE), BUDGET)._replace(**facts))
+    assert [type(step) for step in steps[: len(expected) + 1]] == [*expected, Run]
+
+
+@pytest.mark.parametrize("round_", [1, 2])
+def test_without_credit_nothing_is_prepared_and_the_budget_stays(round_):
+    steps = one_round(Known(lanes(WIDE), BUDGET, round_, credit=BUDGET - 1))
+    assert [type(step) for step in steps[:-1]] == [Run, Run] and steps[-1] == NewRound(round_, BUDGET)
+
+
+@pytest.mark.parametrize(
+    ("made_up", "expected"),
+    [
+        (lanes(WIDE), {"guided": 4, "free": 4}),
+        (lanes(NARROW), {"guided": 7, "free": 1, "tables": 8}),
+        (lanes(TINY), {"guided": 7, "free": 1, "tables": 24}),
+        (lanes(LONG), {"guided": 160}),
+        (lanes(WIDE, free={"rank": 0}), {"guided": 1, "free": 7}),
+        (lanes(WIDE, free={"rank": 0}, guided={"rank": 1}), {"guided": 2, "free": 6}),
+        (lanes(NARROW, free={"rank": 0}), {"guided": 4, "free": 4, "tables": 8}),
+        (lanes(WIDE, guided={"rank": 0}, free={"ticks_left": 10 * BUDGET}), {"guided": 1, "free": 7}),
+        (lanes(WIDE, free={"ticks_left": BUDGET}), {"guided": 1, "free": 7 + 48}),
+        (lanes(WIDE)[1:2], {"free": 8}),
+    ],
+)
+def test_how_lanes_share_a_round(made_up, expected):
+    known = Known(made_up, BUDGET, 5, PREPARED)
+    assert eighths(known) == expected
+    assert {name: ticks * 8 / BUDGET for name, ticks in policy.allowances(known).items()} == expected
+
+
+def test_tables_that_are_sure_to_finish_go_early_unless_a_search_is_nearer_its_end():
+    assert [step[0] for step in one_round(Known(lanes(TINY), BUDGET))[:2]] == ["guided", "tables"]
+    nearer = lanes(TINY, guided={"ticks_left": 1000})
+    assert [step[0] for step in one_round(Known(nearer, BUDGET))][-2] == "tables"
+
+
+def test_a_new_narrow_plan_opens_one_search_and_the_last_winner_goes_first():
+    assert "free" not in eighths(Known(lanes(NARROW), BUDGET, is_new_plan=True))
+    assert policy.next_step(Known(lanes(WIDE, free={"won_last": True}), BUDGET)).lane == "free"
+
+
+def test_workers_are_waited_for_only_once_the_plan_has_settled():
+    known = Known(lanes(WIDE), BUDGET, 4, PREPARED, has_workers=True)
+    assert policy.next_step(known) == NewRound(5, 3 * BUDGET)
+    assert isinstance(policy.next_step(known._replace(effort_share=0.1)), Run)
+
+
+@pytest.mark.parametrize("needs", [10**7, 10**9, 10**11])
+@pytest.mark.parametrize("finisher", ["guided", "free"])
+def test_a_lane_that_lost_the_trials_costs_only_a_constant_factor(finisher, needs):
+    loser = {"guided": "free", "free": "guided"}[finisher]
+    known, totals = Known(lanes(WIDE, **{loser: {"rank": 0}}), BUDGET), Counter()
+    while totals[finisher] < needs:
+        *steps, new_round = one_round(known)
+        for step in steps:
+            totals[step.lane if isinstance(step, Run) else "preparing"] += step.ticks
+        known = known._replace(round=new_round.round, budget=new_round.budget)
+    assert totals.total() < 40 * needs
+
+
+def test_simplification_wanes_and_ends():
+    def after(total, was_cut_short):
+        return policy.next_effort_share(0.2, Size(1000, 50, 0), Size(total, 50, 0), was_cut_short)
+
+    assert [after(900, False), after(980, True), after(1000, True), after(1000, False)] == [1 / 3, 0.1, 0.05, 0]
+
+
+def test_a_new_plan_must_pay_for_the_lost_caches():
+    old = Size(1000, 100, 100)
+    verdicts = [(Size(990, 100, 100), 30), (Size(900, 100, 100), 30), (Size(1000, 70, 100), 30), (old, 29)]
+    assert [policy.is_worth_a_new_plan(size, cost, old, 30) for size, cost in verdicts] == [False, True, True, True]
+
+
+def test_the_warm_schedule_never_outspends_its_credit():
+    assert policy.warm_turn(5, 0, 10**9) == 5
+    assert policy.warm_turn(math.inf, policy.FIRST_CREDIT, 0) == 0
+    assert 1000 > policy.warm_income(1000, 0) > policy.warm_income(1000, 1) > policy.warm_income(1000, 99) > 0
