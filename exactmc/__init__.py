@@ -1,21 +1,18 @@
 """An exact model counter: ``exactmc.count([[1, 2], [-1, 3]])`` is 4."""
 
 import importlib
+import os
+from importlib.machinery import EXTENSION_SUFFIXES
 from typing import TYPE_CHECKING
+
+from exactmc.errors import Error, InputError, InputWarning, LimitReached, OutputError
 
 __version__ = "0.1.0"
 
-try:
-    from exactmc.api import Counter, count, read, simplify
-except ModuleNotFoundError as error:
-    if not (error.name or "").startswith("exactmc."):
-        raise
+if not any(os.path.exists(f"{__path__[0]}/base/native{suffix}") for suffix in EXTENSION_SUFFIXES):
     raise ImportError(
         "exactmc is not built: run scripts/run or scripts/test in its checkout, or install it with 'pip install .'"
-    ) from None
-
-from exactmc.errors import Error, InputError, InputWarning, LimitReached, OutputError
-from exactmc.formula import Formula
+    )
 
 __all__ = [
     "Counter",
@@ -32,10 +29,19 @@ __all__ = [
 
 if TYPE_CHECKING:
     from exactmc import ccdd as ccdd
+    from exactmc.api import Counter, count, read, simplify
+    from exactmc.formula import Formula
 else:
+    _HOMES = {"Formula": "formula"} | dict.fromkeys(("Counter", "count", "read", "simplify"), "api")
 
     def __getattr__(name: str) -> object:
-        """Counting imports nothing of the diagrams."""
-        if name != "ccdd":
+        """Each name is imported at its first use, so that the command can take hold of signals before that."""
+        if name in ("api", "ccdd", "formula"):
+            return importlib.import_module(f"exactmc.{name}")
+        if name not in _HOMES:
             raise AttributeError(f"module 'exactmc' has no attribute {name!r}")
-        return importlib.import_module("exactmc.ccdd")
+        globals()[name] = getattr(importlib.import_module(f"exactmc.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__, "ccdd"})

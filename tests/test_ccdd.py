@@ -102,6 +102,11 @@ def test_d4s_format(tmp_path):
         assert read_nnf(path, n) == oracle.truth_table(clauses, n), seed
 
 
+def test_d4s_format_without_a_model_has_an_or_node_at_its_root(tmp_path):
+    exactmc.ccdd.compile([[1], [-1]], tmp_path / "f.nnf")
+    assert (tmp_path / "f.nnf").read_text() == "o 1 0\nf 2 0\n1 2 0\n"
+
+
 def test_samples_from_a_diagram_are_uniform(tmp_path):
     for seed, (rng, clauses, n, _, weights) in enumerate(cases("mc", 10)):
         path = compiled(tmp_path / "f.ccdd", clauses, n, forced.random_options(rng, kernelize="always"))

@@ -3,8 +3,10 @@
 import fcntl
 import gzip
 import json
+import math
 import os
 import pty
+import random
 import shutil
 import signal
 import struct
@@ -15,7 +17,7 @@ import termios
 import formulas
 import pytest
 from conftest import COMMAND, ROOT, run
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
 
 import exactmc
 from exactmc.cli import answer
@@ -93,12 +95,43 @@ def test_unreadable_input(tmp_path):
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
 def test_unwritable_output():
-    reading, writing = os.pipe()
-    os.close(reading)
-    with open("/dev/full", "w") as full, open(writing, "w") as pipe:
-        for output, says in ((full, "No space left on device"), (pipe, "Broken pipe")):
-            result = subprocess.run(COMMAND, input=TEXT, stdout=output, stderr=subprocess.PIPE, text=True)
-            assert (result.returncode, result.stderr) == (1, f"error: cannot write to standard output: {says}\n")
+    with open("/dev/full", "w") as full:
+        result = subprocess.run(COMMAND, input=TEXT, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (result.returncode, result.stderr) == (
+        1,
+        "error: cannot write to standard output: No space left on device\n",
+    )
+
+
+def test_a_reader_who_has_had_enough_ends_the_command_quietly(tmp_path):
+    (tmp_path / "f.cnf").write_text("p cnf 600 0\n")
+    with subprocess.Popen(
+        [*COMMAND, "models", tmp_path / "f.cnf"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as child:
+        assert child.stdout.readline().endswith(b"600 0\n")
+        child.stdout.close()
+        assert (child.wait(60), child.stderr.read()) == (-signal.SIGPIPE, b"")
+
+
+@pytest.mark.parametrize("module", ["exactmc", "exactmc.cli.competition"])
+def test_an_interrupt_during_the_imports(module):
+    code = f"""
+import runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(lambda event, given: event == "import" and given[0] == "gmpy2" and signal.raise_signal(signal.SIGINT))
+runpy.run_module({module!r}, run_name="__main__")
+"""
+    result = subprocess.run([sys.executable, "-c", code], input=TEXT, capture_output=True, text=True)
+    assert (result.returncode, result.stdout, result.stderr) == (130, "s UNKNOWN\n", "error: stopped by SIGINT\n")
+
+
+def test_the_rounded_count_is_printed_as_a_float_would_be():
+    rng = random.Random(0)
+    numbers = [rng.uniform(-10, 10) * 10.0 ** rng.randint(-300, 300) for _ in range(2000)]
+    for number in [0, 1, 10, 1000, 0.001, 1e22, 1e23, 9.9999999999999999e5, math.nextafter(1, 0), *numbers]:
+        assert answer.scientific(mpq(number)) == f"{number:.15e}"
+    assert answer.scientific(mpq(-2, 3 * 10**5000)) == "-6.666666666666667e-5001"
+    assert answer.scientific(1 - mpq(1, 10**30)) == "1.000000000000000e+00"
 
 
 def test_a_time_out_in_the_search(hard_file):
@@ -181,8 +214,11 @@ def test_a_stop_neither_waits_for_a_stalled_reader_nor_cuts_a_line(tmp_path):
         child.stdout.read(1)
         child.terminate()
         assert child.wait(60) == 143
-    *models, last = run("models", "--timeout=0.3", tmp_path / "f.cnf").stdout.splitlines()
-    assert last == "s UNKNOWN" and all(model.endswith("600 0") for model in models)
+    with subprocess.Popen([*COMMAND, "models", tmp_path / "f.cnf"], stdout=subprocess.PIPE, text=True) as child:
+        first = child.stdout.read(1)
+        child.terminate()
+        *models, last = (first + child.stdout.read()).splitlines()
+    assert models and last == "s UNKNOWN" and all(model.endswith("600 0") for model in models)
 
 
 @pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])

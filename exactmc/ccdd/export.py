@@ -12,7 +12,7 @@ def nnf_lines(diagram: Diagram) -> Iterator[str]:
     """For a diagram without kernels. Node 1 is the root, and literals stand on the arcs of or-nodes."""
     nodes = diagram._nodes
     if diagram._root == BOTTOM:
-        yield "f 1 0"
+        yield from ("o 1 0", "f 2 0", "1 2 0")  # readers of the format expect an or-node at the root
         return
     reachable = [number for number in diagram._reachable() if number > TOP]
     written = [number for number in reachable if nodes[number].kind == "d" or len(nodes[number].children) > 1]

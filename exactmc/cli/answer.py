@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from gmpy2 import mpfr, mpq, mpz
+from gmpy2 import mpq, mpz
 
 from exactmc.schedule.rounds import Answer
 
-_LONG_BITS = 1 << 22
+_LONG_BITS = 1 << 22  # GMP writes the digits of such a number in about a tenth of a second
 
 
 def digits(number: mpz) -> str:
@@ -32,6 +32,17 @@ def log10(count: Any) -> float:
     return math.log10(abs(int(count.numerator))) - math.log10(int(count.denominator))
 
 
+def scientific(count: mpq) -> str:
+    """As ``%.15e`` would print it, at any magnitude. Some releases of gmpy2 format their floats wrongly."""
+    if count == 0:
+        return f"{0:.15e}"
+    exponent = math.floor(log10(count)) - 1  # too low, whichever way the logarithm was rounded
+    while (mantissa := round(abs(count) * mpq(10) ** (15 - exponent))) >= 10**16:
+        exponent += 1
+    text = str(mantissa)
+    return f"{'-' if count < 0 else ''}{text[0]}.{text[1:]}e{exponent:+03d}"
+
+
 def lines(task: str, answer: Answer) -> str:
     count = answer.count
     rows = [
@@ -41,7 +52,7 @@ def lines(task: str, answer: Answer) -> str:
     ]
     if isinstance(count, mpq):
         rows.append(f"c s exact arb frac {digits(count.numerator)}/{digits(count.denominator)}")
-        rows.append(f"c o about {mpfr(count, 64):.15e}")
+        rows.append(f"c o about {scientific(count)}")
     else:
         rows.append(f"c s exact arb int {digits(count)}")
     return "\n".join(rows)

@@ -1,17 +1,21 @@
 """Translates the competition harness's flags and environment to the command line's."""
 
-import argparse
 import os
 
 from exactmc import cli
-from exactmc.cli.arguments import MIN_MEMORY, positive_number
-from exactmc.formula import TASKS
+from exactmc.cli.stop import hold_signals
 
 _MEMORY_SHARE = 0.85  # the harness kills at its limit, and ours may be passed by a tenth
-_SECONDS_TO_SPARE = 0.5
+_SECONDS_TO_SPARE = 0.5  # to print s UNKNOWN and exit before the harness's own limit
 
 
 def main() -> None:
+    hold_signals()
+    import argparse
+
+    from exactmc.cli.arguments import MIN_MEMORY, positive_number
+    from exactmc.formula import TASKS
+
     parser = argparse.ArgumentParser(prog="mcc-run", description="Count as the Model Counting Competition asks.")
     add = parser.add_argument
     add("file", nargs="?", default="-", metavar="FILE", help="default: standard input")

@@ -1,4 +1,4 @@
-"""The command line: turns every way in which a run can end into its lines and its exit code."""
+"""Turns every way in which a run can end into its lines and its exit code."""
 
 import os
 import sys
@@ -10,7 +10,7 @@ from exactmc.base.native import exit_when_out_of_memory
 from exactmc.cli import arguments
 from exactmc.cli.commands import COMMANDS
 from exactmc.cli.run import Run, UsageError
-from exactmc.cli.stop import Stopped, exit_soon
+from exactmc.cli.stop import Stopped, die_of_broken_pipe, exit_soon
 from exactmc.errors import Error, LimitReached
 
 
@@ -35,8 +35,7 @@ def _fail(run: Run, code: int, cause: object) -> NoReturn:
     os._exit(code)
 
 
-def main(argv: Sequence[str] | None = None, refuse_surplus: bool = False) -> NoReturn:
-    """Ends the process without cleaning up: freeing gigabytes would only delay the exit."""
+def run_to_its_end(argv: Sequence[str] | None, refuse_surplus: bool) -> NoReturn:
     run = Run(arguments.parse(sys.argv[1:] if argv is None else argv), refuse_surplus)
     if sys.stdout is None:
         _fail(run, 1, "standard output is closed")
@@ -55,5 +54,8 @@ def main(argv: Sequence[str] | None = None, refuse_surplus: bool = False) -> NoR
         _fail(run, 3, "out of memory")
     except Error as error:
         _fail(run, 2 if isinstance(error, UsageError) else 1, error)
+    except BrokenPipeError:  # the reader has had enough, as `head` does
+        run.progress.clear()
+        die_of_broken_pipe()
     except OSError as error:
         _fail(run, 1, f"cannot write {error.filename or 'to standard output'}: {error.strerror}")

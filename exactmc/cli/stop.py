@@ -4,10 +4,11 @@ import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NoReturn
 
 _LIMIT_SIGNALS = (signal.SIGALRM, signal.SIGXCPU)
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, *_LIMIT_SIGNALS)
-_GRACE_SECONDS = 1.5
+_GRACE_SECONDS = 1.5  # for the last words; the competition's harness kills two seconds after its signal
 
 
 class Stopped(BaseException):
@@ -15,6 +16,18 @@ class Stopped(BaseException):
         at_limit = number in _LIMIT_SIGNALS
         super().__init__("the time limit was reached" if at_limit else f"stopped by {signal.Signals(number).name}")
         self.code = 3 if at_limit else 128 + number
+
+
+def hold_signals() -> None:
+    """Until a Stopper is installed. One that arrives during the imports is then handled like any other."""
+    signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
+
+
+def die_of_broken_pipe() -> NoReturn:
+    """Quietly, as Unix filters do. Python ignores the signal that would have done it."""
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    signal.raise_signal(signal.SIGPIPE)
+    os._exit(128 + signal.SIGPIPE)  # if the parent has blocked it
 
 
 def exit_soon(code: int) -> None:
@@ -35,6 +48,7 @@ class Stopper:
             signal.signal(number, self.handle)
         if timeout:  # for the waits that no check interrupts, such as a pipe's
             signal.setitimer(signal.ITIMER_REAL, min(timeout + 0.1, 1e9))
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)
 
     def handle(self, number: int, _frame: object) -> None:
         self.stop = Stopped(number)
