@@ -1,12 +1,14 @@
 """Differential fuzzing of the counter: all four tasks, random options, 30 to 300 variables.
 
-    python scripts/fuzz_counts.py --seconds 1200 [--seed 0] [--ganak]
+    python scripts/fuzz_counts.py --seconds 1200 [--cases N] [--seed 0] [--ganak]
 
 The reference is Ganak (with --ganak; the extra `bench`) or else a plain enumerating counter. A formula
-on which the two differ is shrunk and printed.
+on which the two differ is shrunk and printed. Each Counter is asked a series of questions. A count that runs out of
+ticks on a formula that the reference could count is reported as a time-out, and more than a few are a failure.
 """
 
 import argparse
+import math
 import random
 import subprocess
 import sys
@@ -31,14 +33,16 @@ from exactmc.base.options import Options, Tuning  # noqa: E402
 from exactmc.formula import TASKS  # noqa: E402
 
 Clauses = list[list[int]]
-CASE_SECONDS = 3
+PEER_SECONDS = 3
+CASE_TICKS = 600_000_000  # about two seconds; ticks make a finding repeat on any machine
+MOST_TIME_OUTS = 0.03  # of the questions: forced options can be very poor ones, such as a cache of no size
 
 
 class Case(NamedTuple):
     clauses: Clauses
     num_vars: int
     task: dict[str, Any]
-    assume: list[int]
+    questions: list[list[int]]  # the assumptions of each
     options: Options
 
 
@@ -49,51 +53,65 @@ def make_case(seed: int) -> Case:
     if rng.random() < 0.8:  # plant a model, for most large random formulas have none
         model = set(formulas.signed(rng, range(1, n + 1)))
         clauses = [c if model.intersection(c) else [-c[0], *c[1:]] for c in clauses]
-        assume = rng.sample(sorted(model), rng.choice((0, 0, 3)))
+        literals = sorted(model)
     else:
-        assume = formulas.signed(rng, rng.sample(range(1, n + 1), rng.choice((0, 2))))
+        literals = formulas.signed(rng, range(1, n + 1))
+    questions = [rng.sample(literals, rng.choice((0, 1, 3))) for _ in range(rng.randint(1, 4))]
     weights = (1, 1, 2, 3, -1, Fraction(3, 10), Fraction(-7, 4)) * 8 + (0,)
     options = forced.random_options(rng)
     tuning = rng.choice((Tuning(), options.tuning._replace(cache_bytes=rng.choice((20_000, 1 << 30)))))
     return Case(
-        clauses, n, formulas.random_task(rng, n, rng.choice(TASKS), weights), assume, options._replace(tuning=tuning)
+        clauses, n, formulas.random_task(rng, n, rng.choice(TASKS), weights), questions, options._replace(tuning=tuning)
     )
 
 
-def by_ganak(case: Case) -> Any:
+def by_ganak(case: Case, assume: list[int]) -> Any:
     """Ganak's weights are doubles, so the weighted tasks are left to the enumerating counter."""
     if "weights" in case.task:
-        return by_enumeration(case)
+        return by_enumeration(case, assume)
     show = [" ".join(map(str, ["c p show", *case.task["show"], 0]))] if "show" in case.task else []
     with tempfile.NamedTemporaryFile("w") as file:
-        file.write(formulas.dimacs(case.clauses + [[x] for x in case.assume], case.num_vars, show))
+        file.write(formulas.dimacs(case.clauses + [[x] for x in assume], case.num_vars, show))
         file.flush()
         command = [sys.executable, str(ROOT / "benchmarks" / "peers.py"), "ganak", file.name]
         try:
             return int(
-                subprocess.run(command, capture_output=True, timeout=CASE_SECONDS, check=True).stdout.split()[-1]
+                subprocess.run(command, capture_output=True, timeout=PEER_SECONDS, check=True).stdout.split()[-1]
             )
         except subprocess.SubprocessError:
             raise oracle.TooHard from None
 
 
-def by_enumeration(case: Case) -> Any:
-    return oracle.count_by_sweep(case.clauses, case.num_vars, assume=case.assume, **case.task)
+def by_enumeration(case: Case, assume: list[int]) -> Any:
+    return oracle.count_by_sweep(case.clauses, case.num_vars, assume=assume, **case.task)
 
 
-def agrees(case: Case, reference: Callable[[Case], Any], totals: Counter[str]) -> bool:
-    try:
-        expected = reference(case)
-        session = forced.session(case.clauses, case.num_vars, case.options, **case.task)
-        with session.running(Limits(CASE_SECONDS)):
-            count = session.answer(case.assume).count
-    except (LimitReached, oracle.TooHard):
-        totals["too hard"] += 1
-        return True
+def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Counter[str]) -> bool:
+    session = forced.session(case.clauses, case.num_vars, case.options, **case.task)
+    meter, limits = session.monitor.meter, Limits()
+
+    def stop_if_late() -> None:
+        if meter.ticks > deadline:
+            raise LimitReached
+
+    limits.on_check = stop_if_late
+    for assume in case.questions:
+        try:
+            expected, deadline = reference(case, assume), meter.ticks + CASE_TICKS
+            with session.running(limits):
+                count = session.answer(assume).count
+        except oracle.TooHard:
+            totals["too hard for the reference"] += 1
+            break
+        except LimitReached:  # the next question then shows whether the Counter is still sound
+            totals["timed out"] += 1
+            continue
+        if count != expected:
+            return False
+        totals.update({"compared": 1, "not zero": expected != 0, session.formula.task: 1})
     stats = session.monitor.stats()
-    totals.update({"compared": 1, "not zero": expected != 0, session.formula.task: 1})
     totals.update({name: stats.get(name, 0) for name in ("conflicts", "kernelizations", "evictions")})
-    return bool(count == expected)
+    return True
 
 
 def shrink(clauses: Clauses, fails: Callable[[Clauses], bool]) -> Clauses:
@@ -113,25 +131,32 @@ def shrink(clauses: Clauses, fails: Callable[[Clauses], bool]) -> Clauses:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seconds", type=float, help="default: 60, unless --cases is given")
+    parser.add_argument("--cases", type=int)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--ganak", action="store_true")
     args = parser.parse_args()
     reference = by_ganak if args.ganak else by_enumeration
     totals: Counter[str] = Counter()
-    deadline = time.monotonic() + args.seconds
-    for seed in range(args.seed, sys.maxsize):
+    deadline = time.monotonic() + (args.seconds or (math.inf if args.cases else 60))
+    for seed in range(args.seed, args.seed + (args.cases or 1 << 60)):
         if time.monotonic() >= deadline:
             break
-        case = make_case(seed)
+        case, time_outs = make_case(seed), totals["timed out"]
         if not agrees(case, reference, totals):
             clauses = shrink(
                 case.clauses, lambda c, case=case: not agrees(case._replace(clauses=c), reference, Counter())
             )
             print(f"seed {seed} gives a wrong count; shrunk:\n{case._replace(clauses=clauses)}")
             return 1
-    print("no finding:", ", ".join(f"{number} {name}" for name, number in sorted(totals.items())))
-    return 0 if totals["compared"] else 1
+        if totals["timed out"] > time_outs:
+            print(f"seed {seed} timed out on a formula that the reference counted")
+    is_too_slow = totals["timed out"] > MOST_TIME_OUTS * totals["compared"]
+    print(
+        "too many time-outs:" if is_too_slow else "no wrong count:",
+        ", ".join(f"{number} {name}" for name, number in sorted(totals.items())),
+    )
+    return 0 if totals["compared"] and not is_too_slow else 1
 
 
 if __name__ == "__main__":

@@ -120,19 +120,20 @@ def check(seed: int) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seconds", type=float, help="default: 60, unless --cases is given")
+    parser.add_argument("--cases", type=int)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     totals: Counter[str] = Counter()
-    deadline = time.monotonic() + args.seconds
-    seed = args.seed
-    while time.monotonic() < deadline:
+    deadline = time.monotonic() + (args.seconds or (float("inf") if args.cases else 60))
+    for seed in range(args.seed, args.seed + (args.cases or 1 << 60)):
+        if time.monotonic() >= deadline:
+            break
         try:
             totals[check(seed)] += 1
         except Exception:
             print(f"seed {seed} is a finding", file=sys.stderr)
             raise
-        seed += 1
     print(f"no finding: {totals['read']} read, {totals['refused']} refused")
     return 0 if totals["read"] and totals["refused"] else 1
 

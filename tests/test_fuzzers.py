@@ -1,4 +1,4 @@
-"""A seeded minute of the two fuzzers."""
+"""The two fuzzers, on their first seeds."""
 
 import runpy
 import subprocess
@@ -7,11 +7,25 @@ import sys
 import pytest
 from conftest import ROOT
 
+from exactmc import LimitReached
+from exactmc.session import Session
 
-@pytest.mark.parametrize(("script", "seconds"), [("fuzz_counts.py", 45), ("fuzz_reader.py", 15)])
-def test_no_finding(script, seconds):
-    result = subprocess.run([sys.executable, ROOT / "scripts" / script, f"--seconds={seconds}"], capture_output=True)
+
+@pytest.mark.parametrize(("script", "cases"), [("fuzz_counts.py", 120), ("fuzz_reader.py", 10_000)])
+def test_no_finding(script, cases):
+    result = subprocess.run([sys.executable, ROOT / "scripts" / script, f"--cases={cases}"], capture_output=True)
     assert result.returncode == 0, result
+
+
+def test_a_time_out_is_no_pass(monkeypatch, capsys):
+    main = runpy.run_path(str(ROOT / "scripts" / "fuzz_counts.py"))["main"]
+
+    def run_out(*_):
+        raise LimitReached
+
+    monkeypatch.setattr(Session, "answer", run_out)
+    monkeypatch.setattr(sys, "argv", ["fuzz_counts.py", "--cases=5"])
+    assert main() == 1 and "timed out on a formula" in capsys.readouterr().out
 
 
 def test_shrinking():

@@ -23,13 +23,18 @@ def test_prime_equivalences():
 def test_literal_substitution(mode):
     """The core is x1 or x7, with 3 models, and x2 and x5 are free."""
     clauses = [[1, -3, 4, 7], [1, 3, 5], *equal(-1, 3), *equal(-4, 3), *equal(-2, -6)]
-    assert exactmc.count(clauses, kernelize=mode, preprocess=False) == 12
+    session = forced.session(clauses, 7, Options(mode, "dlcp", False, forced.LOW))
+    assert session.answer().count == exactmc.count(clauses, kernelize=mode) == 12
+    assert (session.monitor.stats()["equivalences"] >= 3) == (mode == "always")
 
 
 def test_the_diagram_of_the_first_figure():
     low = [[5], [2, 4], *([-2, *clause] for clause in equal(3, -4))]
     high = equal(3, -4) + equal(3, 5)
-    assert exactmc.count(equal(5, 6) + [[1, *c] for c in low] + [[-1, *c] for c in high]) == 8
+    clauses = equal(5, 6) + [[1, *c] for c in low] + [[-1, *c] for c in high]
+    session = forced.session(clauses, 6, Options("always", "dlcp", False, forced.LOW))
+    assert session.answer().count == exactmc.count(clauses) == 8
+    assert session.monitor.stats()["kernel_depth"] >= 2
 
 
 @pytest.mark.parametrize(("mode", "kernels", "equivalences", "depth"), [("never", 0, 0, 0), ("always", 3, 4, 2)])
