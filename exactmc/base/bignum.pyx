@@ -23,7 +23,9 @@ ctypedef void (*Binary)(Big*, const Big*, const Big*) noexcept nogil
 ctypedef void (*Shift)(Big*, const Big*, unsigned long) noexcept nogil
 ctypedef void (*SetAllocator)(void*, void*, void*) noexcept nogil
 
-cdef int SHORT_LIMBS = 16  # up to here a product takes each factor at once
+# Up to this length a product takes each factor at once. Longer numbers are multiplied in a balanced tree, since one
+# after another would be quadratic.
+cdef int SHORT_LIMBS = 16
 
 if gmpy2.mp_limbsize() != 64 or sys.byteorder != "little":
     raise ImportError("exactmc needs a 64-bit little-endian platform")

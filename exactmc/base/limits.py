@@ -12,12 +12,14 @@ from typing import Any, SupportsFloat
 
 from exactmc.errors import InputError, LimitReached
 
+# The limits on input keep every index within 32 bits, and turn a damaged file into an error and not a hang.
 MAX_VARIABLES = 50_000_000
 MAX_LITERALS = 500_000_000
 MAX_BYTES = 8 << 30  # of a file, decompressed
 MAX_LINE_BYTES = 1 << 30
 MAX_WEIGHT_DIGITS = 10_000  # bounds a weight's exponent too
 MAX_MULTIPLIER_DIGITS = 16_000_000
+# More than any cluster has, so a larger number is a mistake.
 MAX_JOBS = 100_000
 
 _DEFAULT_SHARE = 0.8  # of the memory that is there: the rest is the system's

@@ -4,8 +4,11 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
+# The clock is read after this many ticks, which is well under a millisecond.
 cdef Ticks LOOK_INTERVAL = 100_000
+# The limits are checked this often: a stop feels immediate, and taking the GIL costs next to nothing.
 cdef double CHECK_SECONDS = 0.02
+# A smaller allocation cannot pass a memory limit by much, so it does not ask.
 cdef size_t LARGE = 8 << 20
 
 

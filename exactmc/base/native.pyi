@@ -11,5 +11,5 @@ class Meter:
 def exit_when_out_of_memory(code: int, output: bytes, error: bytes) -> None: ...
 
 # rng.pyx
-class Dice:
+class Rng:
     def __init__(self, seed: int) -> None: ...

@@ -11,36 +11,37 @@ HEURISTICS = ("auto", "minfill", "dlcp")
 class Tuning(NamedTuple):
     """Not public. The tests force these low, so that small formulas reach all of the machinery."""
 
-    # ShouldKernelize, and the choice between min-fill and DLCP, as published
+    # ShouldKernelize, and the choice between min-fill and DLCP, as published.
     easy_bound: int = 128
     min_units: int = 48
     crossover_width: int = 128
     crossover_share: int = 7
-    # what `--kernelize auto` changes and adds: see search/gate.pxd
+
+    # `--kernelize auto` tries sooner than the paper, which it can afford because it bounds what failures cost.
     auto_easy_bound: int = 40
     auto_min_units: int = 16
-    kernel_yield: float = 0.08
-    kernel_waste: float = 0.03
-    kernel_refund: float = 2
-    drop_gates: bool = True
+    kernel_yield: float = 0.08  # a core that loses a smaller share of the variables does not pay for being built
+    kernel_waste: float = 0.03  # failed attempts may take this share of the search, which is within the noise
+    kernel_refund: float = 2  # a success pays for this many more attempts, since successes come in runs
+    drop_gates: bool = True  # a trace has no node for a dropped gate, so compiling turns this off
 
-    truth_table_vars: int = 16
-    vectors: bool = True  # if the processor has them
-    mask_vars: int = 62  # see search/components.pyx
-    lookahead_pause: int = 1000
-    eager_rate: float = 0.1
-    reduction_interval: int = 2000
+    truth_table_vars: int = 16  # such a table is 8 KB, which stays in the first-level cache
+    vectors: bool = True  # truth tables use AVX2 if the processor has it
+    mask_vars: int = 62  # a component this small is split with one bit for each variable: see search/components.pyx
+    lookahead_pause: int = 1000  # where probing finds nothing, it slows to once in this many branches
+    eager_rate: float = 0.1  # if more branches than this have no model, the oracle sees each before it is split
+    reduction_interval: int = 2000  # conflicts before learnt clauses are first forgotten, as in Glucose
     subtracted_lengths: tuple[int, ...] = (12, 6)  # each is tried as the least length of a subtracted clause
-    signed_cost: float = 0.85  # the share of the decomposition's cost that a signed form may have
-    sure_cost: float = 28  # a narrow decomposition up to this cost is followed without a trial
-    trial_round: int = 4  # the first with trials
-    table_width: int = 33
-    table_bytes: int = 4 << 30
-    cache_bytes: int = 1 << 42
-    longest_clause: int = 300
-    first_budget: int = 10_000_000  # ticks
-    slice_ticks: int = 50_000_000  # a worker's turn on a cube
-    ticks_per_literal: int = 100  # raises the first budget of a large formula
+    signed_cost: float = 0.85  # a signed form propagates less, so its decomposition may cost only this share
+    sure_cost: float = 28  # a narrow decomposition up to this cost takes seconds, so it is followed without a trial
+    trial_round: int = 4  # the first round with trials; a formula that ends sooner would not earn them back
+    table_width: int = 33  # past this width even sparse tables outgrow the memory
+    table_bytes: int = 4 << 30  # tables that need more have not been seen to finish
+    cache_bytes: int = 1 << 42  # no bound but the memory limit; the tests lower it to force evictions
+    longest_clause: int = 300  # a longer clause is split, as it costs the search its length squared
+    first_budget: int = 10_000_000  # ticks: about what starting the process costs
+    slice_ticks: int = 50_000_000  # a worker's turn on a cube: long against a message, short against a count
+    ticks_per_literal: int = 100  # raises the first budget of a large formula, so that each technique sees all of it
 
 
 class Options(NamedTuple):

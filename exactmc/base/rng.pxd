@@ -3,7 +3,7 @@ from libcpp.random cimport mt19937_64
 
 
 @cython.final
-cdef class Dice:
+cdef class Rng:
     cdef mt19937_64 random
 
     cdef Limb at_most(self, Limb bound) noexcept nogil

@@ -4,7 +4,7 @@ cimport cython
 
 
 @cython.final
-cdef class Dice:
+cdef class Rng:
     def __init__(self, Limb seed):
         self.random = mt19937_64(seed)
 

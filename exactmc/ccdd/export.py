@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from exactmc.ccdd.diagram import BOTTOM, TOP, Diagram
 from exactmc.errors import InputError
 
+# Graphviz takes minutes to lay out a larger picture, and nobody could read it.
 _MAX_DRAWN_NODES = 2000
 
 

@@ -12,7 +12,9 @@ cdef enum:
     BOTTOM = 0
     TOP = 1
 
+# Nodes are handed to Python in blocks of this size, which makes the cost of the call negligible.
 cdef size_t BUFFER_BYTES = 1 << 20
+# A node's number must fit the 32 bits of a cache entry's note.
 cdef int MAX_NODES = 0x7FFFFFF0
 
 

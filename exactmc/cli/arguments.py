@@ -10,6 +10,7 @@ from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options
 from exactmc.errors import InputError
 from exactmc.formula import TASKS
 
+# A smaller limit is surely a size whose unit was left out.
 MIN_MEMORY = 1 << 20
 
 _COMMANDS = {

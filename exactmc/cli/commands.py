@@ -10,6 +10,7 @@ from exactmc.cli.run import Run, UsageError
 from exactmc.formula import checked_literals
 from exactmc.schedule.rounds import Answer
 
+# Printing a longer count takes enough memory to ask the limit first.
 _LONG_COUNT_BITS = 1 << 20
 
 

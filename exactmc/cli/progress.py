@@ -7,7 +7,9 @@ from typing import Any
 from exactmc.base.limits import Limits
 from exactmc.schedule.monitor import Monitor
 
+# A count that ends sooner shows no progress line, and does not pay for importing tqdm.
 _QUIET_SECONDS = 1
+# Often enough to look alive, and seldom enough to read.
 _REFRESH_SECONDS = 0.2
 _USUAL_COLUMNS = 80  # for a terminal that does not know its size
 

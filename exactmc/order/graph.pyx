@@ -4,7 +4,9 @@ cimport cython
 
 from exactmc.formula.native cimport NONE, Cnf
 
+# Clauses become cliques while that makes at most this many pairs for each literal, which keeps the graph linear,
 cdef size_t PAIRS_PER_LITERAL = 20
+# plus this many, which take about a tenth of a second.
 cdef size_t PAIRS_AT_ANY_RATE = 30_000_000
 
 

@@ -9,6 +9,7 @@ from libcpp.vector cimport vector
 from exactmc.formula.native cimport Var, scramble
 from exactmc.base.native cimport Meter, Ticks
 
+# Up to this many vertices the graph is also a bit matrix, which then takes 8 MB.
 cdef int MAX_MATRIX_VERTICES = 8192
 
 

@@ -5,7 +5,9 @@ from libc.math cimport exp2, log2
 
 from exactmc.formula.native cimport NONE
 
-cdef size_t MAX_BAG = 600  # past this, all that is left of the graph is one bag
+# Past this size, all that is left of the graph is one bag. Such a bag guides no search, and its fill is quadratic.
+cdef size_t MAX_BAG = 600
+# A tree is cut again if it has this many bags for each assignment of a bag: see `measure_depths`.
 cdef double LONG_TREE = 16
 
 

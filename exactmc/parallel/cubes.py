@@ -8,16 +8,17 @@ from gmpy2 import mpq, mpz
 
 from exactmc.formula.weights import product
 from exactmc.parallel.job import Job
-from exactmc.parallel.sharing import News
+from exactmc.parallel.sharing import SharedEntries
 from exactmc.parallel.worker import Cube
 from exactmc.schedule.lanes import Result
 
-_NEARBY = 40  # the waiting cubes among which a worker looks for one like its last
+# A worker looks among this many waiting cubes for one like its last. The bound keeps dealing cheap.
+_NEARBY = 40
 
 
 @dataclass
-class Seat:
-    """One worker's place at a cover. Only that worker can resume the search of its cube."""
+class Assignment:
+    """What one worker is doing for a cover. Only that worker can resume the search of its cube."""
 
     cube: Cube = ()
     holds: bool = False  # the cube is open, and not merely its last
@@ -25,7 +26,7 @@ class Seat:
     ticks: int = 0  # on this cube
     stalls: int = 0  # slices too short to get the search on
     failures: int = 0
-    heard: int = 0  # of the cover's news
+    received: int = 0  # the dumps of shared cache entries that it has been sent
 
 
 @dataclass(eq=False)
@@ -35,7 +36,7 @@ class Cover:
     strategy: str
     share: int
     waiting: list[Cube] = field(default_factory=list)  # the last was split off deepest
-    seats: dict[int, Seat] = field(default_factory=dict)  # by slot
+    assignments: dict[int, Assignment] = field(default_factory=dict)  # by slot
     held: int = 0  # cubes
     running: int = 0  # of those
     promised: int = 0  # the pieces that they were asked for
@@ -44,7 +45,7 @@ class Cover:
     done: float = 0  # their share of the part, if all branches were of one size
     ticks: int = 0
     credit: float = 0  # the ticks that it has had, each divided by its share at the time
-    news: News = field(default_factory=News)
+    shared_entries: SharedEntries = field(default_factory=SharedEntries)
 
     def add(self, cubes: dict[Cube, Result | None]) -> None:
         for cube, result in cubes.items():
@@ -57,43 +58,47 @@ class Cover:
 
     def taker(self, idle: list[int]) -> int | None:
         """Of these slots, one that holds a cube; or, if a cube waits, at best one with a warm cache."""
-        seated = [slot for slot in idle if slot in self.seats]
-        holders = [slot for slot in seated if self.seats[slot].holds]
-        takers = holders + seated + idle if self.waiting else holders
+        assigned = [slot for slot in idle if slot in self.assignments]
+        holders = [slot for slot in assigned if self.assignments[slot].holds]
+        takers = holders + assigned + idle if self.waiting else holders
         return takers[0] if takers else None
 
-    def take(self, slot: int) -> Seat:
+    def take(self, slot: int) -> Assignment:
         """Its own cube, or else the nearest to its last; for a newcomer the oldest, which is the largest."""
-        seat = self.seats.get(slot)
-        if seat is None:
-            seat = self.seats[slot] = Seat(self.waiting[0], holds=True)
-        elif not seat.holds:
-            last = seat.cube
+        assignment = self.assignments.get(slot)
+        if assignment is None:
+            assignment = self.assignments[slot] = Assignment(self.waiting[0], holds=True)
+        elif not assignment.holds:
+            last = assignment.cube
             nearest = max(self.waiting[:-_NEARBY:-1], key=lambda cube: _shared(cube, last))
-            seat = self.seats[slot] = Seat(nearest, holds=True, heard=seat.heard)
+            assignment = self.assignments[slot] = Assignment(nearest, holds=True, received=assignment.received)
         else:
-            return seat
-        self.waiting.remove(seat.cube)
+            return assignment
+        self.waiting.remove(assignment.cube)
         self.held += 1
-        return seat
+        return assignment
 
-    def replace(self, seat: Seat, cubes: dict[Cube, Result | None]) -> None:
-        """The seat's cube, by cubes that partition it. The seat keeps the last, if that is open."""
+    def replace(self, assignment: Assignment, cubes: dict[Cube, Result | None]) -> None:
+        """The assignment's cube, by cubes that partition it. The assignment keeps the last, if that is open."""
         self.add(cubes)
-        seat.cube, seat.ticks, seat.stalls = next(reversed(cubes)), 0, 0
-        if cubes[seat.cube] is None:
+        assignment.cube, assignment.ticks, assignment.stalls = next(reversed(cubes)), 0, 0
+        if cubes[assignment.cube] is None:
             self.waiting.pop()
         else:
-            seat.holds = False
+            assignment.holds = False
             self.held -= 1
 
     def vacate(self, slot: int) -> None:
-        if (seat := self.seats.pop(slot)).holds:
-            self.waiting.append(seat.cube)
+        if (assignment := self.assignments.pop(slot)).holds:
+            self.waiting.append(assignment.cube)
             self.held -= 1
 
     def progress(self) -> float:
-        return self.done + sum(seat.progress * 0.5 ** len(seat.cube) for seat in self.seats.values() if seat.holds)
+        return self.done + sum(
+            assignment.progress * 0.5 ** len(assignment.cube)
+            for assignment in self.assignments.values()
+            if assignment.holds
+        )
 
     def is_finished(self) -> bool:
         return not self.waiting and not self.held

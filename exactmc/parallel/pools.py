@@ -16,9 +16,12 @@ from exactmc.base.signals import STOPS, stops_held
 from exactmc.errors import Error, LimitReached
 from exactmc.parallel.worker import Outcome, Task, forget, work
 
+# Enough for a scheduler that is just starting, and short enough for a mistyped address.
 _CONNECT_SECONDS = 15
+# With less, a worker could hold its interpreter but no cache.
 _MIN_WORKER_BYTES = 30 << 20
-_PLANNER_SHARE = 0.4  # of a worker's memory
+# The planning process gets this share of a worker's memory: it holds problems and trials, but no large cache.
+_PLANNER_SHARE = 0.4
 
 
 class Pool:

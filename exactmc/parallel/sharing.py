@@ -3,14 +3,18 @@
 from collections import deque
 from itertools import islice
 
+# A slice passes on at most this much, since every other worker must load it,
 _MOST_BYTES = 4 << 20
+# and at most one part in this many of a worker's memory.
 _MEMORY_SHARE = 64
+# The coordinator keeps the entries of this many full slices. Older ones would reach a worker too late to help.
 _KEPT_SLICES = 2
+# A count that cost less than this is made again sooner than it is sent and loaded.
 _LEAST_TICKS = 500
 
 
 def least_ticks(workers: int) -> int:
-    """What a count must have cost to be passed on. Each worker hears every other, so this keeps the traffic even."""
+    """What a count must have cost to be passed on. Every worker sends to every other, so it grows as the square."""
     return _LEAST_TICKS * workers**2 if workers > 1 else 1 << 62
 
 
@@ -19,7 +23,7 @@ def most_bytes(memory: int | None) -> int:
     return _MOST_BYTES if memory is None else min(memory // _MEMORY_SHARE, _MOST_BYTES)
 
 
-class News:
+class SharedEntries:
     """The latest dumps, each with the slot that sent it. A lost one costs only time."""
 
     def __init__(self) -> None:

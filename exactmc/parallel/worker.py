@@ -40,7 +40,7 @@ class Task(NamedTuple):
     ticks: int
     pieces: int  # if it is not finished, split off this many open cubes
     is_retry: bool
-    news: list[bytes]  # cache entries from the cover's other workers
+    shared_entries: list[bytes]  # cache entries from the cover's other workers
 
 
 class Reply(NamedTuple):
@@ -48,7 +48,7 @@ class Reply(NamedTuple):
 
     cubes: dict[Cube, Result | None]  # the worker is at work on the last
     progress: float = 0  # of the last
-    news: bytes = b""
+    shared_entries: bytes = b""
     started_over: bool = False  # on a cube that had had a slice
 
 
@@ -118,15 +118,15 @@ class _Worker:
             result = lane.run(task.cube, task.ticks)
             return Reply({} if lane.has_given_up else {task.cube: result})
         search = lane.search
-        for dump in task.news:
+        for dump in task.shared_entries:
             search.cache.load(dump)
-        news = search.news = Cache(self.monitor.meter, most_bytes(task.memory))
-        search.news_ticks = least_ticks(task.workers)
+        shared_entries = search.shared_entries = Cache(self.monitor.meter, most_bytes(task.memory))
+        search.sharing_ticks = least_ticks(task.workers)
         starts_over = task.is_retry and lane.paused_on != task.cube  # then it is split, or it might never end
         cube, cubes = task.cube, {}
         if not (result := lane.run(cube, task.ticks)):
             for literal, other in divide(search, task.pieces or int(starts_over)):
                 cubes[(*cube, -literal)] = other
                 cube = lane.paused_on = (*cube, literal)
-        self.monitor.retired["shared_counts"] += news.entries
-        return Reply(cubes | {cube: result}, search.progress(), news.dump(), starts_over)
+        self.monitor.retired["shared_counts"] += shared_entries.entries
+        return Reply(cubes | {cube: result}, search.progress(), shared_entries.dump(), starts_over)

@@ -4,9 +4,10 @@ cimport cython
 from libc.string cimport memcpy
 from libcpp.string cimport string, to_string
 
-from exactmc.base.native cimport BigStack, Dice, big_from_python
+from exactmc.base.native cimport BigStack, Rng, big_from_python
 from exactmc.simplifier.native cimport Record
 
+# Lines are written in blocks of about this size, which spares system calls.
 cdef size_t TEXT_BYTES = 1 << 18
 
 
@@ -19,20 +20,20 @@ cdef class Batch:
         self.origins = [variable - 1 for variable in user_variables]
         self.shown = range(num_vars) if show is None else [variable - 1 for variable in sorted(show)]
 
-    def draw_freely(self, Dice dice not None, weights):
+    def draw_freely(self, Rng rng not None, weights):
         """Draw each of the user's variables as if it were free: by its weights if it has some, else fairly."""
         cdef BigStack numbers = BigStack()
         cdef size_t word
         cdef int sample, var
         for word in range(self.words.size()):
-            self.words[word] = dice.random()
+            self.words[word] = rng.random()
         for variable, (positive, negative) in weights.items():
             numbers.size = 0
             big_from_python(numbers.push(), positive)
             big_from_python(numbers.push(), positive + negative)
             var = variable - 1
             for sample in range(self.size):
-                self.set(var, sample, not dice.draw(&numbers.items[0], &numbers.items[1]))
+                self.set(var, sample, not rng.draw(&numbers.items[0], &numbers.items[1]))
 
     def lift(self, Record record not None):
         cdef int block

@@ -4,15 +4,18 @@ import random
 from collections.abc import Iterator
 from contextlib import closing
 
-from exactmc.base.native import Dice, Meter
+from exactmc.base.native import Meter, Rng
 from exactmc.errors import InputError
 from exactmc.formula import Formula, literals_of
 from exactmc.sampling.native import Batch, Enumerator, Sampler, TableSampler
 from exactmc.schedule.lanes import FOREVER, SearchLane, TableLane
 from exactmc.schedule.rounds import Schedule
 
-_MAX_SAMPLES = 8192  # in a batch: the more there are, the more of the descent they share
+# The more samples a batch has, the more of the descent they share. Past this many that gains little.
+_MAX_SAMPLES = 8192
+# A batch of a formula with many variables is cut to 32 MB.
 _MAX_BITS = 1 << 28
+# Listed models share no work, so their batches only need to spread the cost of a call.
 _MAX_MODELS = 256
 
 
@@ -35,13 +38,13 @@ def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
     plan = schedule.plan
     assert plan is not None
     sampler = _sampler(schedule)
-    dice = Dice(random.Random(seed).getrandbits(64))
+    rng = Rng(random.Random(seed).getrandbits(64))
     plan.monitor.enter("sampling")
     while n:
         size = _batch_size(formula, min(n, _MAX_SAMPLES))
         batch = Batch(size, formula.num_vars, formula.show, plan.form.problem.user_variables())
-        batch.draw_freely(dice, plan.lift.free_weights)
-        sampler.fill(batch, dice)
+        batch.draw_freely(rng, plan.lift.free_weights)
+        sampler.fill(batch, rng)
         batch.lift(plan.form.problem.record)
         n -= size
         yield batch

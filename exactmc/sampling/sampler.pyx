@@ -9,7 +9,7 @@ from libc.stdint cimport INT64_MAX, uint64_t
 from libcpp.algorithm cimport upper_bound
 from libcpp.vector cimport vector
 
-from exactmc.base.native cimport Big, BigStack, Dice, big_set
+from exactmc.base.native cimport Big, BigStack, Rng, big_set
 from exactmc.formula.native cimport HIDDEN, NONE, Lit, Var, lowest_bit, popcount
 from exactmc.sat.native cimport SATISFIABLE, assume, solve_part
 from exactmc.search.native cimport Component, Components, Entry, Mark, Scope, Search, count_of, is_free, pack
@@ -31,7 +31,7 @@ cdef class Sampler:
     cdef Scope scope
     cdef Components components
     cdef Batch batch
-    cdef Dice dice
+    cdef Rng rng
     cdef vector[int] ids
     cdef vector[Step] steps
     cdef vector[int] rows       # by word of a truth table: the models before it
@@ -46,10 +46,10 @@ cdef class Sampler:
         self.numbers.push()
         self.numbers.push()
 
-    def fill(self, Batch batch not None, Dice dice not None):
-        """Draw the problem's variables, in a batch that the dice have filled with fair bits."""
+    def fill(self, Batch batch not None, Rng rng not None):
+        """Draw the problem's variables, in a batch that was filled with fair bits."""
         self.batch = batch
-        self.dice = dice
+        self.rng = rng
         self.ids = range(batch.size)
         self.search.start()
         self.search.deadline = INT64_MAX
@@ -102,7 +102,7 @@ cdef class Sampler:
                 self.give(var, value < 0, step.begin, step.end)
             elif place != NONE and is_free(self.scope, var):
                 for k in range(step.begin, step.end):
-                    self.give(var, not self.dice.draw(&weights[place], &weights[place + 2]), k, k + 1)
+                    self.give(var, not self.rng.draw(&weights[place], &weights[place + 2]), k, k + 1)
         return 0
 
     cdef int visit(self, Component component, int begin, int end) except -1 nogil:
@@ -130,7 +130,7 @@ cdef class Sampler:
             var = self.search.brancher.pick(self.scope, &component)
         big_set(high, self.search.count_part(component, 2 * var))
         for k in range(begin, end):
-            if self.dice.draw(high, total):
+            if self.rng.draw(high, total):
                 self.ids[middle], self.ids[k] = self.ids[k], self.ids[middle]
                 middle += 1
         self.push(component, 2 * var + 1, middle, end)
@@ -167,7 +167,7 @@ cdef class Sampler:
             self.rows.push_back(total)
             total += popcount(words[i])
         for k in range(begin, end):
-            rank = self.dice.at_most(total - 1)
+            rank = self.rng.at_most(total - 1)
             row = upper_bound(self.rows.begin(), self.rows.end(), rank) - self.rows.begin() - 1
             word = words[row]
             for _ in range(rank - self.rows[row]):

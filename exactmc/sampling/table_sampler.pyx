@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.base.native cimport Big, BigStack, Dice, big_add, big_set, big_set_word
+from exactmc.base.native cimport Big, BigStack, Rng, big_add, big_set, big_set_word
 from exactmc.formula.native cimport NONE, Lit, Var
 from exactmc.tables.native cimport Table, Tables
 
@@ -23,7 +23,7 @@ cdef class TableSampler:
         self.counts.push()
         self.counts.push()
 
-    def fill(self, Batch batch not None, Dice dice not None):
+    def fill(self, Batch batch not None, Rng rng not None):
         cdef Big* counts = self.counts.items.data()
         cdef int n = self.values.size(), sample, position, value
         cdef Var var
@@ -34,7 +34,7 @@ cdef class TableSampler:
                         self.values[position] = value
                         self.weigh(position, &counts[value])
                     big_add(&counts[0], &counts[0], &counts[1])
-                    self.values[position] = dice.draw(&counts[1], &counts[0])
+                    self.values[position] = rng.draw(&counts[1], &counts[0])
                 for var in range(n):
                     batch.give(var, sample, not self.values[self.joined.positions[var]])
                 self.joined.meter.spend(100 * n)

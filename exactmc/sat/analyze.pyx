@@ -15,7 +15,10 @@ cdef enum Mark:
     IMPLIED     # met in the analysis, or implied by the literals of the learnt clause
     NEEDED      # found not to be so implied
 
+# Minimisation recurses, and a thread's stack may be small.
 cdef int MAX_MINIMISE_DEPTH = 200
+# A conflict's weight halves in about 140 conflicts. That is slower than in a SAT solver, because a counter's branching
+# gains from a steady order, which makes the cache hit.
 cdef float ACTIVITY_GROWTH = 1.005
 
 

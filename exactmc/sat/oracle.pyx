@@ -5,9 +5,12 @@ from libcpp.vector cimport vector
 
 from exactmc.formula.native cimport NONE, from_dimacs, to_dimacs
 
+# A restart repeats the propagation of the trail, so it waits for at least this many conflicts.
 cdef int MIN_RESTART_CONFLICTS = 16
+# A restart is due when recent clauses have this much more glue than usual. The margin keeps noise from causing one.
 cdef float RESTART_MARGIN = 1.1
-cdef int QUEUE_SHARE = 16  # a part with fewer than one in this many variables does not walk the whole queue
+# A part with fewer than one in this many variables does not walk the whole queue, which would cost more than the part.
+cdef int QUEUE_SHARE = 16
 
 
 def find_model(Solver solver not None, assumptions=(), int64_t conflicts=INT64_MAX):

@@ -12,7 +12,9 @@ from libcpp.vector cimport vector
 
 from exactmc.formula.native cimport NONE, Lit
 
+# A clause over at most this many levels is kept for good, as in Glucose: such clauses are few and often used.
 cdef int CORE_GLUE = 2
+# In place of a clause's `used`: the present reduction removes it.
 cdef short DOOMED = -1
 
 

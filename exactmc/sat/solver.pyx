@@ -2,7 +2,9 @@
 
 cimport cython
 
+# A clause's place is a signed 32-bit number.
 cdef size_t MAX_ARENA = 0x7FFF0000
+# What the solver's arrays and watch lists take, rounded up, so that the memory limit is asked before they are made.
 cdef size_t BYTES_PER_VARIABLE = 200
 cdef size_t BYTES_PER_CLAUSE = 40
 

@@ -5,9 +5,11 @@ from libc.math cimport sqrtf
 
 from exactmc.formula.native cimport HIDDEN, NONE, Lit, Value
 
+# What an appearance in a given and in a learnt binary clause is worth to DLCP, as in the paper.
 cdef float BINARY = 2
 cdef float LEARNT_BINARY = 1
-cdef float ABSENT = 0.05  # keeps the products of pure literals apart
+# Every literal starts with this much, so that the products of pure literals are not all 0.
+cdef float ABSENT = 0.05
 
 
 @cython.final

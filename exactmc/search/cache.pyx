@@ -10,11 +10,16 @@ from exactmc.base.native cimport big_limbs
 cdef extern from *:
     void prefetch "__builtin_prefetch"(const void*) nogil
 
+# A cache starts tiny, since each trial and each easy formula has one.
 cdef size_t FIRST_WORDS = 256
 cdef size_t FIRST_SLOTS = 64
-cdef size_t ASK_FROM_BYTES = 4 << 20    # a smaller cache grows without asking for the headroom
-cdef size_t SPARE_BYTES = 16 << 20      # of the headroom, left to everything else
+# A smaller cache grows without asking for the headroom, which takes the GIL and a system call.
+cdef size_t ASK_FROM_BYTES = 4 << 20
+# This much of the headroom is left to everything else, whose small allocations do not ask.
+cdef size_t SPARE_BYTES = 16 << 20
+# The bits of a slot that hold its entry's place, which is enough for 8 TiB.
 cdef uint64_t PLACE = (1ULL << 40) - 1
+# Eviction tells this many epochs apart. A full arena is 32 epochs, so older entries are long unused.
 cdef uint32_t AGES = 1024
 
 

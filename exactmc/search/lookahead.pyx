@@ -5,6 +5,7 @@ cimport cython
 from exactmc.formula.native cimport NONE, Lit
 from exactmc.sat.native cimport Ref, resolve_conflicts
 
+# A round of probes then costs about as much as a few decisions, whatever the component's size.
 cdef int MAX_PROBES = 16
 
 

@@ -16,7 +16,7 @@ cdef struct Frame:      # one call of the paper's ExactMC that is under way
     int scope           # the source's, by nesting depth
     Lit decision        # of the current branch; NONE at the root and in a kernel, which have one branch
     int branches        # still to finish, the current one included
-    bint is_fixed       # its other branch was given away: see divide.pyx
+    bint is_fixed       # its other branch was given away: see parallel/divide.pyx
     bint satisfiable    # some finished branch has a model
     Path path           # up to the frame
     size_t weights      # the height of the weight stack to go back to
@@ -51,13 +51,13 @@ cdef class Search:
     cdef Components components
     cdef readonly Cache cache
     cdef Brancher brancher
-    cdef Gate gate
+    cdef KernelPolicy policy
     cdef Kernelizer kernelizer
     cdef Lookahead lookahead
     cdef TruthTable truth_table
     cdef public Tracer tracer       # None, unless the trace is wanted
-    cdef public Cache news          # None, unless other searches share the work: the costly counts, for them
-    cdef public Ticks news_ticks    # what is costly
+    cdef public Cache shared_entries    # the costly counts, for other searches that share the work; else None
+    cdef public Ticks sharing_ticks     # what a count must have cost to be shared
     cdef int tiny                   # the most variables that a truth table takes
 
     cdef vector[Frame] frames

@@ -46,7 +46,7 @@ cdef class Search:
         self.components = Components(self.meter, tuning.mask_vars)
         self.cache = Cache(self.meter, tuning.cache_bytes)
         self.brancher = Brancher(self.components)
-        self.gate = Gate("never", n, tuning)
+        self.policy = KernelPolicy("never", n, tuning)
         self.kernelizer = Kernelizer(self.components, self.weights, problem.cnf, tuning.cache_bytes)
         self.lookahead = Lookahead(tuning.lookahead_pause)
         self.truth_table = TruthTable(self.components, tuning.vectors)
@@ -80,7 +80,7 @@ cdef class Search:
             root.variables[var].depth = 0 if tree is None else tree.depths[var]
         self.brancher.depth_weight = depth_weight
         self.brancher.activity_weight = activity_weight
-        self.gate = Gate(kernelize, root.variables.size(), self.tuning)
+        self.policy = KernelPolicy(kernelize, root.variables.size(), self.tuning)
         self.kernelizer.drops_gates = self.tuning.drop_gates and kernelize != "paper"
 
     def start(self, assumptions=()):
@@ -176,7 +176,7 @@ cdef class Search:
             self.push(frame)
             self.weigh_model(scope, &component, self.factors.size)
             return 0
-        if self.gate.should_kernelize(component.num_vars, path, self.meter.ticks - self.started):
+        if self.policy.should_kernelize(component.num_vars, path, self.meter.ticks - self.started):
             frame.path = Path(0, 0)
             if self.kernelize(scope, &frame):
                 return self.push(frame)
@@ -194,10 +194,10 @@ cdef class Search:
                 self.owned_scopes.append(Scope(self.meter, self.tuning.reduction_interval))
                 self.scopes.push_back(<void*>self.owned_scopes[depth])
         cdef int gain = self.kernelizer.detect(scope, &frame.owner, <Scope>self.scopes[depth])
-        if not self.gate.is_worth_a_core(frame.owner.num_vars, gain):
-            self.gate.wasted += self.meter.ticks - before
+        if not self.policy.is_worth_a_core(frame.owner.num_vars, gain):
+            self.policy.wasted += self.meter.ticks - before
             return False
-        self.gate.wasted -= <Ticks>(self.gate.refund * (self.meter.ticks - before))
+        self.policy.wasted -= <Ticks>(self.policy.refund * (self.meter.ticks - before))
         self.kernelizer.construct_core(scope, &frame.owner, <Scope>self.scopes[depth])
         self.components.push_whole(<Scope>self.scopes[depth])
         frame.source = self.components.stack.back()
@@ -282,7 +282,8 @@ cdef class Search:
                 if stack[kept].num_vars > stack[first].num_vars:
                     stack[first], stack[kept] = stack[kept], stack[first]
                 kept += 1
-        if self.news is not None and kept > first:  # last: a search is best divided where nothing else is pending
+        # With workers the largest goes last, since a search is best divided where nothing else is pending.
+        if self.shared_entries is not None and kept > first:
             stack[first], stack[kept - 1] = stack[kept - 1], stack[first]
         self.components.stack.resize(kept)
         return ALIVE
@@ -402,8 +403,9 @@ cdef class Search:
             note = note if frame.satisfiable else NO_MODEL
             self.cache.store(self.components.key(&frame.owner), total, note)
             # A key from within a kernel may hold names that only this search knows.
-            if self.news is not None and self.meter.ticks - frame.entered >= self.news_ticks and (frame - 1).scope == 0:
-                self.news.store(self.components.key(&frame.owner), total, note)
+            if self.shared_entries is not None and (frame - 1).scope == 0:
+                if self.meter.ticks - frame.entered >= self.sharing_ticks:
+                    self.shared_entries.store(self.components.key(&frame.owner), total, note)
         self.satisfiable = frame.satisfiable
         self.weights.size = frame.weights
         if self.frames.size() > floor + 1:

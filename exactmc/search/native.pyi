@@ -25,8 +25,8 @@ class Tracer: ...
 class Search:
     cache: Cache
     tracer: Tracer | None
-    news: Cache | None
-    news_ticks: int
+    shared_entries: Cache | None
+    sharing_ticks: int
     ticks: int
     stats: dict[str, int]
     def __init__(self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tuning: Tuning) -> None: ...

@@ -22,6 +22,7 @@ cdef extern from * nogil:
     long long IN_AVX2(long long call)
 
 cdef enum:
+    # A block of 512 rows is one cache line, and two AVX2 registers.
     BLOCK_VARS = 9
     EMPTY = 2 * BLOCK_VARS
 

@@ -13,8 +13,10 @@ from exactmc.formula.native cimport NONE, Lit, Var, scramble
 from exactmc.base.native cimport Ticks
 from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, Solver, solve
 
+# A hard query is given up after this many conflicts, so that it does not take the budget of all the others.
 cdef int64_t BACKBONE_CONFLICTS = 2000
-cdef int64_t EASY_CONFLICTS = 20  # after a query this easy, random phases are worth their risk
+# Random phases give models that split more classes, but are harder to find. They follow only a query this easy.
+cdef int64_t EASY_CONFLICTS = 20
 
 
 def backbone(Problem problem not None, Ticks budget):

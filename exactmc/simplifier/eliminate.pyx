@@ -12,8 +12,11 @@ from libcpp.vector cimport vector
 from exactmc.formula.native cimport DEFINED, HIDDEN, SUPPORT, Cnf, Lit, Var
 from exactmc.base.native cimport Ticks
 
-cdef int64_t MAX_PAIRS = 20000      # of a positive and a negative clause
-cdef int MAX_RESOLVENT = 24         # unless a parent is as long
+# A variable with more pairs of a positive and a negative clause is not tried: it would hardly meet the bound.
+cdef int64_t MAX_PAIRS = 20000
+# A resolvent is a clique in the primal graph, so it may be longer than this only if a parent is as long.
+cdef int MAX_RESOLVENT = 24
+# In place of a growth: eliminate only what leaves no resolvent.
 cdef int UNUSED_ONLY = -1
 
 

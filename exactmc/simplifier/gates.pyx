@@ -9,7 +9,9 @@ cimport cython
 
 from exactmc.formula.native cimport NONE, popcount
 
+# Irregular gates have few inputs, and a longer clause would use up the 64 bits for neighbours.
 cdef int MAX_GATE_CLAUSE = 8
+# Enough to refute the clauses of an XOR with seven inputs.
 cdef int MAX_STEPS = 300
 
 

@@ -12,7 +12,8 @@ from libcpp.algorithm cimport lower_bound, sort
 from exactmc.formula.native cimport NONE, Lit, lowest_bit, scramble
 
 cdef int MAX_XOR = 6  # so that its truth table is one word
-cdef Ticks MAX_BITS = 1 << 29  # of the matrix
+# The matrix may take 64 MB. Elimination is cubic, so a larger one would not finish within any budget.
+cdef Ticks MAX_BITS = 1 << 29
 cdef uint64_t EVEN_ROWS = 0x9669699669969669ULL  # those with an even number of bits set
 cdef uint64_t[6] COLUMNS = [
     0xAAAAAAAAAAAAAAAAULL, 0xCCCCCCCCCCCCCCCCULL, 0xF0F0F0F0F0F0F0F0ULL,

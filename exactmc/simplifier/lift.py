@@ -10,6 +10,7 @@ from exactmc.formula import Formula
 from exactmc.formula.weights import product
 from exactmc.simplifier.native import Fate, Record
 
+# Two to the power of more free variables than this is long enough to ask the memory limit first.
 _MANY = 1 << 20
 
 

@@ -23,11 +23,14 @@ Technique = Callable[[Problem, int], None]
 Finished = dict[Technique, int]  # the problem's size when a technique last ran to its end
 Watcher = Callable[[Problem], None]  # sees the problem after each technique
 
+# A round repeats its techniques at most this often, which bounds its cost. The next round goes on from there.
 _MAX_PASSES = 6
-_GROWTH = 8  # the clauses that one elimination may add, in the deep rounds
-_WORTH_REPEATING = 0.95  # a pass must leave less than this share of the size
+# The clauses that one elimination may add in the deep rounds. Subsumption often takes as many back.
+_GROWTH = 8
+# A pass is repeated only if it left less than this share of the size, since the next one gains less still.
+_WORTH_REPEATING = 0.95
+# A backbone sweep that leaves less than this share of the size is worth twice the ticks in the next pass.
 _SOME_GAIN = 0.99
-# A costly technique that ran to its end rests until the problem has shrunk to this share.
 _RESTS: dict[Technique, float] = {backbone: 0.6, find_support: 0.8, remove_literals: 0.97, remove_clauses: 0.97}
 
 

@@ -5,7 +5,8 @@ from exactmc.formula import Formula, literals_of, with_clauses
 from exactmc.simplifier.native import Fate, Problem
 from exactmc.simplifier.passes import simplify_deeply, simplify_lightly
 
-_BUDGET = 100_000_000  # for each technique
+# Each technique gets these ticks, about a third of a second, so that `simplify` ends soon on any formula.
+_BUDGET = 100_000_000
 
 
 def prelite(formula: Formula, meter: Meter) -> Formula:

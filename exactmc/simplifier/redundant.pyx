@@ -9,7 +9,9 @@ from exactmc.formula.native cimport NONE, Cnf, Lit
 from exactmc.base.native cimport Ticks
 from exactmc.sat.native cimport SATISFIABLE, UNSATISFIABLE, Solver, solve
 
+# There is a query for each literal and each clause, and one success gains little, so each gets few conflicts.
 cdef int64_t REDUNDANCY_CONFLICTS = 300
+# The queries on a clause take its length squared in assumptions, so a longer one is left as it is.
 cdef int MAX_CLAUSE = 100
 
 

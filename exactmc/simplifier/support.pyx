@@ -13,6 +13,7 @@ from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Cnf, Lit, Va
 from exactmc.base.native cimport Ticks
 from exactmc.sat.native cimport SATISFIABLE, UNSATISFIABLE, Solver, assume, solve
 
+# Most definitions are proved in a few conflicts. A variable that needs more than this stays in the support.
 cdef int64_t PADOA_CONFLICTS = 500
 
 

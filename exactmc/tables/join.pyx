@@ -13,8 +13,11 @@ from exactmc.formula.native cimport NONE, Lit
 from exactmc.order.native cimport Decomposition
 from exactmc.simplifier.native cimport Problem
 
+# A row's key is one word, with a bit for each variable.
 cdef size_t MAX_SCOPE = 64
+# A join looks at the clock only from this level up, since the levels below take a few steps each.
 cdef int PAUSE_LEVEL = 2
+# A row finds its count by a 32-bit offset.
 cdef size_t MAX_LIMBS = 0x7FFFFFFF
 
 cdef enum Progress:

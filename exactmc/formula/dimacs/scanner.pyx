@@ -6,7 +6,8 @@ from libc.string cimport memchr
 
 from exactmc.base.native cimport Meter
 
-cdef Py_ssize_t STRETCH = 1 << 14  # the bytes between two looks at the limits
+# The bytes between two looks at the limits: some tens of microseconds of scanning.
+cdef Py_ssize_t STRETCH = 1 << 14
 
 
 cdef inline bint is_blank(unsigned char byte) noexcept nogil:

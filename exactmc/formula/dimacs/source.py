@@ -8,6 +8,7 @@ from typing import IO, Any
 from exactmc.base.limits import MAX_BYTES, MAX_LINE_BYTES, Limits
 from exactmc.errors import InputError
 
+# Input is read in blocks of the size of a pipe's buffer.
 _BLOCK = 1 << 16
 _UNSUPPORTED = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z", b"\x1f\x9d": "compress (.Z)"}
 _MARKS = {

@@ -12,11 +12,16 @@ from exactmc.formula.native cimport NONE, SUPPORT
 from exactmc.sat.native cimport Clause, Watch, literals
 from exactmc.simplifier.native cimport detect_lit_equ
 
-cdef int MAX_LEMMA = 4              # the open literals of a learnt clause that a core inherits
+# A core inherits learnt clauses with at most this many open literals. Longer ones rarely propagate there.
+cdef int MAX_LEMMA = 4
+# A longer learnt clause is not even read, since it will hardly have so few open literals.
 cdef int MAX_LEMMA_SCANNED = 30
-cdef Ticks TICKS_PER_LITERAL = 400  # for probing, and for subsumption
-cdef int LAST_NAME = 0x40000000     # leaves room for the names of one more core
-cdef uint64_t WEIGHTS = 1ULL << 40  # no literal, so the content of weights is no clause's
+# Probing and subsumption each get this much for each literal, so a kernel's cost is linear in its component.
+cdef Ticks TICKS_PER_LITERAL = 400
+# No kernel is made past this name, which leaves room in 31 bits for the names of one more core.
+cdef int LAST_NAME = 0x40000000
+# This bit is in no literal, so the content of weights is never that of a clause.
+cdef uint64_t WEIGHTS = 1ULL << 40
 
 
 @cython.final

@@ -14,7 +14,7 @@ cdef struct Path:   # the search path since the last kernelization, or since the
 
 
 @cython.final
-cdef class Gate:
+cdef class KernelPolicy:
     cdef Mode mode
     cdef int easy_bound
     cdef int min_units

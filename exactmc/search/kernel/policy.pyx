@@ -6,7 +6,7 @@ MODES = {"never": NEVER, "paper": PAPER, "auto": AUTO, "always": ALWAYS}
 
 
 @cython.final
-cdef class Gate:
+cdef class KernelPolicy:
     def __init__(self, mode, int non_unit_vars, tuning):
         self.mode = MODES[mode]
         self.easy_bound = min(tuning.auto_easy_bound if self.mode == AUTO else tuning.easy_bound, non_unit_vars // 2)
