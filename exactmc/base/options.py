@@ -26,6 +26,8 @@ class Tuning(NamedTuple):
     drop_gates: bool = True  # a trace has no node for a dropped gate, so compiling turns this off
 
     truth_table_vars: int = 16  # such a table is 8 KB, which stays in the first-level cache
+    weighted_truth_table_vars: int = 12  # weighing takes a product of big numbers for each distinct half of a table
+    drop_blocked: bool = True  # clauses, inside a projected search: see search/blocked.pyx
     vectors: bool = True  # truth tables use AVX2 if the processor has it
     mask_vars: int = 62  # a component this small is split with one bit for each variable: see search/components.pyx
     lookahead_pause: int = 1000  # where probing finds nothing, it slows to once in this many branches
@@ -37,6 +39,10 @@ class Tuning(NamedTuple):
     trial_round: int = 4  # the first round with trials; a formula that ends sooner would not earn them back
     table_width: int = 33  # past this width even sparse tables outgrow the memory
     table_bytes: int = 4 << 30  # tables that need more have not been seen to finish
+    least_blocked: int = 10  # enumeration narrows its cube after this many easy models, as their clauses slow it
+    enumeration_interval: int = 300  # its solver forgets sooner than the others, as each cube needs other clauses
+    completion: bool = True  # of one-way definitions: see simplifier/complete.pyx
+    sifting_nodes: int = 4000  # smaller diagrams are not reordered, which would cost more than they do
     cache_bytes: int = 1 << 42  # no bound but the memory limit; the tests lower it to force evictions
     longest_clause: int = 300  # a longer clause is split, as it costs the search its length squared
     first_budget: int = 10_000_000  # ticks: about what starting the process costs

@@ -48,7 +48,7 @@ cdef class Tables:
     cdef bint keep                          # free no table, so that samples can be drawn
     cdef size_t max_bytes
     cdef readonly size_t bytes
-    cdef readonly int64_t rows
+    cdef int64_t rows
     cdef readonly bint given_up
     cdef Ticks deadline
 

@@ -61,6 +61,10 @@ cdef class Tables:
             big_from_python(self.weights.push(), negative)
             big_from_python(self.weights.push(), positive)
 
+    @property
+    def stats(self):
+        return {"table_rows": self.rows}
+
     def run(self, Ticks budget):
         """As a Search's."""
         cdef int progress = DONE, i

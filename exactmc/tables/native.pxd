@@ -1,1 +1,2 @@
 include "join.pxd"
+include "diagrams.pxd"

@@ -2,15 +2,32 @@ from collections.abc import Mapping
 
 from gmpy2 import mpz
 
+from exactmc.base.options import Tuning
 from exactmc.order.native import Decomposition
 from exactmc.simplifier.native import Problem
 
 # join.pyx
 class Tables:
     bytes: int
-    rows: int
+    stats: dict[str, int]
     given_up: bool
     def __init__(
         self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tree: Decomposition, max_bytes: int, keep: bool
+    ) -> None: ...
+    def run(self, budget: int) -> tuple[bool, mpz] | None: ...
+
+# projection.pyx
+class SetTables:
+    position: int
+    bytes: int
+    stats: dict[str, int]
+    given_up: bool
+    def __init__(
+        self,
+        problem: Problem,
+        weights: Mapping[int, tuple[mpz, mpz]],
+        tree: Decomposition,
+        max_bytes: int,
+        tuning: Tuning,
     ) -> None: ...
     def run(self, budget: int) -> tuple[bool, mpz] | None: ...
