@@ -63,7 +63,10 @@ cdef int search(Solver solver, const Var* part, int count, int64_t conflicts, Ti
     cdef Var var
     solver.calls += 1
     solver.queue_cursor = solver.queue_last
-    while solver.conflicts - first_conflict <= conflicts and solver.meter.ticks < deadline:
+    while solver.conflicts - first_conflict <= conflicts:
+        # A call for a part is repeated until it answers, so it does not stop before it has learnt something.
+        if solver.meter.ticks >= deadline and (part == NULL or solver.conflicts > first_conflict):
+            break
         solver.meter.spend(4)
         var = next_in_queue(solver, part != NULL, horizon)
         if var == NONE and horizon > 0:

@@ -21,6 +21,25 @@ cdef short DOOMED = -1
 cdef Ref reduce_learnt(Solver solver, Ref conflict) except -1 nogil:
     """Works on any level. Clauses move, so this returns the new place of the conflict in hand."""
     choose_victims(solver, conflict)
+    solver.reductions += 1
+    solver.next_reduction = solver.conflicts + <int64_t>(solver.reduction_interval * sqrt(solver.reductions) / 2) + 1
+    return remove_doomed(solver, conflict)
+
+
+cdef int forget_temporary(Solver solver, int level) except -1 nogil:
+    """Remove the clauses that were stored with a glue of minus this level, or less, unless they are reasons."""
+    cdef Ref ref = solver.first_learnt
+    cdef Clause* clause
+    while <size_t>ref < solver.arena.size():
+        clause = solver.clause(ref)
+        if clause.glue <= -level and not is_locked(solver, ref):
+            clause.used = DOOMED
+        ref = solver.after(ref)
+    remove_doomed(solver, NONE)
+    return 0
+
+
+cdef Ref remove_doomed(Solver solver, Ref conflict) except -2 nogil:
     unwatch_learnt(solver)
     cdef Ref read = solver.first_learnt, write = read, following
     cdef Lit lit
@@ -40,9 +59,12 @@ cdef Ref reduce_learnt(Solver solver, Ref conflict) except -1 nogil:
         read = following
     solver.arena.resize(write)
     solver.last_learnt = NONE
-    solver.reductions += 1
-    solver.next_reduction = solver.conflicts + <int64_t>(solver.reduction_interval * sqrt(solver.reductions) / 2) + 1
     return conflict
+
+
+cdef inline bint is_locked(Solver solver, Ref ref) noexcept nogil:
+    cdef const Lit* lits = literals(solver.clause(ref))
+    return is_reason(solver, ref, lits[0]) or is_reason(solver, ref, lits[1])
 
 
 cdef inline bint is_reason(Solver solver, Ref ref, Lit lit) noexcept nogil:
@@ -58,9 +80,8 @@ cdef int choose_victims(Solver solver, Ref conflict) except -1 nogil:
         clause = solver.clause(ref)
         if clause.used > 0:
             clause.used -= 1
-        elif clause.glue > CORE_GLUE and ref != conflict:
-            if not (is_reason(solver, ref, literals(clause)[0]) or is_reason(solver, ref, literals(clause)[1])):
-                ranked.push_back(<int64_t>clause.glue << 48 | <int64_t>min(clause.size, 0xFFFF) << 32 | ref)
+        elif clause.glue > CORE_GLUE and ref != conflict and not is_locked(solver, ref):
+            ranked.push_back(<int64_t>clause.glue << 48 | <int64_t>min(clause.size, 0xFFFF) << 32 | ref)
         ref = solver.after(ref)
     sort(ranked.begin(), ranked.end())
     for i in range(ranked.size() // 4, ranked.size()):

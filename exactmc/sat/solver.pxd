@@ -13,7 +13,7 @@ cdef enum:
 cdef struct Clause:
     int size
     int resume      # where the last hunt for a new watch ended, which keeps long clauses linear
-    short glue      # the number of levels in a learnt clause
+    short glue      # the number of levels in a learnt clause; negative in a temporary one: see `forget_temporary`
     short used      # the reductions that it will still survive
 
 cdef struct Watch:

@@ -39,6 +39,7 @@ cdef struct Statistics:
     int64_t unused_gates
     int64_t kernel_depth
     int64_t truth_tables
+    int64_t weighted_truth_tables
     int64_t oracle_calls
 
 
@@ -54,11 +55,13 @@ cdef class Search:
     cdef KernelPolicy policy
     cdef Kernelizer kernelizer
     cdef Lookahead lookahead
+    cdef BlockedClauses blocked     # None, unless there are hidden variables
     cdef TruthTable truth_table
     cdef public Tracer tracer       # None, unless the trace is wanted
     cdef public Cache shared_entries    # the costly counts, for other searches that share the work; else None
     cdef public Ticks sharing_ticks     # what a count must have cost to be shared
     cdef int tiny                   # the most variables that a truth table takes
+    cdef int tiny_weighted          # likewise, if some have weights
 
     cdef vector[Frame] frames
     cdef BigStack sums              # by frame: over its finished branches

@@ -51,6 +51,7 @@ cdef class Search:
         self.lookahead = Lookahead(tuning.lookahead_pause)
         self.truth_table = TruthTable(self.components, tuning.vectors)
         self.tiny = tuning.truth_table_vars
+        self.tiny_weighted = tuning.weighted_truth_table_vars
         self.eager_rate = tuning.eager_rate
         self.failure_rate = 1
         with nogil:
@@ -65,6 +66,8 @@ cdef class Search:
                 root.present.push_back(i)
             for i in range(problem.cnf.count()):
                 root.add_clause(problem.cnf.clause(i), problem.cnf.size(i), i + 1, True)
+        if problem.num_hidden and tuning.drop_blocked:
+            self.blocked = BlockedClauses(self.components, problem)
         root.plain = not weights and not problem.num_hidden
         for variable, (positive, negative) in weights.items():
             root.variables[variable - 1].weight = self.weights.size
@@ -128,7 +131,12 @@ cdef class Search:
 
     @property
     def stats(self):
-        return dict(self.statistics, evictions=self.cache.evictions, failed_literals=self.lookahead.failed_literals)
+        return dict(
+            self.statistics,
+            evictions=self.cache.evictions,
+            failed_literals=self.lookahead.failed_literals,
+            blocked_clauses=0 if self.blocked is None else self.blocked.dropped,
+        )
 
     cdef Big* count_part(self, Component component, Lit decision) except NULL nogil:
         """Count a packed component of the root scope under the present trail, or one branch of it."""
@@ -267,7 +275,10 @@ cdef class Search:
         """Leave on the stack the components that must be searched, the largest first."""
         cdef size_t first = frame.mark.components, kept = first, i
         cdef int outcome
-        self.components.split(scope, frame.source)
+        cdef Component source = frame.source
+        if self.blocked is not None and frame.scope == 0:
+            self.blocked.clean(scope, &source, frame == self.frames.data())
+        self.components.split(scope, source)
         frame.doublings = self.components.num_free
         if not scope.plain:
             self.weigh_settled(scope, frame)
@@ -290,7 +301,9 @@ cdef class Search:
 
     cdef int look_up(self, Scope scope, Frame* frame, Component* component) except -1 nogil:
         """Multiply in a component's count if the cache or a truth table has it."""
-        cdef bint is_tiny = component.num_vars <= self.tiny and self.is_unweighted(scope, component)
+        cdef bint is_tiny = component.num_vars <= self.tiny and (
+            component.num_vars <= self.tiny_weighted or self.is_unweighted(scope, component)
+        )
         cdef bint is_cached = not is_tiny or component.num_vars > UNCACHED_VARS
         cdef Entry* entry
         cdef Limb word
@@ -313,6 +326,9 @@ cdef class Search:
         self.statistics.truth_tables += 1
         word = self.truth_table.count(scope, component)
         count = Big(0, word != 0, &word)
+        if not self.truth_table.weighted.empty():
+            self.statistics.weighted_truth_tables += 1
+            count = self.truth_table.weigh(self.weights.items.data())[0]
         if is_cached:
             self.cache.store(self.components.key(component), &count, NONE if word else NO_MODEL)
         self.factors.multiply(frame.factors, &count)

@@ -1,0 +1,158 @@
+"""Counts a small support by finding its assignments one by one, on one incremental solver.
+
+Each model is counted and then blocked by a clause. Unlike a search, the solver is free to decide hidden variables, so
+a region without models costs one refutation, and not one for each assignment of the support in it. So that blocking
+clauses do not pile up, the work is confined to a cube that grows with them, and they are forgotten when it is done.
+"""
+
+cimport cython
+from libc.stdint cimport INT64_MAX
+
+from exactmc.sat.native cimport UNSATISFIABLE, forget_temporary, solve
+
+# A clause's level is kept in 16 bits. Clauses of deeper levels wait to be forgotten with this one's.
+cdef int DEEPEST = 30_000
+
+# The number of blocking clauses for a literal grows with the conflicts for a model, by at most this factor.
+cdef int64_t HARD_MODELS = 400
+
+cdef struct Narrowing:  # a literal of the cube
+    Lit lit
+    bint has_other      # its negation is still to be counted
+    int blocked         # the clauses that were added since
+
+
+@cython.final
+cdef class Enumeration:
+    cdef Meter meter
+    cdef Solver solver
+    cdef vector[Var] support, weighted
+    cdef BigStack weights               # two for each weighted variable
+    cdef BigStack factors, total
+    cdef vector[Narrowing] cube         # a level for each; the first has no literal
+    cdef vector[Lit] clause
+    cdef int least_blocked
+    cdef int64_t models, cubes
+    cdef readonly bint given_up         # never
+
+    def __init__(self, Problem problem not None, weights, tuning):
+        """`weights` are as for a Search."""
+        self.meter = problem.meter
+        self.solver = Solver(self.meter, problem.cnf, tuning.enumeration_interval)
+        self.solver.inconsistent |= problem.unsatisfiable
+        self.solver.phases = problem.phases
+        self.support = [variable - 1 for variable in problem.variables()]
+        self.weighted = [variable - 1 for variable in weights]
+        self.least_blocked = tuning.least_blocked
+        self.weights, self.factors, self.total = BigStack(), BigStack(), BigStack()
+        big_set_word(self.total.push(), 0)
+        for pair in weights.values():
+            for weight in pair:
+                big_from_python(self.weights.push(), weight)
+        if not self.narrow(NONE, False):
+            self.next_cube()
+
+    def run(self, Ticks budget):
+        """As a Search's."""
+        cdef Ticks deadline = self.meter.ticks + budget
+        cdef int answer = SATISFIABLE
+        with nogil:
+            while not self.cube.empty() and answer != UNKNOWN:
+                answer = solve(self.solver, NULL, 0, INT64_MAX, deadline)
+                if answer == SATISFIABLE:
+                    self.count_model()
+                    self.block_model()
+                elif answer == UNSATISFIABLE:
+                    self.next_cube()
+        return (self.models > 0, big_to_python(&self.total.items[0])) if self.cube.empty() else None
+
+    def progress(self):
+        """The share of the assignments that lies in finished cubes."""
+        cdef double done = 0, share = 1
+        cdef size_t i
+        for i in range(1, self.cube.size()):
+            share /= 2
+            done += 0 if self.cube[i].has_other else share
+        return done
+
+    @property
+    def bytes(self):
+        return 4 * self.solver.arena.size()
+
+    @property
+    def stats(self):
+        return {"enumerated_models": self.models, "enumerated_cubes": self.cubes}
+
+    cdef int count_model(self) except -1 nogil:
+        cdef size_t i
+        for i in range(self.weighted.size()):
+            self.factors.multiply(0, &self.weights.items[2 * i + self.solver.model[self.weighted[i]]])
+        big_add(&self.total.items[0], &self.total.items[0], self.factors.product(0))
+        self.models += 1
+        return self.meter.spend(10 + 12 * self.weighted.size())
+
+    cdef int block_model(self) except -1 nogil:
+        """The clause denies the cube, and those of the model's literals from which the rest of the support follows."""
+        cdef int level = self.solver.level(), free
+        cdef Narrowing narrowing
+        cdef Lit lit
+        self.clause.clear()
+        while True:
+            lit = self.most_active()
+            if lit == NONE:
+                break
+            self.clause.push_back(lit ^ 1)
+            self.solver.decide(lit)  # no conflict is possible, since the model satisfies every clause
+        self.solver.backtrack(level)
+        free = self.clause.size()
+        if free == 0:
+            return self.next_cube()
+        if free == 1:
+            return 0 if self.narrow(self.clause[0], False) else self.next_cube()
+        lit = self.clause[0] ^ 1
+        self.clause[0], self.clause[free - 1] = self.clause[free - 1], self.clause[0]
+        for narrowing in self.cube:
+            if narrowing.lit != NONE:
+                self.clause.push_back(narrowing.lit ^ 1)
+        self.solver.store(self.clause.data(), self.clause.size(), -min(level, DEEPEST))
+        self.cube[level - 1].blocked += 1
+        if self.cube.back().blocked >= self.most_blocked() and not self.narrow(lit, True):
+            self.next_cube()
+        return 0
+
+    cdef int most_blocked(self) noexcept nogil:
+        """The clauses after which the cube is narrowed.
+
+        They slow every propagation, but a narrower cube repeats refutations. So the harder models are to find, the
+        more clauses are worth keeping.
+        """
+        return self.least_blocked * min(1 + 2 * self.solver.conflicts // self.models, HARD_MODELS)
+
+    cdef Lit most_active(self) noexcept nogil:
+        """The model's literal of the open variable of the support that had most part in recent conflicts, or NONE."""
+        cdef Var var, best = NONE
+        cdef const float* activity = self.solver.activity.data()
+        for var in self.support:
+            if self.solver.values[2 * var] == 0 and (best == NONE or activity[var] > activity[best]):
+                best = var
+        self.meter.ticks += self.support.size()
+        return NONE if best == NONE else 2 * best + self.solver.model[best]
+
+    cdef int narrow(self, Lit lit, bint has_other) except -1 nogil:
+        """Add a literal to the cube. False if propagation then shows that it has no model left."""
+        self.cube.push_back(Narrowing(lit, has_other, 0))
+        return assume(self.solver, lit)
+
+    cdef int next_cube(self) except -1 nogil:
+        """The present one is done."""
+        cdef Narrowing last
+        while not self.cube.empty():
+            last = self.cube.back()
+            self.cube.pop_back()
+            self.solver.backtrack(self.cube.size())
+            self.cubes += last.has_other
+            if last.blocked and <int>self.cube.size() < DEEPEST:
+                forget_temporary(self.solver, self.cube.size() + 1)
+            if last.has_other and self.narrow(last.lit ^ 1, False):
+                break
+        return 0
