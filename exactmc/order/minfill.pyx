@@ -13,9 +13,14 @@ from exactmc.base.native cimport Meter, Ticks
 cdef int MAX_MATRIX_VERTICES = 8192
 
 
-def min_fill(Graph graph not None, Ticks budget, uint64_t seed=0):
-    """The start of an elimination order: all of it, unless the budget runs out. The seed breaks ties."""
+def min_fill(Graph graph not None, Ticks budget, uint64_t seed=0, last=()):
+    """The start of an elimination order: all of it, unless the budget runs out.
+
+    The seed breaks ties. The vertices in `last` come after all the others.
+    """
     cdef MinFill greedy = MinFill(graph, seed)
+    for vertex in last:
+        greedy.is_last[vertex] = True
     with nogil:
         greedy.run(graph, graph.meter.ticks + budget)
     return greedy.order
@@ -72,7 +77,7 @@ cdef class MinFill:
     cdef vector[vector[Var]] adjacent   # may still hold eliminated vertices
     cdef vector[int] degree
     cdef vector[int64_t] fill           # the pairs of a vertex's neighbours that are no edge
-    cdef vector[uint8_t] eliminated, touched
+    cdef vector[uint8_t] eliminated, touched, is_last
     cdef vector[Var] changed, order
     cdef priority_queue[pair[int64_t, Var]] queue   # entries whose priority is out of date are skipped
     cdef uint64_t seed
@@ -87,11 +92,12 @@ cdef class MinFill:
         self.fill.assign(n, 0)
         self.eliminated.assign(n, False)
         self.touched.assign(n, False)
+        self.is_last.assign(n, False)
         self.seed = seed
 
     cdef inline int64_t priority(self, Var var) noexcept nogil:
         cdef int64_t tie = scramble(scramble(self.seed) + var) >> 54 if self.seed else min(self.degree[var], 1023)
-        return -(self.fill[var] * 1024 + tie)
+        return -(self.fill[var] * 1024 + tie) - (<int64_t>self.is_last[var] << 62)
 
     cdef int run(self, Graph graph, Ticks deadline) except -1 nogil:
         cdef Var var

@@ -1,3 +1,5 @@
+from collections.abc import Iterable, Iterator
+
 from exactmc.base.native import Meter
 from exactmc.formula.native import Cnf
 
@@ -9,7 +11,7 @@ class Graph:
     def edges(self) -> list[tuple[int, int]]: ...
 
 # minfill.pyx
-def min_fill(graph: Graph, budget: int, seed: int = 0) -> list[int]: ...
+def min_fill(graph: Graph, budget: int, seed: int = 0, last: Iterable[int] = ()) -> list[int]: ...
 
 # tree.pyx
 class Decomposition:
@@ -19,3 +21,7 @@ class Decomposition:
     depths: list[int]
     order: list[int]
     def __init__(self, graph: Graph, order: list[int]) -> None: ...
+
+# sweep.pyx
+def as_numbered(graph: Graph) -> list[int]: ...
+def sweeps(graph: Graph) -> Iterator[list[int]]: ...

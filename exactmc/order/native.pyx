@@ -3,3 +3,4 @@
 include "graph.pyx"
 include "minfill.pyx"
 include "tree.pyx"
+include "sweep.pyx"

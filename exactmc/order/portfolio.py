@@ -1,4 +1,4 @@
-"""Ever better decompositions of one graph: min-fill with other ties, and goatd's where it is installed."""
+"""Ever better decompositions of one graph: min-fill with other ties, sweeps, and goatd's where it is installed."""
 
 import math
 from collections import Counter
@@ -7,10 +7,13 @@ from typing import Any
 
 from exactmc.base.native import Meter
 from exactmc.order import goatd_process
-from exactmc.order.native import Decomposition, Graph, min_fill
+from exactmc.order.native import Decomposition, Graph, as_numbered, min_fill, sweeps
 
 # Past this many ways to break its ties, min-fill has hardly ever found a better order.
 _MAX_SEEDS = 100
+
+# What the sweeps cost, with the decompositions that they give.
+_SWEEP_TICKS_PER_EDGE = 100
 
 # goatd runs by steps, not by the clock, so that runs repeat. These price its work in ticks, as measured.
 _START_TICKS = 5_000_000  # of its process
@@ -49,6 +52,9 @@ class Portfolio:
     def orders(self, budget: int, use_goatd: bool) -> Iterator[tuple[str, list[int]]]:
         """Each with the name of the method that found it."""
         deadline = self.meter.ticks + budget // 2
+        if "sweep" not in self.by_method and _SWEEP_TICKS_PER_EDGE * self.graph.num_edges <= budget:
+            yield "numbering", as_numbered(self.graph)
+            yield from (("sweep", order) for order in sweeps(self.graph))
         while self.meter.ticks < deadline and self.seed < _MAX_SEEDS:
             self.seed += 1
             yield "min-fill", min_fill(self.graph, budget, self.seed)

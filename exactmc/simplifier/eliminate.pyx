@@ -16,6 +16,8 @@ from exactmc.base.native cimport Ticks
 cdef int64_t MAX_PAIRS = 20000
 # A resolvent is a clique in the primal graph, so it may be longer than this only if a parent is as long.
 cdef int MAX_RESOLVENT = 24
+# Of resolvents that are longer than this there may be only one, since copies of a long clause swamp the formula.
+cdef int VERY_LONG = 48
 # In place of a growth: eliminate only what leaves no resolvent.
 cdef int UNUSED_ONLY = -1
 
@@ -40,6 +42,7 @@ cdef class Eliminator:
     cdef Gates gates
     cdef int growth
     cdef Cnf resolvents
+    cdef int num_very_long              # of the resolvents
     cdef priority_queue[int64_t] queue  # the fewest pairs first, then the highest variable
     cdef vector[uint8_t] queued         # by variable
     cdef vector[uint8_t] marks          # by literal
@@ -124,6 +127,7 @@ cdef class Eliminator:
         if self.growth == UNUSED_ONLY:
             limit = 0
         self.resolvents.reset(self.cnf.num_vars)
+        self.num_very_long = 0
         for first in self.gates.occurrences[2 * var]:
             self.problem.meter.spend(2 * self.cnf.size(first))
             for k in range(self.cnf.size(first)):
@@ -156,9 +160,9 @@ cdef class Eliminator:
                 self.resolvents.lits.push_back(self.cnf.clause(first)[k])
         self.resolvents.close()
         self.problem.meter.ticks += self.cnf.size(first)
-        return self.resolvents.size(self.resolvents.count() - 1) <= max(
-            MAX_RESOLVENT, self.cnf.size(first), self.cnf.size(second)
-        )
+        cdef int size = self.resolvents.size(self.resolvents.count() - 1)
+        self.num_very_long += size > VERY_LONG
+        return size <= max(MAX_RESOLVENT, self.cnf.size(first), self.cnf.size(second)) and self.num_very_long <= 1
 
     cdef int replace(self, Var var) except -1 nogil:
         cdef int index, k

@@ -27,10 +27,16 @@ class Problem:
     cnf: Cnf
     record: Record
     unsatisfiable: bool
+    is_completed: bool
     num_support: int
     num_hidden: int
     def __init__(
-        self, meter: Meter, literals: memoryview, show: Collection[int] | None = None, frozen: Iterable[int] = ()
+        self,
+        meter: Meter,
+        literals: memoryview,
+        show: Collection[int] | None = None,
+        frozen: Iterable[int] = (),
+        num_vars: int = 0,
     ) -> None: ...
     def variables(self, defined: bool = False) -> list[int]: ...
     def mark_defined(self, variables: Iterable[int]) -> None: ...
@@ -72,3 +78,6 @@ def split_long_clauses(problem: Problem, longest: int) -> Problem: ...
 
 # subtract.pyx
 def subtract_long_clauses(problem: Problem, shortest: int) -> Problem: ...
+
+# complete.pyx
+def complete_definitions(problem: Problem) -> None: ...

@@ -10,10 +10,13 @@ from exactmc.sat.native cimport SATISFIABLE, solve
 
 @cython.final
 cdef class Problem:
-    def __init__(self, Meter meter not None, packed, show=None, frozen=()):
-        """From DIMACS literals in which 0 ends a clause. `show` lists the counted variables; None is all."""
+    def __init__(self, Meter meter not None, packed, show=None, frozen=(), int num_vars=0):
+        """From DIMACS literals in which 0 ends a clause. `show` lists the counted variables; None is all.
+
+        The record ends at the last variable that stands in a clause, or at `num_vars` if that is more.
+        """
         cdef Literals literals = Literals(packed)
-        cdef int n = 0
+        cdef int n = num_vars
         cdef Py_ssize_t i
         self.meter = meter
         self.cnf = Cnf()
@@ -86,11 +89,23 @@ cdef class Problem:
         other.cnf.starts = self.cnf.starts
         other.record = self.record.copy()
         other.unsatisfiable = self.unsatisfiable
+        other.is_completed = self.is_completed
         other.origins = self.origins
         other.roles = self.roles
         other.frozen = self.frozen
         other.phases = self.phases
         return other
+
+    cdef Var add_defined_variable(self) except -1 nogil:
+        """The record takes it as one more of the user's, so simplification can go on."""
+        self.origins.push_back(self.record.fates.size())
+        self.record.fates.push_back(KEPT)
+        self.record.images.push_back(2 * self.cnf.num_vars)
+        self.roles.push_back(DEFINED)
+        self.frozen.push_back(False)
+        self.phases.push_back(1)
+        self.cnf.num_vars += 1
+        return self.cnf.num_vars - 1
 
     cdef Solver solver(self):
         cdef Solver solver = Solver(self.meter, self.cnf)

@@ -14,7 +14,7 @@ cdef class Record:
 
     @property
     def num_vars(self):
-        """The record ends at the last variable that stands in a clause."""
+        """Those that the record covers. Any that completion has added come after the user's."""
         return self.fates.size()
 
     def resolve(self, int literal):

@@ -1,0 +1,97 @@
+"""Elimination orders that sweep through a graph from one end, with one growing region.
+
+Min-fill starts wherever it is cheapest, and on a long, layered graph such as a counter, an unrolled circuit or a grid
+its many regions meet in bags of two layers. A sweep holds only one.
+"""
+
+from libc.stdint cimport int64_t, uint8_t
+from libcpp.algorithm cimport sort
+from libcpp.queue cimport priority_queue
+
+
+def sweeps(Graph graph not None):
+    """One from each end of the graph. The vertex that a walk by distance meets last is an end."""
+    cdef vector[Var] starts = range(graph.num_vertices), order
+    cdef int _end
+    for _end in range(2):
+        by_distance(graph, &starts, &order)
+        starts.assign(order.rbegin(), order.rend())
+        yield by_short_border(graph, starts)
+
+
+def as_numbered(Graph graph not None):
+    """A vertex goes as soon as the last of its neighbours has come.
+
+    Encoders number their variables as they work through a problem, so this is often the best sweep there is. It also
+    serves if all the inputs are numbered before the gates.
+    """
+    cdef vector[int64_t] entries
+    cdef Var var, last
+    cdef size_t k
+    for var in range(graph.num_vertices):
+        last = var
+        for k in range(graph.starts[var], graph.starts[var + 1]):
+            last = max(last, graph.neighbours[k])
+        entries.push_back(<int64_t>last << 32 | var)
+        graph.meter.spend(20 + graph.starts[var + 1] - graph.starts[var])
+    sort(entries.begin(), entries.end())
+    return [entry & 0x7FFFFFFF for entry in entries]
+
+
+cdef int by_distance(Graph graph, const vector[Var]* starts, vector[Var]* order) except -1:
+    """Breadth first. Each component begins at the first of its vertices in `starts`."""
+    cdef vector[uint8_t] is_met = vector[uint8_t](graph.num_vertices)
+    cdef size_t head = 0, i, k
+    order.clear()
+    for i in range(starts.size()):
+        if not is_met[starts[0][i]]:
+            is_met[starts[0][i]] = True
+            order.push_back(starts[0][i])
+        while head < order.size():
+            for k in range(graph.starts[order[0][head]], graph.starts[order[0][head] + 1]):
+                if not is_met[graph.neighbours[k]]:
+                    is_met[graph.neighbours[k]] = True
+                    order.push_back(graph.neighbours[k])
+            graph.meter.spend(4 + graph.starts[order[0][head] + 1] - graph.starts[order[0][head]])
+            head += 1
+    return 0
+
+
+cdef list by_short_border(Graph graph, vector[Var] starts):
+    """Next is the vertex of the border that brings the fewest new ones to it, and of those the one that came first."""
+    cdef vector[int] outside, arrivals  # by vertex: its neighbours past the border, and its place in `border` or NONE
+    cdef vector[Var] border, order
+    cdef priority_queue[int64_t] queue  # entries that are out of date are skipped
+    cdef size_t k, reached = 0
+    cdef Var var, start
+    cdef int64_t entry
+    arrivals.assign(graph.num_vertices, NONE)
+    for var in range(graph.num_vertices):
+        outside.push_back(graph.starts[var + 1] - graph.starts[var])
+    for start in starts:
+        if arrivals[start] == NONE:
+            arrivals[start] = border.size()
+            border.push_back(start)
+        while reached < border.size() or not queue.empty():
+            if reached < border.size():
+                var = border[reached]
+                queue.push(~(<int64_t>outside[var] << 32 | reached))
+                for k in range(graph.starts[var], graph.starts[var + 1]):
+                    outside[graph.neighbours[k]] -= 1
+                    if arrivals[graph.neighbours[k]] != NONE and outside[graph.neighbours[k]] >= 0:
+                        queue.push(~(<int64_t>outside[graph.neighbours[k]] << 32 | arrivals[graph.neighbours[k]]))
+                graph.meter.spend(10 + 12 * (graph.starts[var + 1] - graph.starts[var]))
+                reached += 1
+                continue
+            entry = ~queue.top()
+            queue.pop()
+            var = border[entry & 0x7FFFFFFF]
+            if entry >> 32 != outside[var]:
+                continue
+            outside[var] = NONE
+            order.push_back(var)
+            for k in range(graph.starts[var], graph.starts[var + 1]):
+                if arrivals[graph.neighbours[k]] == NONE:
+                    arrivals[graph.neighbours[k]] = border.size()
+                    border.push_back(graph.neighbours[k])
+    return order
