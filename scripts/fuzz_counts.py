@@ -36,6 +36,11 @@ Clauses = list[list[int]]
 PEER_SECONDS = 3
 CASE_TICKS = 600_000_000  # about two seconds; ticks make a finding repeat on any machine
 MOST_TIME_OUTS = 0.03  # of the questions: forced options can be very poor ones, such as a cache of no size
+# For each of these statistics, the cases in which it is not 0 are reported.
+MACHINERY = (
+    "conflicts", "kernelizations", "evictions", "blocked_clauses", "weighted_truth_tables", "set_rows", "siftings",
+    "enumerated_models",
+)  # fmt: skip
 
 
 class Case(NamedTuple):
@@ -110,7 +115,8 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
             return False
         totals.update({"compared": 1, "not zero": expected != 0, session.formula.task: 1})
     stats = session.monitor.stats()
-    totals.update({name: stats.get(name, 0) for name in ("conflicts", "kernelizations", "evictions")})
+    totals.update({name: stats.get(name, 0) > 0 for name in MACHINERY})
+    totals["completed forms"] += any(plan.form.problem.is_completed for plan in session.main.plans())
     return True
 
 

@@ -35,6 +35,12 @@ def random_options(rng, **fixed):
         longest_clause=rng.choice((3, 100)),
         first_budget=rng.choice((40, 2000, 10**7)),
         ticks_per_literal=0,
+        weighted_truth_table_vars=rng.choice((0, 11)),
+        drop_blocked=rng.random() < 0.8,
+        completion=rng.random() < 0.7,
+        sifting_nodes=rng.choice((0, 8, 4000)),
+        least_blocked=rng.choice((0, 1, 10)),
+        enumeration_interval=2,
     )
     options = Options(rng.choice(KERNELIZE_MODES), rng.choice(HEURISTICS), rng.random() < 0.5, tuning)
     return options._replace(**fixed)

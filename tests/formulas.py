@@ -73,7 +73,19 @@ def guarded(rng, n):
     return clauses
 
 
-FAMILIES = (random_cnf, xor_rich, circuit, guarded)
+def one_way(rng, n):
+    """Gates with one half of their definitions, which the last variables are the outputs of. A few form cycles."""
+    clauses = []
+    for output in range(n // 2 + 1, n + 1):
+        literal = rng.choice((output, -output))
+        for _ in range(rng.randint(1, 4)):
+            reach = range(1, output)[-8:] if rng.random() < 0.95 else range(output - 1, min(output + 3, n + 1))
+            inputs = [v for v in rng.sample(reach, min(rng.randint(1, 3), len(reach))) if v != output]
+            clauses.append([literal, *(-v if rng.random() < 0.8 else v for v in inputs)])
+    return clauses + [signed(rng, near(rng, n, rng.choice((2, 3)), 8)) for _ in range(rng.randint(1, n // 3))]
+
+
+FAMILIES = (random_cnf, xor_rich, circuit, guarded, one_way)
 
 
 def renamed(rng, clauses, n):
@@ -87,6 +99,8 @@ def random_task(rng, n, task, weights=(0, 1, 1, 2, 3, -1, Fraction(3, 10), Fract
     arguments = {}
     if "p" in task:
         arguments["show"] = rng.sample(range(1, n + 1), rng.randint(n // 4, n))
+        if rng.random() < 0.3:  # as encoders number them
+            arguments["show"] = list(range(1, n // 2 + 1))
     if "w" in task:
         variables = rng.sample(range(1, n + 1), rng.randint(1, n))
         arguments["weights"] = {sign * v: rng.choice(weights) for v in variables for sign in (1, -1)}

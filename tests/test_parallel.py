@@ -36,7 +36,8 @@ from exactmc.schedule.plan import Plan
 from exactmc.schedule.rounds import Schedule
 
 SAMPLE = Path(__file__).with_name("samples") / "grid-v1.checkpoint"
-SMALL_SLICES = Options(tuning=Tuning(first_budget=100_000, slice_ticks=2_000_000))
+# Without room for tables and sets, which cannot be split, the count is left to the searches.
+SMALL_SLICES = Options(tuning=Tuning(first_budget=100_000, slice_ticks=2_000_000, table_bytes=0))
 
 
 @cache
@@ -117,7 +118,7 @@ def test_a_divided_search_counts_the_rest(task):
         plan = forced.first_plan(Schedule(exactmc.Formula(clauses, n, **arguments), options, Monitor()))
         if plan.form.problem.unsatisfiable:
             continue
-        strategy = rng.choice(list(plan.strategies(has_literals=True)))
+        strategy = rng.choice(list(plan.strategies(only_searches=True)))
 
         def expected(cube, plan=plan, strategy=strategy):
             return SearchLane(strategy, Options("never"), plan.monitor).run(cube, FOREVER)
@@ -166,7 +167,7 @@ def test_signed_forms_in_cubes(task, monkeypatch, tmp_path):
     def prefer_the_signed_form(plan, *_):
         if plan.form.problem.random_model(10**6):
             plan.candidates.sign(10**6)
-            plan.ranking = [strategy for strategy in plan.candidates.strategies() if strategy.form.is_signed]
+            plan.ranking = [strategy for strategy in plan.candidates.strategies(10**6) if strategy.form.is_signed]
 
     monkeypatch.setattr(Plan, "hold_trials", prefer_the_signed_form)
     signed = 0

@@ -19,7 +19,7 @@ import exactmc
 from exactmc.base.options import Options
 from exactmc.formula import TASKS
 from exactmc.schedule.forms import TABLES, Strategy
-from exactmc.schedule.lanes import TableLane
+from exactmc.schedule.whole_lanes import TableLane
 from exactmc.simplifier.native import Fate
 
 WEIGHTS = (1, 1, 2, 3, Fraction(3, 4))

@@ -99,7 +99,7 @@ def test_every_strategy_gives_the_count(task):
         session = forced.session(clauses, n, options._replace(tuning=tuning), **arguments)
         plan = forced.first_plan(session.main)
         plan.hold_trials(10**5)
-        for strategy in plan.candidates.strategies():
+        for strategy in plan.candidates.strategies(10**6):
             plan.ranking = [strategy]
             session.main.runner.keep_only(())
             for assume in ([], formulas.signed(rng, rng.sample(range(1, n + 1), 3))):

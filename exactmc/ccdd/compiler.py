@@ -68,7 +68,7 @@ def _trace(file: IO[bytes], formula: Formula, options: Options, monitor: Monitor
         monitor.enter("simplifying")
         formula, options = prelite(formula, monitor.meter), options._replace(preprocess=False)
     tuning = options.tuning._replace(
-        crossover_share=_CROSSOVER_SHARE, table_width=-1, drop_gates=False, longest_clause=formula.num_vars
+        crossover_share=_CROSSOVER_SHARE, drop_gates=False, longest_clause=formula.num_vars
     )
     schedule = Schedule(formula, options._replace(tuning=tuning), monitor, keep_models=True)
     schedule.avoid_signs()

@@ -79,9 +79,9 @@ def _recorded(schedule: Schedule, checkpoint: Checkpoint) -> Ledger:
     if answer := _count_alone(schedule, for_good=True):
         job = finished_job(*answer)
     else:
-        assert schedule.plan is not None
         strategies = whole_shares(schedule.allowances())
-        job = Layout(schedule.plan, leader(strategies).form).job(strategies)
+        form = leader(strategies).form
+        job = Layout(schedule.plan_of(form), form).job(strategies)
         schedule.monitor.log(f"split: {len(job.parts)} parts, shares {job.shares}")
     schedule.reset()
     checkpoint.start(job)

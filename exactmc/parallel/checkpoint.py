@@ -15,7 +15,7 @@ from exactmc.formula import Formula, literals_of
 from exactmc.parallel.cubes import first_cubes
 from exactmc.parallel.job import Job, decode
 from exactmc.parallel.worker import Cube
-from exactmc.schedule.forms import TABLES
+from exactmc.schedule.forms import SEARCHES
 from exactmc.schedule.lanes import Result
 
 VERSION = 1
@@ -117,7 +117,7 @@ class Checkpoint:
             result = None if count is None else (bool(satisfiable), mpz(count))
             covers.setdefault((part, strategy), {})[tuple(map(int, literals.split()))] = result
         expected = first_cubes(job).keys()
-        if not {key for key in expected if key[1] != TABLES} <= covers.keys() <= expected:
+        if not {key for key in expected if key[1] in SEARCHES} <= covers.keys() <= expected:
             raise ValueError("a part is missing")
         if not all(_is_partition(list(cubes)) for cubes in covers.values()):
             raise ValueError("its cubes do not add up to the formula")

@@ -12,7 +12,7 @@ from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.cubes import Assignment, Cover, Ledger
 from exactmc.parallel.pools import Pool
 from exactmc.parallel.worker import Outcome, Reply, Task
-from exactmc.schedule.forms import TABLES
+from exactmc.schedule.forms import SEARCHES
 from exactmc.schedule.monitor import Monitor
 
 # A cube that fails more often than this is itself the cause, so trying again would never end.
@@ -135,11 +135,11 @@ class Coordinator:
 
     def pieces(self, cover: Cover, assignment: Assignment) -> int:
         """A cube is split when its cover has too few for the workers that are due to it."""
-        if cover.strategy == TABLES:
+        if cover.strategy not in SEARCHES:
             return 0
         rivals = self.covers()
-        workers = self.size - sum(other.strategy == TABLES for other in rivals)  # tables can use only one
-        searches = sum(other.share for other in rivals if other.strategy != TABLES)
+        workers = self.size - sum(other.strategy not in SEARCHES for other in rivals)  # each can use only one
+        searches = sum(other.share for other in rivals if other.strategy in SEARCHES)
         due = math.ceil(workers * cover.share / searches)
         if due > 1 and (assignment.ticks or not cover.waiting):
             lacking = due + _SPARE_CUBES - cover.held - len(cover.waiting) - cover.promised
@@ -182,7 +182,7 @@ class Coordinator:
     def record(self, cover: Cover, assignment: Assignment, reply: Reply, stats: dict[str, Any]) -> None:
         assignment.failures, assignment.progress = 0, reply.progress
         assignment.stalls += reply.started_over or (
-            cover.strategy != TABLES and not stats["decisions"] + stats["conflicts"]
+            cover.strategy in SEARCHES and not stats["decisions"] + stats["conflicts"]
         )
         assignment.ticks += stats["ticks"]
         cover.ticks += stats["ticks"]

@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping
 
-from gmpy2 import mpq
-
-from exactmc.parallel.job import Job, Part, finished_job
+from exactmc.parallel.job import Job, Part
 from exactmc.parallel.native import into_parts
-from exactmc.schedule.forms import TABLES, Form, Strategy
+from exactmc.schedule.forms import SEARCHES, Form, Strategy
 from exactmc.schedule.plan import Plan
 
 # Components with fewer variables than this share one part: counting one costs less than sending it.
@@ -21,7 +19,7 @@ def whole_shares(allowances: Mapping[Strategy, int]) -> dict[Strategy, int]:
 
 def leader(strategies: dict[Strategy, int]) -> Strategy:
     """The first search with the greatest share."""
-    return max(strategies, key=lambda strategy: (strategy.style != TABLES, strategies[strategy]))
+    return max(strategies, key=lambda strategy: (strategy.style in SEARCHES, strategies[strategy]))
 
 
 class Layout:
@@ -43,13 +41,13 @@ class Layout:
             parts[groups[variable]].weights.append((numbers[variable], str(positive), str(negative)))
 
     def job(self, strategies: dict[Strategy, int]) -> Job:
-        """A job has one decomposition: the first that a strategy on this form has. Tables need their own form."""
+        """A job has one decomposition: the first that a strategy on this form has. Of other forms it takes searches."""
         plan, form = self.plan, self.form
-        if form.problem.unsatisfiable:
-            return finished_job(False, mpq(0))
         trees = [each.tree for each in strategies if each.tree and each.form is form]
         tree = trees[0] if trees else plan.candidates.orders[form].best
-        shares = {each.style: share for each, share in strategies.items() if each.style != TABLES or each.form is form}
+        shares = {
+            each.style: share for each, share in strategies.items() if each.style in SEARCHES or each.form is form
+        }
         parts = [part._replace(order=[]) for part in self.parts]
         for vertex in tree.order:
             parts[self.groups[vertex + 1]].order.append(self.numbers[vertex + 1] - 1)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from exactmc.errors import Error, LimitReached
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger, first_cubes
+from exactmc.parallel.job import finished_job
 from exactmc.parallel.layout import Layout, whole_shares
 from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes import Lane
@@ -73,9 +74,9 @@ class Planner(Runner):
         schedule = self.schedule
         schedule.runner = self
         try:
-            schedule.solve()
-            # Only a formula that simplification refuted ends here. Its job is finished from the start.
-            self.line_up(schedule.allowances())
+            answer = schedule.solve()  # it returns only if simplification refutes the formula
+            job = finished_job(*answer)
+            self.coordinator.race([Ledger(job, first_cubes(job))])
         except _PlanningEnded as ended:
             if ended.__cause__ is not None:
                 raise ended.__cause__ from ended.__cause__.__cause__
@@ -85,7 +86,7 @@ class Planner(Runner):
     def open(self, strategy: Strategy) -> Lane:
         if strategy.form not in self.layouts:
             assert self.schedule.plan is not None
-            self.layouts[strategy.form] = Layout(self.schedule.plan, strategy.form)
+            self.layouts[strategy.form] = Layout(self.schedule.plan_of(strategy.form), strategy.form)
             self.size, self.moved_at = self.schedule.plan.size.total, self.monitor.meter.ticks
         job = self.layouts[strategy.form].job({strategy: 1})
         self.monitor.retired["jobs"] += 1

@@ -14,10 +14,10 @@ from exactmc.order.native import Decomposition, Graph
 from exactmc.parallel.job import Job
 from exactmc.parallel.native import divide
 from exactmc.parallel.sharing import least_ticks, most_bytes
-from exactmc.schedule.forms import KINDS, Form, Strategy
-from exactmc.schedule.lanes import Lane, Result, SearchLane, open_lane
+from exactmc.schedule.forms import ADVISED, GUIDED, SETS, TABLES, Form, Strategy
+from exactmc.schedule.lanes import Lane, Result, SearchLane
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.policy import Kind
+from exactmc.schedule.runner import open_lane
 from exactmc.search.native import Cache
 from exactmc.simplifier.native import Problem
 
@@ -108,7 +108,8 @@ class _Worker:
         problem = Problem(meter, memoryview(part.literals), part.counted)
         problem.mark_defined(part.defined)
         weights = {variable: (mpz(positive), mpz(negative)) for variable, positive, negative in part.weights}
-        tree = None if KINDS[style] == Kind.FREE_SEARCH else Decomposition(Graph(meter, problem.cnf), part.order)
+        has_tree = style in (GUIDED, ADVISED, TABLES, SETS)
+        tree = Decomposition(Graph(meter, problem.cnf), part.order) if has_tree else None
         return open_lane(Strategy(Form(problem, weights), style, tree), self.options, self.monitor)
 
     def slice(self, task: Task) -> Reply:

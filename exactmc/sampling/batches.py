@@ -8,8 +8,10 @@ from exactmc.base.native import Meter, Rng
 from exactmc.errors import InputError
 from exactmc.formula import Formula, literals_of
 from exactmc.sampling.native import Batch, Enumerator, Sampler, TableSampler
-from exactmc.schedule.lanes import FOREVER, SearchLane, TableLane
+from exactmc.schedule.forms import Form
+from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.rounds import Schedule
+from exactmc.schedule.whole_lanes import TableLane
 
 # The more samples a batch has, the more of the descent they share. Past this many that gains little.
 _MAX_SAMPLES = 8192
@@ -35,34 +37,38 @@ def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
         raise InputError("cannot sample: the formula is unsatisfiable")
     if answer.count == 0:
         raise InputError("cannot sample: every model has the weight 0")
-    plan = schedule.plan
-    assert plan is not None
-    sampler = _sampler(schedule)
+    sampler, form = _sampler(schedule)
+    assert form.lift is not None
+    num_vars = max(formula.num_vars, form.problem.record.num_vars)
     rng = Rng(random.Random(seed).getrandbits(64))
-    plan.monitor.enter("sampling")
+    schedule.monitor.enter("sampling")
     while n:
         size = _batch_size(formula, min(n, _MAX_SAMPLES))
-        batch = Batch(size, formula.num_vars, formula.show, plan.form.problem.user_variables())
-        batch.draw_freely(rng, plan.lift.free_weights)
+        batch = Batch(size, num_vars, formula.show, form.problem.user_variables())
+        batch.draw_freely(rng, form.lift.free_weights)
         sampler.fill(batch, rng)
-        batch.lift(plan.form.problem.record)
+        batch.lift(form.problem.record)
         n -= size
         yield batch
 
 
-def _sampler(schedule: Schedule) -> Sampler | TableSampler:
-    """By the lane that found the count. Tables were freed on the way, so they are joined again."""
+def _sampler(schedule: Schedule) -> tuple[Sampler | TableSampler, Form]:
+    """By the lane that found the count. Tables were freed on the way, so they are joined again.
+
+    Sets and enumerations draw no samples, and leave that to a search.
+    """
     lane, plan = schedule.winner, schedule.plan
     assert plan is not None
     if isinstance(lane, TableLane):
-        with closing(TableLane(lane.strategy, schedule.options, schedule.monitor, keep=True)) as kept:
-            if kept.run((), FOREVER) and kept.tables is not None:
-                return TableSampler(kept.tables)
+        with closing(TableLane(lane.strategy, schedule.options, schedule.monitor)) as kept:
+            kept.keeps_tables = True
+            if kept.run((), FOREVER) and kept.engine is not None:
+                return TableSampler(kept.engine), lane.strategy.form
     if not isinstance(lane, SearchLane):
-        lane = schedule.runner.lane(next(iter(plan.strategies(has_literals=True))))
+        lane = schedule.runner.lane(next(iter(plan.strategies(only_searches=True))))
     assert isinstance(lane, SearchLane)
     lane.paused_on = None
-    return Sampler(lane.search)
+    return Sampler(lane.search), lane.strategy.form
 
 
 def all_models(formula: Formula, meter: Meter, limit: int | None) -> Iterator[Batch]:

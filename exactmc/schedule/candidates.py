@@ -3,10 +3,10 @@
 from gmpy2 import mpz
 
 from exactmc.base.options import Options
-from exactmc.order.native import Graph
+from exactmc.order.native import Decomposition, Graph
 from exactmc.order.portfolio import Portfolio
 from exactmc.schedule import policy
-from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, Form, Strategy
+from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, SETS, Form, Strategy
 from exactmc.schedule.monitor import Monitor
 from exactmc.simplifier.native import subtract_long_clauses
 
@@ -24,6 +24,7 @@ class Candidates:
         self.signed: Form | None = None
         self.order_effort = 1.0  # the share of its ticks that ordering takes
         self.may_sign = True
+        self.hidden_first: Decomposition | None = None
 
     def portfolio(self, form: Form, budget: int) -> Portfolio:
         meter = self.monitor.meter
@@ -70,17 +71,29 @@ class Candidates:
     def guided(self, form: Form) -> Strategy:
         return Strategy(form, GUIDED, self.orders[form].settled)
 
+    def sweep(self) -> Decomposition | None:
+        """One that sets should follow rather than the best decomposition."""
+        orders = self.orders[self.form]
+        sweeps = filter(None, map(orders.by_method.get, ("numbering", "sweep")))
+        return next((sweep for sweep in sweeps if policy.prefers_a_sweep(sweep.width, orders.settled.width)), None)
+
+    def sets(self) -> Strategy:
+        return Strategy(self.form, SETS, self.sweep() or self.orders[self.form].settled)
+
     def narrowest(self) -> Form:
         most = self.options.tuning.signed_cost * self.shape(self.form).cost
         return self.signed if self.signed and self.shape(self.signed).cost <= most else self.form
 
-    def strategies(self) -> list[Strategy]:
+    def strategies(self, budget: int) -> list[Strategy]:
         """The searches that are worth a trial."""
         orders = self.orders[self.form]
         best = orders.settled
         trees = {round(tree.cost, 1): tree for tree in (*orders.by_method.values(), best)}
         found = [self.guided(self.form)]
         found += [Strategy(self.form, GUIDED, tree) for tree in trees.values() if tree.cost <= _CONTENDER * best.cost]
+        if self.form.num_hidden:
+            self.hidden_first = self.hidden_first or self.form.hidden_first(orders.graph, budget)
+            found.append(Strategy(self.form, GUIDED, self.hidden_first))
         if self.signed:
             found.append(self.guided(self.signed))
         if not policy.is_narrow(self.form.shape(best), self.options.tuning):  # it would displace the guided search

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpz
 
-from exactmc.order.native import Decomposition
+from exactmc.order.native import Decomposition, Graph, min_fill
 from exactmc.schedule.policy import WORTH_A_RESTART, Kind, Shape
 from exactmc.simplifier.lift import Lift, Question
 from exactmc.simplifier.native import Problem
@@ -18,6 +18,10 @@ ADVISED = "advised"  # one that branches by DLCP and conflict activity, leaning 
 DLCP = "dlcp"  # one that branches by DLCP more than by conflict activity
 ACTIVE = "active"  # one that branches by conflict activity more than by DLCP
 TABLES = "tables"  # joins along a decomposition
+SETS = "sets"  # joins along a decomposition, of tables whose rows are sets
+HIDDEN_FIRST = "hidden-first"  # the same, in an order that forgets hidden variables before shown ones
+ENUMERATION = "enumeration"  # of the support's assignments
+SEARCHES = (GUIDED, ADVISED, DLCP, ACTIVE)  # only these take assumptions, and so only these can be split into cubes
 
 KINDS = {
     GUIDED: Kind.GUIDED_SEARCH,
@@ -25,6 +29,9 @@ KINDS = {
     DLCP: Kind.FREE_SEARCH,
     ACTIVE: Kind.FREE_SEARCH,
     TABLES: Kind.TABLES,
+    SETS: Kind.SETS,
+    HIDDEN_FIRST: Kind.HIDDEN_FIRST,
+    ENUMERATION: Kind.ENUMERATION,
 }
 
 
@@ -40,15 +47,23 @@ class Form:
         self.weights = weights
         self.lift = lift
         self.is_signed = is_signed
+        self.num_support, self.num_hidden = problem.num_support, problem.num_hidden
 
     def ask(self, assumptions: Sequence[int]) -> Question | None:
         """None if this form cannot take the assumptions. A signed one could not tell whether they leave a model."""
         assert self.lift is not None
+        if self.problem.is_completed and not (self.lift.show or frozenset()).issuperset(map(abs, assumptions)):
+            return None  # its hidden variables no longer take all the values that they could
         question = self.lift.ask(assumptions)
         return None if question is None or (self.is_signed and question.literals) else question
 
     def shape(self, tree: Decomposition) -> Shape:
-        return Shape(self.problem.cnf.num_vars, tree.width, tree.cost)
+        return Shape(self.problem.cnf.num_vars, tree.width, tree.cost, self.num_support, self.num_hidden)
+
+    def hidden_first(self, graph: Graph, budget: int) -> Decomposition:
+        """The shown neighbours of a connected hidden part then share a bag, which is what they are to a count."""
+        last = [variable - 1 for variable in {*self.problem.variables(), *self.weights}]
+        return Decomposition(graph, min_fill(graph, budget, last=last))
 
 
 class Strategy(NamedTuple):
@@ -58,7 +73,8 @@ class Strategy(NamedTuple):
 
     def __str__(self) -> str:
         width = "" if self.tree is None else f" at width {self.tree.width}"
-        return f"{self.style}{width}{', signed' if self.form.is_signed else ''}"
+        form = ", signed" if self.form.is_signed else ", completed" if self.form.problem.is_completed else ""
+        return f"{self.style}{width}{form}"
 
     @property
     def kind(self) -> Kind:

@@ -1,4 +1,4 @@
-"""The ways to count one form. All have one interface, and each can be paused, so that they can take turns."""
+"""The interface of a way to count one form, and the search as such a lane. Lanes can pause, and so take turns."""
 
 import math
 from abc import ABC, abstractmethod
@@ -7,11 +7,10 @@ from collections.abc import Mapping
 from gmpy2 import mpz
 
 from exactmc.base.options import Options
-from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, TABLES, Strategy
+from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, Strategy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import is_narrow
 from exactmc.search.native import Search
-from exactmc.tables.native import Tables
 
 Result = tuple[bool, mpz]  # whether there is a model, and the count
 
@@ -23,8 +22,6 @@ _BLENDS: dict[str, tuple[float, float]] = {GUIDED: (3, 0.1), ADVISED: (0.1, 1), 
 # A decomposition with one in this many variables in a bag says little, so its levels cost only the second figure.
 _WIDE = 4
 _WIDE_DEPTH_WEIGHT = 0.3
-# Tables may take one part in this many of the free memory, which leaves the searches' caches room to grow.
-_TABLE_MEMORY_SHARE = 3
 # A lane's pace is taken over the time since it had this share of its ticks. Progress comes in jumps, so a shorter
 # stretch would be too noisy, and the start of a search says little about the rest.
 _PACE_FROM = 2 / 3
@@ -140,55 +137,3 @@ class SearchLane(Lane):
 
     def __str__(self) -> str:
         return f"searched, {self.strategy}: {self.progress():.2%} done"
-
-
-class TableLane(Lane):
-    """Table joins. They take no assumptions, and give up where they outgrow their memory."""
-
-    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor, keep: bool = False) -> None:
-        """With `keep` no table is freed, so that samples can be drawn from them."""
-        assert strategy.tree is not None
-        form = strategy.form
-        memory = max(min(monitor.meter.limits.headroom() // _TABLE_MEMORY_SHARE, options.tuning.table_bytes), 0)
-        self.tables: Tables | None = Tables(form.problem, form.weights, strategy.tree, memory, keep)
-        self.rows = self.spent = 0
-        super().__init__(strategy, monitor)
-
-    def run(self, literals: tuple[int, ...], ticks: int) -> Result | None:
-        assert not literals
-        if self.tables is None:
-            return None
-        self.monitor.enter("joining tables", self)
-        tables, before = self.tables, self.monitor.meter.ticks
-        self.tables, self.is_lost = None, True  # an interrupted join cannot be resumed
-        result = tables.run(ticks)
-        self.spent += self.monitor.meter.ticks - before
-        self.rows, self.has_given_up, self.is_lost = tables.rows, tables.given_up, False
-        self.tables = None if self.has_given_up else tables
-        return result
-
-    @property
-    def ticks(self) -> int:
-        return self.spent
-
-    def progress(self) -> float:
-        return 0  # the number of joins that are done says nothing of the rest, of which a few cost nearly all
-
-    def bytes_held(self) -> int:
-        return 0 if self.tables is None else self.tables.bytes
-
-    def release_memory(self, at_any_cost: bool) -> bool:
-        if not at_any_cost or self.tables is None:
-            return False
-        self.tables, self.has_given_up = None, True
-        return True
-
-    def stats(self) -> Mapping[str, int]:
-        return {"table_rows": self.rows}
-
-    def __str__(self) -> str:
-        return f"joined tables, {self.strategy}: {self.rows} rows{', too large' if self.has_given_up else ''}"
-
-
-def open_lane(strategy: Strategy, options: Options, monitor: Monitor) -> Lane:
-    return (TableLane if strategy.style == TABLES else SearchLane)(strategy, options, monitor)

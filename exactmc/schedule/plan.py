@@ -6,7 +6,7 @@ from exactmc.base.options import Options
 from exactmc.formula import Formula
 from exactmc.schedule import policy
 from exactmc.schedule.candidates import Candidates
-from exactmc.schedule.forms import DLCP, TABLES, Form, Strategy
+from exactmc.schedule.forms import DLCP, ENUMERATION, HIDDEN_FIRST, TABLES, Form, Strategy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import Kind, Size
 from exactmc.schedule.trials import Trials
@@ -32,6 +32,7 @@ class Plan:
         self.form = Form(split_long_clauses(problem, options.tuning.longest_clause), self.lift.weights, self.lift)
         self.candidates = Candidates(self.form, options, monitor, budget)
         self.trials: Trials | None = None
+        self.is_for_sets = False  # no other lane counts it
         self.ranking: list[Strategy] = []  # by the last trials
         monitor.log(
             f"simplified: {problem.cnf.num_vars} variables, {self.size.num_support} in the support, "
@@ -60,12 +61,14 @@ class Plan:
             self.ranking = [candidates.guided(candidates.narrowest())]
         else:
             leader = self.ranking[:1]
-            self.ranking = self.trials.rank([*leader, *candidates.strategies()], [*leader, *in_use], ticks)
+            self.ranking = self.trials.rank([*leader, *candidates.strategies(ticks)], [*leader, *in_use], ticks)
 
-    def strategies(self, has_literals: bool) -> dict[Strategy, int | None]:
-        """The best of each kind that can take a question with or without literals, each with its rank if it has one."""
+    def strategies(self, only_searches: bool) -> dict[Strategy, int | None]:
+        """The best of each kind, with its rank if it has one. Only searches of unsigned forms take assumptions."""
         candidates, heuristic = self.candidates, self.options.heuristic
-        ranking = [strategy for strategy in self.ranking if not (has_literals and strategy.form.is_signed)]
+        if self.is_for_sets:
+            return {} if only_searches else {candidates.sets(): None}
+        ranking = [strategy for strategy in self.ranking if not (only_searches and strategy.form.is_signed)]
         defaults = {Kind.GUIDED_SEARCH: candidates.guided(self.form), Kind.FREE_SEARCH: Strategy(self.form, DLCP)}
         if heuristic != "auto":
             return {defaults[Kind.GUIDED_SEARCH if heuristic == "minfill" else Kind.FREE_SEARCH]: None}
@@ -73,7 +76,11 @@ class Plan:
         for kind, default in defaults.items():
             rank = next((rank for rank, strategy in enumerate(ranking) if strategy.kind == kind), None)
             best[default if rank is None else ranking[rank]] = rank
-        if not has_literals and not self.size.num_hidden:
+        if only_searches:
+            return best
+        if self.form.num_hidden:
+            others = [Strategy(self.form, ENUMERATION), Strategy(self.form, HIDDEN_FIRST), candidates.sets()]
+        else:
             form = candidates.narrowest()
-            best[Strategy(form, TABLES, candidates.orders[form].best)] = None
-        return best
+            others = [Strategy(form, TABLES, candidates.orders[form].best), candidates.sets()]
+        return best | dict.fromkeys(others)

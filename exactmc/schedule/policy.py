@@ -60,6 +60,39 @@ _LONG = 1000
 # The search of a long formula is sure to finish soon, so it gets this many budgets before any more preparation.
 _SURE_SEARCH = 20
 
+# Sets get a whole budget up to this width. Their diagrams are often far smaller than the width suggests, but past it
+# they have finished only where one long clause made the width.
+_SET_WIDTH = 80
+# Sets that have finished stayed well below this size, since sifting keeps them small wherever it can.
+_LARGE_SETS = 100 << 20
+# Sets that need fewer budgets than this at their pace get them at once, in turns of one part in so many of a budget.
+# The last joins of a tree often cost nearly all, so the pace must be taken again and again.
+_SETS_IN_SIGHT = 4
+_SET_TURNS = 8
+# After this round the share of sets that are not in sight of their end grows only as the root of the budget.
+_LAST_SET_ROUND = 3
+# Enumeration is tried up to this support. It is favoured if there are this many hidden variables for each in the
+# support, since a search then finds few components to split off.
+_SMALL_SUPPORT = 80
+_MOSTLY_HIDDEN = 1.25
+# An enumeration that needs more budgets than this has too many models ever to end.
+_HOPELESS = 3000
+# One that needs fewer budgets than this, and is clearly ahead of the searches, gets several.
+_ENUMERATION_IN_SIGHT = 100
+# A form that is not being simplified gets one part in this many of what its lanes would get otherwise.
+_SIDE_SHARE = 2
+# The formula as it was before elimination is counted too while its decomposition costs at most this share of the
+# others'. It has more variables, so it must be narrower by much.
+_MUCH_NARROWER = 0.75
+# Sets take a sweep that is up to this many times as wide as the best decomposition. A sweep joins rows only with
+# clauses, while a tree also joins each row of one table with each of another.
+_SWEEP_WIDTH = 1.15
+# Sets sweep the formula as it was before elimination if that costs at most this many times the others' decompositions.
+_ORIGINAL_SWEEP_COST = 1.5
+# A completed form is kept if it has at most this share of the hidden variables. The new clauses hinder elimination,
+# so a small gain is a loss.
+_COMPLETION_GAIN = 0.5
+
 # The ticks that a Counter's warm schedule may spend before fresh counts have earned it any: about a third of a second.
 FIRST_CREDIT = 100_000_000
 # For each tick of a fresh count the warm schedule earns this many. Below 1, it cannot double a series' cost.
@@ -74,6 +107,9 @@ class Kind(Enum):
     GUIDED_SEARCH = "a search along a decomposition"
     FREE_SEARCH = "a search without one"
     TABLES = "joins along a decomposition"
+    SETS = "joins of sets along a decomposition"
+    HIDDEN_FIRST = "joins of sets that forget the hidden variables first"
+    ENUMERATION = "the assignments of the support, one by one"
 
 
 class Shape(NamedTuple):
@@ -82,6 +118,8 @@ class Shape(NamedTuple):
     num_vars: int
     width: int
     cost: float  # log2 of the number of assignments of all bags
+    num_support: int = 0
+    num_hidden: int = 0
 
 
 class LaneFacts(NamedTuple):
@@ -92,10 +130,12 @@ class LaneFacts(NamedTuple):
     ticks_left: float = math.inf  # at its recent pace
     rank: int | None = None  # in the last trials, unless it was beaten or there were none
     won_last: bool = False  # it answered the previous question
+    bytes_held: int = 0
+    is_side: bool = False  # its form is not the one that is being simplified
 
 
 class Known(NamedTuple):
-    lanes: Sequence[LaneFacts]  # those that can take the question, at most one of each kind
+    lanes: Sequence[LaneFacts]  # those that can take the question, at most one of each kind for a form
     budget: int
     round: int = 1
     prepared: frozenset[type] = frozenset()  # the kinds of step that this round has taken
@@ -139,12 +179,16 @@ def next_step(known: Known) -> Step:
     if not known.has_workers or is_settled(known):
         for lane, allowance in _turns(known):
             if lane.spent < allowance:
-                is_last_turn = lane.ticks_left <= _NEAR_ITS_END * known.budget
-                most = _NEAR_ITS_END * known.budget if is_last_turn else allowance
-                return Run(lane.name, min(allowance - lane.spent, most))
+                return Run(lane.name, min(allowance - lane.spent, _longest_turn(lane, known.budget)))
     if pending or known.credit < _GROWTH * known.budget:
         return NewRound(known.round, known.budget)
     return NewRound(known.round + 1, _GROWTH * known.budget)
+
+
+def _longest_turn(lane: LaneFacts, budget: int) -> int:
+    if lane.kind == Kind.SETS:
+        return budget // _SET_TURNS + 1
+    return budget * (_NEAR_ITS_END if lane.ticks_left <= _NEAR_ITS_END * budget else _SURE_SEARCH)
 
 
 def allowances(known: Known) -> dict[Hashable, int]:
@@ -176,9 +220,52 @@ def _has_a_choice(known: Known) -> bool:
 
 def _turns(known: Known) -> list[tuple[LaneFacts, int]]:
     """In the order of their turns: lanes, and the ticks that each has had in this round when its turn ends."""
-    budget, lanes = known.budget, {lane.kind: lane for lane in known.lanes}
-    if len(lanes) == 1:
-        return [(known.lanes[0], budget)]
+    if len(known.lanes) == 1:
+        return [(known.lanes[0], known.budget)]
+    turns = _main_turns(known)
+    search_left = min(lane.ticks_left for lane, _ in turns)
+    for lane in known.lanes:
+        if budgets := _extra_budgets(known, lane, search_left):
+            ticks = max(int(budgets * known.budget) // (_SIDE_SHARE if lane.is_side else 1), 1)
+            # A lane that gets more than a budget is the favourite.
+            turns.insert(0 if budgets > 1 else len(turns), (lane, ticks))
+    return turns
+
+
+def _extra_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
+    """For the lanes beside the main form's searches and tables."""
+    shape, budget, least = lane.shape, known.budget, 1 / _SHARES
+    if lane.kind == Kind.TABLES and lane.is_side and shape.width <= known.tuning.table_width:
+        is_sure = _TICKS_PER_ROW * 2**shape.cost <= _SURE_TABLES * budget
+        return _SURE_TABLES * _SIDE_SHARE if is_sure else 1
+    if lane.kind in (Kind.SETS, Kind.HIDDEN_FIRST):
+        return _set_budgets(known, lane, search_left)
+    if lane.kind == Kind.ENUMERATION and shape.num_support <= _SMALL_SUPPORT:
+        if lane.ticks_left < min(_ENUMERATION_IN_SIGHT * budget, search_left / _CLEAR_LEAD):
+            return _LAST_TURNS * _NEAR_ITS_END
+        is_hopeless = min(_HOPELESS * budget, _CLEAR_LEAD * search_left) < lane.ticks_left < math.inf
+        return 1 if shape.num_hidden >= _MOSTLY_HIDDEN * shape.num_support and not is_hopeless else least / 2
+    return 1 / 2 if lane.kind == Kind.GUIDED_SEARCH and lane.is_side else 0
+
+
+def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
+    shape, least = lane.shape, 1 / _SHARES
+    is_small = lane.bytes_held <= _LARGE_SETS
+    if lane.kind == Kind.HIDDEN_FIRST:
+        return 1 if is_small and shape.width <= _SET_WIDTH else least
+    if is_long(shape):
+        return _SURE_SEARCH if shape.num_hidden else 0
+    if lane.ticks_left < min(_SETS_IN_SIGHT * known.budget, search_left):
+        return _SETS_IN_SIGHT * (_SIDE_SHARE if lane.is_side else 1)
+    # Sets that forget shown variables early win fast or never, so their share shrinks.
+    share = least / _GROWTH ** (max(known.round - _LAST_SET_ROUND, 0) / 2)
+    if shape.num_hidden and is_small and shape.width <= _SET_WIDTH:
+        return 2 * _SIDE_SHARE * share
+    return 0 if known.round == 1 else share
+
+
+def _main_turns(known: Known) -> list[tuple[LaneFacts, int]]:
+    budget, lanes = known.budget, {lane.kind: lane for lane in known.lanes if not lane.is_side}
     guided, free = lanes[Kind.GUIDED_SEARCH], lanes[Kind.FREE_SEARCH]
     if is_long(guided.shape):
         return [(guided, _SURE_SEARCH * budget)]
@@ -246,6 +333,22 @@ def next_effort_share(share: float, before: Size, after: Size, was_cut_short: bo
     if not was_cut_short:
         return 0
     return share / 2 if after.total < _SOME_GAIN * before.total else share / 4
+
+
+def is_much_narrower(cost: float, other_cost: float) -> bool:
+    return cost <= _MUCH_NARROWER * other_cost
+
+
+def is_worth_sweeping(cost: float, other_cost: float) -> bool:
+    return cost <= _ORIGINAL_SWEEP_COST * other_cost
+
+
+def prefers_a_sweep(width: int, least_width: int) -> bool:
+    return width <= _SWEEP_WIDTH * least_width
+
+
+def is_worth_completing(hidden_before: int, hidden_after: int) -> bool:
+    return hidden_after <= _COMPLETION_GAIN * hidden_before
 
 
 def is_worth_ordering_anew(new: Size, old: Size) -> bool:

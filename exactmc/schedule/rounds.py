@@ -1,23 +1,24 @@
 """The one loop, which carries out the policy's steps: for a count, a Counter's question, a compile, or the workers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 from gmpy2 import mpq, mpz
 
 from exactmc.base.options import Options
-from exactmc.formula import Formula, literals_of
+from exactmc.formula import Formula
 from exactmc.schedule import policy
-from exactmc.schedule.forms import Strategy
+from exactmc.schedule.first_problems import first_problems
+from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes import FOREVER, Lane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.plan import Plan, size_of
 from exactmc.schedule.policy import Known, LaneFacts, NewRound, Order, Run, Simplify, Size, Trial
 from exactmc.schedule.runner import Runner
-from exactmc.simplifier.lift import Question, unevenly_weighted
-from exactmc.simplifier.native import Problem
-from exactmc.simplifier.passes import Finished, simplify_deeply, simplify_lightly, size
+from exactmc.simplifier.lift import Question
+from exactmc.simplifier.native import Problem, merge_cycles
+from exactmc.simplifier.passes import Finished, simplify_deeply, size
 
 
 class Answer(NamedTuple):
@@ -30,11 +31,12 @@ def answer_to(formula: Formula, satisfiable: bool, count: mpq) -> Answer:
 
 
 class Schedule:
-    """It may be interrupted anywhere, and asked again. With `keep_models` it eliminates no variable."""
+    """It may be interrupted anywhere, and asked again. With `keep_models` it only searches, and eliminates nothing."""
 
     problem: Problem  # as far as it has been simplified, which may be a little further than the plan's
     ordered: Size  # of the last problem that a plan was made for, whether that plan was kept or not
     finished: Finished
+    original: Problem | None  # until it has been ordered
 
     def __init__(self, formula: Formula, options: Options, monitor: Monitor, keep_models: bool = False) -> None:
         self.formula = formula
@@ -43,6 +45,8 @@ class Schedule:
         self.keep_models = keep_models
         self.runner = Runner(options, monitor)
         self.plan: Plan | None = None
+        self.side_plans: list[Plan] = []  # of other forms, which are counted beside it but not simplified further
+        self.original_plan: Plan | None = None  # that one of them in which nothing is eliminated
         self.answer: Answer | None = None  # without assumptions
         self.winner: Lane | None = None  # of the last question
         self.asked: tuple[int, ...] | None = None  # the question that the lanes are at
@@ -53,9 +57,16 @@ class Schedule:
         self.is_new_plan = True
         self.first_plan_ticks = 0  # no count of this formula from scratch can cost less
 
+    def plans(self) -> list[Plan]:
+        return [plan for plan in (self.plan, *self.side_plans) if plan is not None]
+
     def reset(self) -> None:
+        self.side_plans, self.original_plan = [], None
+        self.drop_plan()
+
+    def drop_plan(self) -> None:
         plan, self.plan, self.answer, self.winner = self.plan, None, None, None
-        self.runner.keep_only(())
+        self.runner.keep_only([side.form for side in self.side_plans])
         if plan is not None:
             plan.end_trials()
 
@@ -86,39 +97,46 @@ class Schedule:
         if self.asked != tuple(assumptions):
             self.runner.start_round()
             self.asked = tuple(assumptions)
-        plan = question = None
+        plans: list[Plan] = []
         while True:
             assert self.plan is not None
-            if self.plan is not plan:
-                plan, question = self.plan, self.plan.form.ask(assumptions)
-            assert question is not None, "an assumed variable was eliminated"
-            if question.contradictory or self.plan.form.problem.unsatisfiable:
+            if plans != self.plans():
+                plans = self.plans()
+                questions = {plan: question for plan in plans if (question := plan.form.ask(assumptions))}
+                assert self.plan in questions, "an assumed variable was eliminated"
+            if any(question.contradictory or plan.form.problem.unsatisfiable for plan, question in questions.items()):
                 return answer_to(self.formula, False, mpq(0))
             spent = meter.ticks - start
             if spent >= ticks:
                 return None
-            known = self.known(bool(question.literals), credit - spent)
+            known = self.known(questions, credit - spent)
             if self.runner.has_workers:
                 self.runner.line_up(self.allowances())
             match step := policy.next_step(known):
                 case Run():
-                    if answer := self.run(cast(Strategy, step.lane), question, min(step.ticks, ticks - spent)):
+                    strategy = cast(Strategy, step.lane)
+                    question = questions[self.plan_of(strategy.form)]
+                    if answer := self.run(strategy, question, min(step.ticks, ticks - spent)):
                         return answer
                 case NewRound():
                     self.start_round(step)
                 case _:
                     self.prepare(step, known.credit)
 
-    def known(self, has_literals: bool = False, credit: float = math.inf) -> Known:
+    def known(self, questions: Mapping[Plan, Question] | None = None, credit: float = math.inf) -> Known:
+        """About the plans that have a question, or else about all of them without assumptions."""
         assert self.plan is not None
         lanes = []
-        for strategy, rank in self.plan.strategies(has_literals).items():
-            facts = LaneFacts(strategy, strategy.kind, self.plan.candidates.shape(strategy.form), rank=rank)
-            if (lane := self.runner.find(strategy)) is None:
-                lanes.append(facts)
-            elif not lane.has_given_up:
-                spent, won_last = lane.ticks - lane.round_start, lane is self.winner
-                lanes.append(facts._replace(spent=spent, ticks_left=lane.ticks_left(), won_last=won_last))
+        for plan in questions or self.plans():
+            only_searches = self.keep_models or bool(questions and questions[plan].literals)
+            for strategy, rank in plan.strategies(only_searches).items():
+                shape = plan.candidates.shape(strategy.form)
+                facts = LaneFacts(strategy, strategy.kind, shape, rank=rank, is_side=plan is not self.plan)
+                if (lane := self.runner.find(strategy)) is None:
+                    lanes.append(facts)
+                elif not lane.has_given_up:
+                    facts = facts._replace(spent=lane.ticks - lane.round_start, won_last=lane is self.winner)
+                    lanes.append(facts._replace(ticks_left=lane.ticks_left(), bytes_held=lane.bytes_held()))
         return Known(
             lanes,
             self.budget,
@@ -163,23 +181,25 @@ class Schedule:
 
     def make_first_plan(self) -> None:
         self.monitor.enter("simplifying")
-        formula, tuning, meter = self.formula, self.options.tuning, self.monitor.meter
-        before = meter.ticks
-        problem = Problem(meter, literals_of(formula), formula.show, unevenly_weighted(formula))
-        self.budget = max(tuning.first_budget, tuning.ticks_per_literal * size(problem))
-        if self.options.preprocess:
-            simplify_lightly(problem, self.budget // 2, self.keep_models)
+        before = self.monitor.meter.ticks
+        problem, side, self.original, self.budget = first_problems(
+            self.formula, self.options, self.monitor.meter, self.keep_models
+        )
         self.problem, self.ordered, self.finished = problem, size_of(problem), {}
         self.round, self.prepared = 1, frozenset()
         self.effort_share = policy.FULL_EFFORT if self.options.preprocess else 0
+        self.side_plans = [self.plan_for(side)] if side and self.options.heuristic == "auto" else []
         self.adopt(self.plan_for(problem))
-        self.first_plan_ticks = meter.ticks - before
+        self.first_plan_ticks = self.monitor.meter.ticks - before
+
+    def plan_of(self, form: Form) -> Plan:
+        return next(plan for plan in self.plans() if form in plan.candidates.orders)
 
     def plan_for(self, problem: Problem, ticks: int | None = None) -> Plan:
         return Plan(self.formula, problem, self.options, self.monitor, ticks or self.budget)
 
     def adopt(self, plan: Plan) -> None:
-        self.reset()
+        self.drop_plan()
         self.plan, self.is_new_plan = plan, True
 
     def simplify(self, ticks: int, credit: float) -> None:
@@ -206,3 +226,29 @@ class Schedule:
         if rival is not plan and policy.is_worth_a_new_plan(rival.size, rival.cost, plan.size, plan.cost):
             self.adopt(rival)
         self.ordered = latest
+        for side in self.side_plans:
+            if not side.is_for_sets:
+                side.candidates.improve(ticks // 2)
+        if self.options.heuristic == "auto":
+            self.compare_with_original(ticks)
+
+    def compare_with_original(self, ticks: int) -> None:
+        """Elimination can widen a formula, and it breaks up the layers that a sweep follows.
+
+        So the original is a side plan for as long as it is much narrower, or has a sweep that is about as narrow.
+        """
+        if self.original is not None:
+            problem, self.original = self.original, None
+            merge_cycles(problem, ticks)
+            self.original_plan = self.plan_for(problem, ticks)
+            self.original_plan.candidates.improve(ticks // 2)
+        if (original := self.original_plan) is None:
+            return
+        self.side_plans = [plan for plan in self.side_plans if plan is not original]
+        least, sweep = min(plan.cost for plan in self.plans()), original.candidates.sweep()
+        original.is_for_sets = not policy.is_much_narrower(original.cost, least)
+        if not original.is_for_sets or (sweep and policy.is_worth_sweeping(sweep.cost, least)):
+            self.side_plans.append(original)
+        else:
+            self.original_plan = None
+            self.runner.keep_only([form for plan in self.plans() for form in plan.candidates.orders])

@@ -1,14 +1,26 @@
 """Keeps a schedule's open lanes, and runs them in this process. The parallel planner runs them on workers instead."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, nullcontext
 
 from exactmc.base.options import Options
-from exactmc.schedule.forms import Form, Strategy
-from exactmc.schedule.lanes import Lane, open_lane
+from exactmc.schedule.forms import ENUMERATION, HIDDEN_FIRST, SETS, TABLES, Form, Strategy
+from exactmc.schedule.lanes import Lane, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import Kind
+from exactmc.schedule.whole_lanes import EnumerationLane, SetLane, TableLane
 from exactmc.simplifier.native import Problem
+
+_LANES: dict[str, Callable[[Strategy, Options, Monitor], Lane]] = {
+    TABLES: TableLane,
+    SETS: SetLane,
+    HIDDEN_FIRST: SetLane,
+    ENUMERATION: EnumerationLane,
+}
+
+
+def open_lane(strategy: Strategy, options: Options, monitor: Monitor) -> Lane:
+    return _LANES.get(strategy.style, SearchLane)(strategy, options, monitor)
 
 
 class Runner:

@@ -1,0 +1,46 @@
+"""The problems that a schedule begins with: the formula as it is, lightly simplified, and perhaps completed."""
+
+from typing import NamedTuple
+
+from exactmc.base.native import Meter
+from exactmc.base.options import Options
+from exactmc.formula import Formula, literals_of
+from exactmc.schedule import policy
+from exactmc.simplifier.lift import unevenly_weighted
+from exactmc.simplifier.native import Problem, complete_definitions, merge_cycles
+from exactmc.simplifier.passes import simplify_lightly, size
+
+# Completion needs a record of all the user's variables. It is left out if more than this many are in no clause, so
+# that such variables go on costing nothing.
+_MOST_UNUSED = 1_000_000
+
+
+class FirstProblems(NamedTuple):
+    main: Problem  # to be simplified further
+    side: Problem | None  # to be counted beside it
+    original: Problem | None  # before any elimination, which can widen a formula
+    budget: int
+
+
+def first_problems(formula: Formula, options: Options, meter: Meter, keep_models: bool) -> FirstProblems:
+    literals, tuning = literals_of(formula), options.tuning
+    may_complete = formula.show is not None and tuning.completion and not keep_models and options.preprocess
+    may_complete &= formula.num_vars <= len(literals) + _MOST_UNUSED
+    problem = Problem(meter, literals, formula.show, unevenly_weighted(formula), formula.num_vars * may_complete)
+    budget = max(tuning.first_budget, tuning.ticks_per_literal * size(problem))
+    original = problem.copy() if options.preprocess and not keep_models else None
+    if options.preprocess:
+        simplify_lightly(problem, budget // 2, keep_models)
+    # Definitions are simplest as they were written, but elimination may clear away what stands between them.
+    for source in (original, problem) if original and may_complete and problem.num_hidden else ():
+        completed = source.copy()
+        merge_cycles(completed, budget)
+        before = completed.num_hidden
+        complete_definitions(completed)
+        if completed.is_completed and policy.is_worth_completing(before, completed.num_hidden):
+            simplify_lightly(completed, budget // 2, keep_models=False)
+            if not completed.num_hidden:
+                return FirstProblems(completed, problem, original, budget)
+            if policy.is_worth_completing(problem.num_hidden, completed.num_hidden):
+                return FirstProblems(problem, completed, original, budget)
+    return FirstProblems(problem, None, original, budget)

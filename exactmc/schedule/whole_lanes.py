@@ -1,0 +1,128 @@
+"""The lanes that count only a whole form: they take no assumptions, and give up if they outgrow their memory."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Generic, TypeVar
+
+from exactmc.base.options import Options
+from exactmc.errors import LimitReached
+from exactmc.order.native import Graph
+from exactmc.schedule.forms import Strategy
+from exactmc.schedule.lanes import Lane, Result
+from exactmc.schedule.monitor import Monitor
+from exactmc.search.native import Enumeration
+from exactmc.simplifier.passes import size
+from exactmc.tables.native import SetTables, Tables
+
+Engine = TypeVar("Engine", Tables, SetTables, Enumeration)
+
+# Such a lane may take one part in this many of the free memory, which leaves the others room to grow.
+_MEMORY_SHARE = 3
+# Operations on a diagram recurse once for each of its variables, and this many fit on any thread's stack.
+_DEEPEST_DIAGRAM = 4000
+# Min-fill gets this many first budgets to find an order with the hidden variables first.
+_ORDER_BUDGETS = 2
+
+
+class WholeLane(Lane, Generic[Engine]):
+    phase: str
+
+    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
+        super().__init__(strategy, monitor)
+        self.options = options
+        self.engine: Engine | None = None
+        self.spent = 0
+        self.statistics: Mapping[str, int] = {}
+
+    @abstractmethod
+    def start(self, max_bytes: int) -> Engine | None:
+        """None if it cannot count this form."""
+
+    def run(self, literals: tuple[int, ...], ticks: int) -> Result | None:
+        assert not literals
+        if self.has_given_up:
+            return None
+        self.monitor.enter(self.phase, self)
+        meter, result = self.monitor.meter, None
+        before, engine = meter.ticks, self.engine
+        self.engine, self.is_lost = None, True  # an interrupted engine cannot be resumed
+        try:
+            max_bytes = min(meter.limits.headroom() // _MEMORY_SHARE, self.options.tuning.table_bytes)
+            if engine := engine or self.start(max(max_bytes, 0)):
+                result = engine.run(ticks)
+                self.statistics = engine.stats
+        except (MemoryError, LimitReached):
+            engine = None
+        if engine is None:
+            meter.limits.check()  # a limit that still holds without this lane's memory ends the count
+        self.spent += meter.ticks - before
+        self.has_given_up, self.is_lost = engine is None or engine.given_up, False
+        self.engine = None if self.has_given_up else engine
+        self.note_progress()
+        return result
+
+    @property
+    def ticks(self) -> int:
+        return self.spent
+
+    def progress(self) -> float:
+        return 0  # the number of joins that are done says nothing of the rest, of which a few cost nearly all
+
+    def bytes_held(self) -> int:
+        return 0 if self.engine is None else self.engine.bytes
+
+    def release_memory(self, at_any_cost: bool) -> bool:
+        if not at_any_cost or self.engine is None:
+            return False
+        self.engine, self.has_given_up = None, True
+        return True
+
+    def stats(self) -> Mapping[str, int]:
+        return self.statistics
+
+    def __str__(self) -> str:
+        figures = ", ".join(f"{number} {name.replace('_', ' ')}" for name, number in self.statistics.items())
+        return f"ran {self.strategy}: {'too large' if self.has_given_up else figures}"
+
+
+class TableLane(WholeLane[Tables]):
+    phase = "joining tables"
+    keeps_tables = False  # all of them, so that samples can be drawn
+
+    def start(self, max_bytes: int) -> Tables:
+        form, tree = self.strategy.form, self.strategy.tree
+        assert tree is not None
+        return Tables(form.problem, form.weights, tree, max_bytes, self.keeps_tables)
+
+
+class SetLane(WholeLane[SetTables]):
+    """Along the strategy's decomposition if it has one, and else with the hidden variables first."""
+
+    phase = "joining sets"
+
+    def start(self, max_bytes: int) -> SetTables | None:
+        form, tuning = self.strategy.form, self.options.tuning
+        budget = _ORDER_BUDGETS * max(tuning.first_budget, tuning.ticks_per_literal * size(form.problem))
+        self.history = [(0, 0)]
+        tree = self.strategy.tree or form.hidden_first(Graph(self.monitor.meter, form.problem.cnf), budget)
+        return SetTables(form.problem, form.weights, tree, max_bytes, tuning) if tree.width < _DEEPEST_DIAGRAM else None
+
+    def progress(self) -> float:
+        """With the hidden variables first, the last joins cost nearly all."""
+        if self.engine is None or self.strategy.tree is None:
+            return 0
+        return self.engine.position / max(self.strategy.form.problem.cnf.num_vars, 1)
+
+
+class EnumerationLane(WholeLane[Enumeration]):
+    phase = "enumerating"
+
+    def start(self, max_bytes: int) -> Enumeration:
+        self.history = [(0, 0)]
+        return Enumeration(self.strategy.form.problem, self.strategy.form.weights, self.options.tuning)
+
+    def progress(self) -> float:
+        return 0 if self.engine is None else self.engine.progress()
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}, {self.progress():.2%} done"
