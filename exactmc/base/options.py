@@ -32,6 +32,11 @@ class Tuning(NamedTuple):
     mask_vars: int = 62  # a component this small is split with one bit for each variable: see search/components.pyx
     lookahead_pause: int = 1000  # where probing finds nothing, it slows to once in this many branches
     eager_rate: float = 0.1  # if more branches than this have no model, the oracle sees each before it is split
+    oracle_patience: int = 20_000_000  # ticks for that, at first; most formulas that we count show a model sooner
+    parity_pause: int = 200  # while no component is all XORs, one in this many is tested
+    least_group: int = 150  # a smaller at-most-one group stays pairwise, which suits sets, covers and symmetry
+    symmetry: bool = True  # see simplifier/symmetry.pyx
+    cover_density: float = 4  # covers need this many binary clauses for each variable: they neither split nor learn
     reduction_interval: int = 2000  # conflicts before learnt clauses are first forgotten, as in Glucose
     subtracted_lengths: tuple[int, ...] = (12, 6)  # each is tried as the least length of a subtracted clause
     signed_cost: float = 0.85  # a signed form propagates less, so its decomposition may cost only this share

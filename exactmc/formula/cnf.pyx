@@ -21,6 +21,13 @@ cdef class Cnf:
     def num_literals(self):
         return self.lits.size()
 
+    @property
+    def num_binaries(self):
+        cdef int total = 0, i
+        for i in range(self.count()):
+            total += self.size(i) == 2
+        return total
+
     def clauses(self):
         return [[to_dimacs(self.clause(i)[k]) for k in range(self.size(i))] for i in range(self.count())]
 

@@ -7,6 +7,7 @@ class Cnf:
     num_vars: int
     num_clauses: int
     num_literals: int
+    num_binaries: int
     def __init__(self, num_vars: int = 0, clauses: Iterable[Iterable[int]] = ()) -> None: ...
     def clauses(self) -> list[list[int]]: ...
 

@@ -19,8 +19,8 @@ def sweeps(Graph graph not None):
         yield by_short_border(graph, starts)
 
 
-def as_numbered(Graph graph not None):
-    """A vertex goes as soon as the last of its neighbours has come.
+def as_numbered(Graph graph not None, bint backwards):
+    """A vertex goes as soon as the last of its neighbours has come; or all of that in reverse.
 
     Encoders number their variables as they work through a problem, so this is often the best sweep there is. It also
     serves if all the inputs are numbered before the gates.
@@ -35,7 +35,24 @@ def as_numbered(Graph graph not None):
         entries.push_back(<int64_t>last << 32 | var)
         graph.meter.spend(20 + graph.starts[var + 1] - graph.starts[var])
     sort(entries.begin(), entries.end())
-    return [entry & 0x7FFFFFFF for entry in entries]
+    order = [entry & 0x7FFFFFFF for entry in entries]
+    return turned_round(graph, order) if backwards else order
+
+
+cdef list turned_round(Graph graph, vector[Var] order):
+    """The sweep over the same borders from the other end: the vertices in reverse of how they came to the border."""
+    cdef vector[uint8_t] has_come = vector[uint8_t](graph.num_vertices)
+    cdef vector[Var] arrivals
+    cdef Var var, other
+    cdef size_t k
+    for var in order:
+        for k in range(graph.starts[var], graph.starts[var + 1] + 1):
+            other = graph.neighbours[k - 1] if k > graph.starts[var] else var
+            if not has_come[other]:
+                has_come[other] = True
+                arrivals.push_back(other)
+    graph.meter.spend(graph.neighbours.size())
+    return list(arrivals)[::-1]
 
 
 cdef int by_distance(Graph graph, const vector[Var]* starts, vector[Var]* order) except -1:

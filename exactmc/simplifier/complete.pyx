@@ -15,7 +15,7 @@ cdef int MAX_DISTRIBUTED = 4
 
 
 def complete_definitions(Problem problem not None):
-    """The problem's record must cover all of the user's variables, since new ones are numbered after it."""
+    """Of a problem that can grow."""
     cdef Completion completion = Completion(problem)
     with nogil:
         completion.run()

@@ -36,7 +36,7 @@ class Lift:
         self.weights: dict[int, tuple[mpz, mpz]] = {}  # by variable of the problem
         self.free_weights: dict[int, tuple[mpz, mpz]] = {}  # by the user's variable
         self.show = formula.show
-        unused = formula.num_vars - record.num_vars
+        unused = max(formula.num_vars - record.num_vars, 0)
         if formula.show is not None:
             unused = sum(variable > record.num_vars for variable in formula.show)
         self.num_free = record.num_free + unused
@@ -62,7 +62,7 @@ class Lift:
             numerators.append(gcd(positive, negative) or mpz(1))
             pair = positive // numerators[-1], negative // numerators[-1]
             (self.weights if fate == Fate.KEPT else self.free_weights)[variable] = pair
-        self.constant = mpq(product(numerators), product(denominators)) * formula.multiplier
+        self.constant = mpq(product(numerators), product(denominators)) * formula.multiplier * record.factor
 
     def resolve(self, literal: int) -> tuple[Fate, int]:
         if abs(literal) <= self.record.num_vars:

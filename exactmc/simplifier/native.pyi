@@ -19,6 +19,7 @@ class Fate(IntEnum):
 class Record:
     num_vars: int
     num_free: int
+    factor: int
     def resolve(self, literal: int) -> tuple[Fate, int]: ...
 
 # problem.pyx
@@ -28,6 +29,7 @@ class Problem:
     record: Record
     unsatisfiable: bool
     is_completed: bool
+    can_grow: bool
     num_support: int
     num_hidden: int
     def __init__(
@@ -49,6 +51,9 @@ def subsume(problem: Problem, budget: int) -> None: ...
 
 # gauss.pyx
 def solve_xors(problem: Problem, budget: int) -> None: ...
+
+# pivot.pyx
+def pivot_xors(problem: Problem, budget: int) -> None: ...
 
 # probe.pyx
 def probe(problem: Problem, budget: int) -> None: ...
@@ -81,3 +86,9 @@ def subtract_long_clauses(problem: Problem, shortest: int) -> Problem: ...
 
 # complete.pyx
 def complete_definitions(problem: Problem) -> None: ...
+
+# groups.pyx
+def compress_groups(problem: Problem, least: int, budget: int) -> None: ...
+
+# symmetry.pyx
+def break_symmetry(problem: Problem, budget: int) -> bool: ...

@@ -11,6 +11,7 @@ from exactmc.simplifier.native import (
     eliminate,
     find_support,
     merge_cycles,
+    pivot_xors,
     probe,
     remove_clauses,
     remove_literals,
@@ -82,6 +83,7 @@ def simplify_lightly(problem: Problem, budget: int, keep_models: bool) -> None:
     for _ in light.passes():
         light.run(merge_cycles, budget)
         if not keep_models:
+            light.run(pivot_xors, 2 * budget)
             light.run(drop_unused_gates, 4 * budget)
         light.run(subsume, budget)
         light.run(probe, budget // 4)
@@ -118,6 +120,7 @@ def simplify_deeply(
         deep.run(subsume, budget)
         deep.run(vivify, rest)
         if not keep_models:
+            deep.run(pivot_xors, budget)
             deep.run(find_support, rest)
             for growth in (0, _GROWTH):
                 deep.run(partial(eliminate, growth=growth), budget)

@@ -14,12 +14,14 @@ cdef class Problem:
     cdef readonly Record record
     cdef readonly bint unsatisfiable    # known to be
     cdef readonly bint is_completed     # it has lost models, but none of their shown parts: see complete.pyx
+    cdef readonly bint can_grow         # the record covers all of the user's variables, so new ones can follow them
     cdef vector[Var] origins            # by variable: the user's, or NONE for one that we added
     cdef vector[uint8_t] roles          # by variable: its Role
     cdef vector[uint8_t] frozen         # by variable: it must not be eliminated
     cdef vector[uint8_t] phases         # by variable: a model's signs, once one has been found
 
     cdef Var add_defined_variable(self) except -1 nogil
+    cdef Var add_function(self, const Var* inputs, int count) except -1 nogil
     cdef Solver solver(self)
     cdef int adopt(self, Solver solver, Partition classes) except -1
     cdef int settle(self) except -1

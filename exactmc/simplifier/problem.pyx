@@ -13,12 +13,13 @@ cdef class Problem:
     def __init__(self, Meter meter not None, packed, show=None, frozen=(), int num_vars=0):
         """From DIMACS literals in which 0 ends a clause. `show` lists the counted variables; None is all.
 
-        The record ends at the last variable that stands in a clause, or at `num_vars` if that is more.
+        The record ends at the last variable that stands in a clause, or at `num_vars` if that is given.
         """
         cdef Literals literals = Literals(packed)
         cdef int n = num_vars
         cdef Py_ssize_t i
         self.meter = meter
+        self.can_grow = num_vars > 0
         self.cnf = Cnf()
         with nogil:
             meter.require(5 * literals.size)
@@ -90,6 +91,7 @@ cdef class Problem:
         other.record = self.record.copy()
         other.unsatisfiable = self.unsatisfiable
         other.is_completed = self.is_completed
+        other.can_grow = self.can_grow
         other.origins = self.origins
         other.roles = self.roles
         other.frozen = self.frozen
@@ -106,6 +108,15 @@ cdef class Problem:
         self.phases.push_back(1)
         self.cnf.num_vars += 1
         return self.cnf.num_vars - 1
+
+    cdef Var add_function(self, const Var* inputs, int count) except -1 nogil:
+        """A new variable that is to be defined by these, and so is hidden if one of them is."""
+        cdef Var var = self.add_defined_variable()
+        cdef int k
+        for k in range(count):
+            if self.roles[inputs[k]] == HIDDEN:
+                self.roles[var] = HIDDEN
+        return var
 
     cdef Solver solver(self):
         cdef Solver solver = Solver(self.meter, self.cnf)

@@ -19,6 +19,8 @@ cdef class Record:
     cdef vector[int] images         # what the positive literal became: see `remove`
     cdef vector[Var] removed        # in the order of removal
     cdef Cnf definitions            # of eliminated variables: their positive clauses, less that literal
+    cdef Cnf sums                   # of those that a pivot eliminated: literals of which an even number is true
+    cdef public object factor       # symmetry has left one model for this many
     cdef readonly int num_free
 
     cdef int remove(self, Var var, Fate fate, int image) except -1 nogil

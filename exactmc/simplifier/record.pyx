@@ -10,11 +10,12 @@ cdef class Record:
     def __init__(self, int num_vars):
         self.fates.assign(num_vars, KEPT)
         self.images.assign(num_vars, 0)
-        self.definitions = Cnf(num_vars)
+        self.definitions, self.sums = Cnf(num_vars), Cnf(num_vars)
+        self.factor = 1
 
     @property
     def num_vars(self):
-        """Those that the record covers. Any that completion has added come after the user's."""
+        """Those that the record covers. Any that the simplifier has added come after the user's."""
         return self.fates.size()
 
     def resolve(self, int literal):
@@ -27,7 +28,10 @@ cdef class Record:
         return fate, to_dimacs(self.images[lit >> 1] ^ (lit & 1) if fate == KEPT or fate == FIXED else lit)
 
     cdef int remove(self, Var var, Fate fate, int image) except -1 nogil:
-        """The image is a sign for FIXED, a literal for MERGED, and its first definition for ELIMINATED."""
+        """The image is a sign for FIXED and a literal for MERGED.
+
+        For ELIMINATED it is the index of its first definition, or the complement of the index of its sum.
+        """
         self.fates[var] = fate
         self.images[var] = image
         self.removed.push_back(var)
@@ -50,6 +54,11 @@ cdef class Record:
                 signs[var] = -<uint64_t>self.images[var]
             elif self.fates[var] == MERGED:
                 signs[var] = ~truth(signs, self.images[var])
+            elif self.fates[var] == ELIMINATED and self.images[var] < 0:
+                satisfied = 0
+                for k in range(self.sums.size(~self.images[var])):
+                    satisfied ^= truth(signs, self.sums.clause(~self.images[var])[k])
+                signs[var] ^= satisfied
             elif self.fates[var] == ELIMINATED:
                 signs[var] = ~0ULL  # false, unless one of its positive clauses needs it
                 while clause > self.images[var]:
@@ -66,6 +75,9 @@ cdef class Record:
         other.removed = self.removed
         other.definitions.lits = self.definitions.lits
         other.definitions.starts = self.definitions.starts
+        other.sums.lits = self.sums.lits
+        other.sums.starts = self.sums.starts
+        other.factor = self.factor
         other.num_free = self.num_free
         return other
 

@@ -1,0 +1,138 @@
+"""Where a verified permutation maps one branch to another, keeps one of them and multiplies.
+
+The branches are the two values of a counted variable, or the literals of a clause of which exactly one is true. If
+they fall into orbits of one size, each orbit keeps one literal, and the record's factor grows by that size. The problem
+then has only a share of the models, so it serves for a count and nothing else.
+"""
+
+cimport cython
+from libcpp.unordered_set cimport unordered_set
+
+# The permutations must move at least one variable in this many. A local symmetry lies in a small component, which the
+# search counts at once anyway, and using it would only make the schedule start again.
+cdef size_t MOVED_SHARE = 4
+
+
+def break_symmetry(Problem problem not None, Ticks budget):
+    """Returns whether more ticks might find more."""
+    cdef Ticks deadline = problem.meter.ticks + budget
+    cdef Orbits orbits
+    cdef int size = 2
+    while size > 1 and problem.cnf.num_vars:
+        orbits = Orbits(problem, deadline)
+        with nogil:
+            size = orbits.choose_branches()
+        problem.record.factor *= size
+        problem.settle()
+    return problem.meter.ticks >= deadline
+
+
+@cython.final
+cdef class Orbits:
+    cdef Cnf cnf
+    cdef Problem problem
+    cdef Automorphisms automorphisms
+    cdef vector[Hashed] branches    # literals, by colour
+    cdef vector[Lit] leaders        # by literal: those of an orbit have one leader
+    cdef vector[uint8_t] is_moved   # by variable
+    cdef size_t num_moved
+
+    def __init__(self, Problem problem, Ticks deadline):
+        self.problem, self.cnf, self.automorphisms = problem, problem.cnf, Automorphisms(problem, deadline)
+
+    cdef int choose_branches(self) except -1 nogil:
+        """Add the unit clauses, and return the size of the orbits. That is 1 if none are found."""
+        cdef int n = self.cnf.num_vars, index, size
+        cdef vector[int64_t] candidates     # an orbit's size, and a clause's index or else a variable's complement
+        cdef unordered_set[uint64_t] tried  # candidates of the same colours would fare alike
+        cdef uint64_t colours
+        cdef Hashed branch
+        if not self.automorphisms.start(2 * n - n // MOVED_SHARE):
+            return 1
+        for index in range(-n, self.cnf.count()):
+            size = self.list_branches(index)
+            if size > 1:
+                candidates.push_back(<int64_t>size << 32 | (index + n))
+        sort(candidates.begin(), candidates.end())
+        while not candidates.empty() and self.problem.meter.ticks < self.automorphisms.deadline:
+            size, colours = self.list_branches((candidates.back() & 0xFFFFFFFFLL) - n), 0
+            candidates.pop_back()
+            for branch in self.branches:
+                colours += branch.first
+            if tried.insert(colours).second and self.are_exclusive() and self.are_orbits(size):
+                for index in range(<int>self.branches.size()):
+                    if index % size:
+                        self.cnf.add_unit(self.branches[index].second ^ 1)
+                return size
+        return 1
+
+    cdef int list_branches(self, int index) except -1 nogil:
+        """Returns how many have each colour, or 1 if that is not the same for all or one is hidden."""
+        cdef Lit[2] values = [2 * ~index, 2 * ~index + 1]
+        cdef const Lit* lits = &values[0] if index < 0 else self.cnf.clause(index)
+        cdef int count = 2 if index < 0 else self.cnf.size(index), size = 1, k
+        self.problem.meter.spend(5 * count)
+        self.branches.clear()
+        for k in range(count):
+            if self.problem.roles[lits[k] >> 1] == HIDDEN:
+                return 1
+            self.branches.push_back(Hashed(self.automorphisms.colours[lits[k]], lits[k]))
+        sort(self.branches.begin(), self.branches.end())
+        while size < count and self.branches[size].first == self.branches[0].first:
+            size += 1
+        for k in range(1, count):
+            if (self.branches[k].first != self.branches[k - 1].first) != (k % size == 0):
+                return 1
+        return 1 if count % size else size
+
+    cdef bint are_exclusive(self) noexcept nogil:
+        cdef Lit[2] pair
+        cdef size_t i, k
+        for i in range(self.branches.size()):
+            for k in range(i):
+                pair[0], pair[1] = self.branches[i].second ^ 1, self.branches[k].second ^ 1
+                if pair[0] != pair[1] ^ 1 and not self.automorphisms.has_clause(pair, 2):
+                    return False
+        return True
+
+    cdef int are_orbits(self, int size) except -1 nogil:
+        """Whether the branches of each colour are one orbit, under permutations that move enough."""
+        cdef vector[Lit] sources, images
+        cdef size_t count = self.branches.size(), k
+        cdef Lit lit
+        self.leaders.resize(2 * self.cnf.num_vars)
+        self.is_moved.assign(self.cnf.num_vars, False)
+        self.num_moved = 0
+        for lit in range(2 * self.cnf.num_vars):
+            self.leaders[lit] = lit
+        if size > 2 and <size_t>size == count:  # where values are interchangeable, one rotation shows it
+            for k in range(count):
+                sources.push_back(self.branches[k].second)
+                images.push_back(self.branches[(k + 1) % count].second)
+            self.unite(&sources, &images)
+        for k in range(count):
+            sources.assign(1, self.branches[k - k % size].second)
+            images.assign(1, self.branches[k].second)
+            if self.leader(sources[0]) != self.leader(images[0]):
+                self.unite(&sources, &images)
+                if self.leader(sources[0]) != self.leader(images[0]):
+                    return False
+        return MOVED_SHARE * self.num_moved >= self.is_moved.size()
+
+    cdef int unite(self, const vector[Lit]* sources, const vector[Lit]* images) except -1 nogil:
+        """Put each literal in one orbit with its image, if a permutation is found."""
+        cdef Lit lit, image, leader
+        for lit in range(2 * self.cnf.num_vars if self.automorphisms.find(sources, images) else 0):
+            image = self.automorphisms.images[lit]
+            leader = self.leader(image)
+            self.leaders[self.leader(lit)] = leader
+            if image != lit and not self.is_moved[lit >> 1]:
+                self.is_moved[lit >> 1] = True
+                self.num_moved += 1
+        return 0
+
+    cdef Lit leader(self, Lit lit) noexcept nogil:
+        while self.leaders[lit] != lit:
+            self.leaders[lit] = self.leaders[self.leaders[lit]]
+            lit = self.leaders[lit]
+        return lit
