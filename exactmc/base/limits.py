@@ -100,6 +100,22 @@ def default_memory() -> int:
     return int(_DEFAULT_SHARE * min([machine, *container_limits()]))
 
 
+class MemoryOwner:
+    """Decides who gives memory back. This one knows nobody who could."""
+
+    def reclaimable(self) -> int:
+        """The bytes that caches could spare."""
+        return 0
+
+    def release(self, at_any_cost: bool) -> bool:
+        """Whether any was freed. Unless `at_any_cost`, only what can be recomputed is."""
+        return False
+
+    def rebalance(self) -> bool:
+        """Whether any was freed for the running lane, from one that holds more than its share."""
+        return False
+
+
 class Limits:
     """A deadline and a bound on the process's resident size. Long work calls `check` often."""
 
@@ -111,7 +127,7 @@ class Limits:
         self.timeout: float | None = None if timeout is None else float(timeout)
         self.started = time.monotonic()
         self.memory = memory
-        self.release_memory: Callable[[], bool] = lambda: False  # frees what can be recomputed, if there is any
+        self.owner = MemoryOwner()
         self.on_check: Callable[[], None] = lambda: None
 
     def elapsed(self) -> float:
@@ -128,14 +144,28 @@ class Limits:
             room = min(room, int(0.95 * address_space) - mapped)
         return room
 
-    def check(self) -> None:
+    def available(self) -> int:
+        """The headroom, with what caches would give up to work that asks."""
+        return self.headroom() + self.owner.reclaimable()
+
+    def claim(self, size: int) -> bool:
+        """Whether the running lane's cache may grow by this much."""
+        while self.headroom() < size:
+            if not self.owner.rebalance():
+                return False
+        return True
+
+    def check_time(self) -> None:
         if self.timeout is not None and self.elapsed() >= self.timeout:
             raise LimitReached(f"the time limit of {self.timeout:g} s was reached")
+
+    def check(self) -> None:
+        self.check_time()
         self.require(0)
         self.on_check()
 
     def require(self, size: int) -> None:
         """Make sure that `size` more bytes fit."""
         while self.headroom() < size:
-            if not self.release_memory():
+            if not self.owner.release(at_any_cost=True):
                 raise LimitReached("the memory limit was reached")

@@ -12,7 +12,9 @@ from libcpp.vector cimport vector
 from exactmc.base.native cimport Big, BigStack, Rng, big_set
 from exactmc.formula.native cimport HIDDEN, NONE, Lit, Var, lowest_bit, popcount
 from exactmc.sat.native cimport SATISFIABLE, assume, solve_part
-from exactmc.search.native cimport Component, Components, Entry, Mark, Scope, Search, count_of, is_free, pack
+from exactmc.search.native cimport (
+    Component, Components, Entry, Mark, Scope, Search, count_of, has_weights, is_free, pack
+)
 
 cdef struct Step:       # some samples, to be taken down one branch
     Component component
@@ -141,7 +143,7 @@ cdef class Sampler:
         for i in range(component.num_vars):
             if self.scope.roles[self.components.variables(component)[i]] == HIDDEN:
                 return False
-        return self.search.is_unweighted(self.scope, component)
+        return not has_weights(self.scope, self.components, component)
 
     cdef int give_model(self, const Component* component, int begin, int end) except -1 nogil:
         cdef const Var* variables = self.components.variables(component)

@@ -39,13 +39,15 @@ cdef class Cache:
     cdef size_t max_bytes
     cdef uint32_t epoch
     cdef size_t epoch_words     # stored in this epoch
+    cdef size_t polled          # the stretch of the arena in which a pass last heeded the clock
     cdef readonly size_t entries
     cdef readonly int64_t evictions
 
     cdef Entry* find(self, Key key) noexcept nogil
     cdef int store(self, Key key, const Big* count, int note) except -1 nogil
     cdef int make_room(self, size_t words) except -1 nogil
-    cdef bint resize(self, size_t capacity, size_t num_slots) noexcept nogil
+    cdef int resize(self, size_t capacity, size_t num_slots) except -1 nogil
     cdef int evict(self) except -1 nogil
-    cdef void index(self) noexcept nogil
+    cdef int index(self) except -1 nogil
+    cdef int poll(self, size_t place) except -1 nogil
     cdef void insert(self, uint64_t hash, size_t place) noexcept nogil

@@ -1,6 +1,7 @@
 """The component cache. The hash only finds a slot: a hit compares the whole key."""
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp, memcpy, memmove, memset
 from libcpp.vector cimport vector
@@ -21,6 +22,9 @@ cdef size_t SPARE_BYTES = 16 << 20
 cdef uint64_t PLACE = (1ULL << 40) - 1
 # Eviction tells this many epochs apart. A full arena is 32 epochs, so older entries are long unused.
 cdef uint32_t AGES = 1024
+# A pass over this many words of the arena takes some hundredths of a second.
+cdef enum:
+    POLL_WORDS = 1 << 22
 
 
 cdef inline size_t words_of(const Entry* entry) noexcept nogil:
@@ -108,23 +112,23 @@ cdef class Cache:
 
     cdef int make_room(self, size_t words) except -1 nogil:
         cdef size_t capacity = self.capacity, num_slots = self.num_slots
-        cdef long long room = 1LL << 60
+        cdef bint has_room = True
         if self.top + words > capacity:
             capacity += capacity // 4 + words
         if 3 * self.entries >= 2 * num_slots:
             num_slots *= 2
         if capacity == self.capacity and num_slots == self.num_slots:
             return True
+        # Room is kept for the arena's unwritten end too, which is not resident yet.
+        cdef size_t growth = 8 * (capacity - self.top) + (8 * num_slots if num_slots > self.num_slots else 0)
         if 8 * (capacity + num_slots) >= ASK_FROM_BYTES:
             with gil:
-                room = self.meter.limits.headroom() - <long long>SPARE_BYTES
-        # Room is kept for the arena's unwritten end too, which is not resident yet.
-        room -= 8 * (capacity - self.top) + (8 * num_slots if num_slots > self.num_slots else 0)
-        if room < 0 or 8 * (capacity + num_slots) > self.max_bytes or not self.resize(capacity, num_slots):
+                has_room = self.meter.limits.claim(growth + SPARE_BYTES)
+        if not has_room or 8 * (capacity + num_slots) > self.max_bytes or not self.resize(capacity, num_slots):
             self.evict()
         return self.top + words <= self.capacity and 3 * self.entries < 2 * self.num_slots
 
-    cdef bint resize(self, size_t capacity, size_t num_slots) noexcept nogil:
+    cdef int resize(self, size_t capacity, size_t num_slots) except -1 nogil:
         """False if the memory is not there; the cache is then as usable as before."""
         cdef uint64_t* block = <uint64_t*>realloc(self.arena, 8 * capacity)
         if block == NULL:
@@ -152,6 +156,7 @@ cdef class Cache:
             entry = <Entry*>(self.arena + read)
             words_of_age[min(self.epoch - entry.used, AGES - 1)] += words_of(entry)
             read += words_of(entry)
+            self.poll(read)
         while oldest < AGES - 1 and words_of_age[oldest] <= allowance:
             allowance -= words_of_age[oldest]
             oldest += 1
@@ -168,12 +173,13 @@ cdef class Cache:
                 self.entries -= 1
                 self.evictions += 1
             read += words
+            self.poll(read)
         self.top = write
         memset(self.slots, 0, 8 * self.num_slots)
         self.index()
         return 0
 
-    cdef void index(self) noexcept nogil:
+    cdef int index(self) except -1 nogil:
         """Fill the empty slots from the arena, some entries ahead of the memory's latency."""
         cdef size_t place = 1, count, i
         cdef size_t[16] places
@@ -188,6 +194,24 @@ cdef class Cache:
                 count += 1
             for i in range(count):
                 self.insert(hashes[i], places[i])
+            self.poll(place)
+        return 0
+
+    cdef int poll(self, size_t place) except -1 nogil:
+        """A pass over a large arena takes seconds, so it heeds signals and the clock. A stop empties the cache."""
+        if place // POLL_WORDS == self.polled:
+            return 0
+        self.polled = place // POLL_WORDS
+        with gil:
+            try:
+                PyErr_CheckSignals()
+                self.meter.limits.check_time()
+            except BaseException:
+                self.evictions += self.entries
+                self.top, self.entries = 1, 0
+                memset(self.slots, 0, 8 * self.num_slots)
+                raise
+        return 0
 
     cdef void insert(self, uint64_t hash, size_t place) noexcept nogil:
         cdef size_t slot = hash & (self.num_slots - 1)

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.native cimport Lit, Var
+from exactmc.formula.native cimport NONE, Lit, Var
 from exactmc.base.native cimport Meter
 
 cdef struct Component:
@@ -87,3 +87,11 @@ cdef class Components:
 cdef inline bint is_free(Scope scope, Var var) noexcept nogil:
     """Whether the last split left an open variable of its parent in no clause."""
     return scope.codes[2 * var] == FREE
+
+
+cdef inline bint has_weights(Scope scope, Components components, const Component* component) noexcept nogil:
+    cdef int i
+    for i in range(0 if scope.plain else component.num_vars):
+        if scope.variables[components.variables(component)[i]].weight != NONE:
+            return True
+    return False

@@ -57,6 +57,7 @@ cdef class Search:
     cdef Lookahead lookahead
     cdef BlockedClauses blocked     # None, unless there are hidden variables
     cdef TruthTable truth_table
+    cdef Parity parity
     cdef public Tracer tracer       # None, unless the trace is wanted
     cdef public Cache shared_entries    # the costly counts, for other searches that share the work; else None
     cdef public Ticks sharing_ticks     # what a count must have cost to be shared
@@ -71,6 +72,8 @@ cdef class Search:
     cdef vector[Lit] assumptions
     cdef float failure_rate         # of recent branches that were opened without a model
     cdef float eager_rate           # above this, each branch is shown satisfiable before it is split
+    cdef Ticks patience             # what the oracle may take for that
+    cdef Ticks waited               # what it has taken for the present branch
     cdef Ticks deadline
     cdef Ticks started              # the meter's reading if all work so far had been this search's
     cdef readonly Ticks ticks
@@ -84,8 +87,10 @@ cdef class Search:
     cdef int push(self, Frame frame) except -1 nogil
     cdef int open_branch(self, Scope scope, Frame* frame) except -1 nogil
     cdef int propagate(self, Scope scope, Frame* frame) except -1 nogil
+    cdef int ask_oracle(self, Scope scope, Frame* frame) except -1 nogil
     cdef int decompose(self, Scope scope, Frame* frame) except -1 nogil
     cdef int look_up(self, Scope scope, Frame* frame, Component* component) except -1 nogil
+    cdef int solve_linear(self, Scope scope, Frame* frame, const Component* component) except -1 nogil
     cdef int find_models(self, Scope scope, Frame* frame) except -1 nogil
     cdef int weigh_settled(self, Scope scope, Frame* frame) except -1 nogil
     cdef int weigh_model(self, Scope scope, const Component* component, size_t factors) except -1 nogil
@@ -93,5 +98,4 @@ cdef class Search:
     cdef int undo_branch(self, Scope scope, Frame* frame) except -1 nogil
     cdef int leave(self, Scope scope, size_t floor) except -1 nogil
     cdef size_t end_of_components(self, size_t index) noexcept nogil
-    cdef bint is_unweighted(self, Scope scope, const Component* component) noexcept nogil
     cdef bint has_support(self, Scope scope, const Component* component) noexcept nogil

@@ -54,6 +54,8 @@ cdef class Search:
         self.tiny_weighted = tuning.weighted_truth_table_vars
         self.eager_rate = tuning.eager_rate
         self.failure_rate = 1
+        self.patience = tuning.oracle_patience
+        self.parity = Parity(self.components, tuning.parity_pause)
         with nogil:
             self.meter.require(80 * <size_t>n + 16 * problem.cnf.lits.size())
             root.reset(n)
@@ -134,6 +136,7 @@ cdef class Search:
         return dict(
             self.statistics,
             evictions=self.cache.evictions,
+            linear_systems=self.parity.systems,
             failed_literals=self.lookahead.failed_literals,
             blocked_clauses=0 if self.blocked is None else self.blocked.dropped,
         )
@@ -248,7 +251,7 @@ cdef class Search:
 
     cdef int propagate(self, Scope scope, Frame* frame) except -1 nogil:
         cdef const Var* variables = self.components.variables(&frame.source)
-        cdef int before = scope.solver.assigned, answer
+        cdef int before = scope.solver.assigned, outcome = ALIVE
         cdef Lit lit
         if not assume(scope.solver, frame.decision):
             return DEAD
@@ -259,17 +262,29 @@ cdef class Search:
         if not self.lookahead.run(scope.solver, variables, frame.source.num_vars):
             return DEAD
         if not frame.source.has_model and (self.failure_rate > self.eager_rate or frame == self.frames.data()):
-            # Where branches often have no model, the oracle refutes them far sooner than counting does.
-            self.statistics.oracle_calls += 1
-            answer = solve_part(scope.solver, variables, frame.source.num_vars, self.deadline)
-            if answer == UNKNOWN:
-                return PAUSED
-            self.failure_rate += ((answer != SATISFIABLE) - self.failure_rate) / 64
-            if answer != SATISFIABLE:
-                return DEAD
-            frame.source.has_model = True
+            outcome = self.ask_oracle(scope, frame)
         frame.units = scope.solver.assigned - before - 1 if frame.decision != NONE else 0
-        return ALIVE
+        return outcome
+
+    cdef int ask_oracle(self, Scope scope, Frame* frame) except -1 nogil:
+        """Where branches often have no model, the oracle refutes them far sooner than counting does.
+
+        But XORs and pigeons are exponential for it and not for a count, so in the end the branch is split anyway.
+        """
+        cdef Ticks before = self.meter.ticks, deadline = min(self.deadline, before + self.patience - self.waited)
+        cdef const Var* variables = self.components.variables(&frame.source)
+        cdef int answer = solve_part(scope.solver, variables, frame.source.num_vars, deadline)
+        self.statistics.oracle_calls += 1
+        self.waited += self.meter.ticks - before
+        if answer == UNKNOWN and self.waited < self.patience:
+            return PAUSED
+        self.waited = 0
+        if answer == UNKNOWN:
+            self.patience *= 2
+            return ALIVE
+        self.failure_rate += ((answer != SATISFIABLE) - self.failure_rate) / 64
+        frame.source.has_model = answer == SATISFIABLE
+        return ALIVE if answer == SATISFIABLE else DEAD
 
     cdef int decompose(self, Scope scope, Frame* frame) except -1 nogil:
         """Leave on the stack the components that must be searched, the largest first."""
@@ -302,7 +317,7 @@ cdef class Search:
     cdef int look_up(self, Scope scope, Frame* frame, Component* component) except -1 nogil:
         """Multiply in a component's count if the cache or a truth table has it."""
         cdef bint is_tiny = component.num_vars <= self.tiny and (
-            component.num_vars <= self.tiny_weighted or self.is_unweighted(scope, component)
+            component.num_vars <= self.tiny_weighted or not has_weights(scope, self.components, component)
         )
         cdef bint is_cached = not is_tiny or component.num_vars > UNCACHED_VARS
         cdef Entry* entry
@@ -322,7 +337,7 @@ cdef class Search:
                     self.tracer.add_component(entry.note)
                 return ALIVE
         if not is_tiny:
-            return MISSED
+            return self.solve_linear(scope, frame, component)
         self.statistics.truth_tables += 1
         word = self.truth_table.count(scope, component)
         count = Big(0, word != 0, &word)
@@ -333,6 +348,19 @@ cdef class Search:
             self.cache.store(self.components.key(component), &count, NONE if word else NO_MODEL)
         self.factors.multiply(frame.factors, &count)
         return ALIVE if word else DEAD
+
+    cdef int solve_linear(self, Scope scope, Frame* frame, const Component* component) except -1 nogil:
+        """Multiply in a component's count if it is all XORs."""
+        cdef int dimension = self.parity.dimension(scope, component) if self.tracer is None else NOT_LINEAR
+        if dimension == NOT_LINEAR:
+            return MISSED
+        cdef Big* count = self.sums.push()
+        self.sums.size -= 1
+        big_set_word(count, dimension != NO_SOLUTION)
+        big_shift(count, max(dimension, 0))
+        self.cache.store(self.components.key(component), count, NO_MODEL if dimension == NO_SOLUTION else NONE)
+        self.factors.multiply(frame.factors, count)
+        return DEAD if dimension == NO_SOLUTION else ALIVE
 
     cdef int find_models(self, Scope scope, Frame* frame) except -1 nogil:
         """Show that the components have models. The first need not be shown: it is counted before the others."""
@@ -436,14 +464,6 @@ cdef class Search:
     cdef size_t end_of_components(self, size_t index) noexcept nogil:
         """Of a frame that is not the last. Above them lies the next frame's core, if it has one."""
         return self.frames[index + 1].mark.components - (self.frames[index + 1].scope != self.frames[index].scope)
-
-    cdef bint is_unweighted(self, Scope scope, const Component* component) noexcept nogil:
-        cdef const Var* variables = self.components.variables(component)
-        cdef int i
-        for i in range(0 if scope.plain else component.num_vars):
-            if scope.variables[variables[i]].weight != NONE:
-                return False
-        return True
 
     cdef bint has_support(self, Scope scope, const Component* component) noexcept nogil:
         cdef const Var* variables = self.components.variables(component)

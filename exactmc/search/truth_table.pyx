@@ -8,19 +8,6 @@ cimport cython
 
 from exactmc.formula.native cimport HIDDEN, Value, Var, popcount
 
-cdef extern from * nogil:
-    """
-    #ifdef __x86_64__
-    #define HAS_AVX2 __builtin_cpu_supports("avx2")
-    #define IN_AVX2(call) [&]() __attribute__((target("avx2,popcnt"), flatten)) { return call; }()
-    #else
-    #define HAS_AVX2 0
-    #define IN_AVX2(call) call
-    #endif
-    """
-    bint HAS_AVX2
-    long long IN_AVX2(long long call)
-
 cdef enum:
     # A block of 512 rows is one cache line, and two AVX2 registers.
     BLOCK_VARS = 9

@@ -1,0 +1,85 @@
+"""A component of XORs alone has 2 ** (variables - rank) models, which no search could find by splitting.
+
+Under projection the hidden variables are solved for first. The equations that are left are then all that constrains
+the counted ones.
+"""
+
+cimport cython
+from libc.stdint cimport INT64_MAX
+
+from exactmc.simplifier.native cimport Equation
+
+
+@cython.final
+cdef class Parity:
+    def __init__(self, Components components not None, int max_pause):
+        self.components, self.max_pause = components, max_pause
+        self.system, self.cnf = LinearSystem(components.meter), Cnf()
+
+    cdef int dimension(self, Scope scope, const Component* component) except -1 nogil:
+        """The logarithm of the count. It may say NOT_LINEAR unseen, but not for long."""
+        self.skipped += 1
+        if self.skipped <= self.pause:
+            return NOT_LINEAR
+        self.skipped, self.pause = 0, min(2 * self.pause + 1, self.max_pause)
+        if not self.is_balanced(scope, component) or has_weights(scope, self.components, component):
+            return NOT_LINEAR
+        self.extract(scope, component)
+        if self.system.find(self.cnf):
+            return NOT_LINEAR
+        self.pause = 0
+        self.systems += 1
+        return self.solve(scope, component)
+
+    cdef bint is_balanced(self, Scope scope, const Component* component) noexcept nogil:
+        """A quick test: in XORs each variable is as often positive as negative."""
+        cdef const int* source = self.components.binaries(component)
+        cdef uint64_t total = 0
+        cdef int i, k
+        cdef Lit lit
+        for i in range(2 * component.num_binaries):
+            total += scramble(source[i] | 1) * (1 - 2 * (source[i] & 1))
+        source = self.components.handles(component)
+        for i in range(component.num_clauses):
+            for k in range(scope.size(source[i])):
+                lit = scope.literals(source[i])[k]
+                total += scramble(lit | 1) * (1 - 2 * (lit & 1)) * (scope.solver.values[lit] == 0)
+        self.components.meter.ticks += 2 * component.num_binaries + 6 * component.num_clauses
+        return total == 0
+
+    cdef int extract(self, Scope scope, const Component* component) except -1 nogil:
+        cdef const int* source = self.components.handles(component)
+        cdef int i
+        self.numbers.resize(max(self.numbers.size(), scope.variables.size()))
+        for i in range(component.num_vars):
+            self.numbers[self.components.variables(component)[i]] = i
+        self.cnf.reset(component.num_vars)
+        for i in range(component.num_clauses):
+            self.add_clause(scope, scope.literals(source[i]), scope.size(source[i]))
+        for i in range(component.num_binaries):
+            self.add_clause(scope, self.components.binaries(component) + 2 * i, 2)
+        return self.components.meter.spend(2 * self.cnf.lits.size())
+
+    cdef int add_clause(self, Scope scope, const Lit* lits, int size) except -1 nogil:
+        cdef int k
+        for k in range(size):
+            if scope.solver.values[lits[k]] == 0:
+                self.cnf.lits.push_back(2 * self.numbers[lits[k] >> 1] + (lits[k] & 1))
+        return self.cnf.close()
+
+    cdef int solve(self, Scope scope, const Component* component) except -1 nogil:
+        cdef int counted = component.num_vars, i
+        cdef const Equation* equation
+        self.is_wanted.resize(component.num_vars)
+        for i in range(component.num_vars):
+            self.is_wanted[i] = scope.roles[self.components.variables(component)[i]] == HIDDEN
+            counted -= self.is_wanted[i]
+        self.system.solve(self.is_wanted.data(), NULL, INT64_MAX)
+        counted += self.system.solved.size()
+        self.is_wanted.assign(component.num_vars, True)
+        self.system.solve(self.is_wanted.data(), NULL, INT64_MAX)
+        for i in range(<int>self.system.equations.size()):
+            equation = &self.system.equations[i]
+            if equation.pivot == NONE and equation.parity:
+                return NO_SOLUTION
+        return counted - self.system.solved.size()

@@ -1,0 +1,13 @@
+# `IN_AVX2(call)` compiles a call, and all that it calls, for AVX2. It may run only if `HAS_AVX2`.
+cdef extern from * nogil:
+    """
+    #ifdef __x86_64__
+    #define HAS_AVX2 __builtin_cpu_supports("avx2")
+    #define IN_AVX2(call) [&]() __attribute__((target("avx2,popcnt"), flatten)) { return call; }()
+    #else
+    #define HAS_AVX2 0
+    #define IN_AVX2(call) call
+    #endif
+    """
+    bint HAS_AVX2
+    long long IN_AVX2(long long call)
