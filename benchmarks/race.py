@@ -30,14 +30,14 @@ from peers import PEERS
 Row = dict[str, Any]
 
 
-def command(solver: str, path: Path, memory_gb: int) -> list[str]:
+def command(solver: str, path: Path, seconds: float, memory_gb: int) -> list[str]:
     name, *flags = shlex.split(solver)
     if name in PEERS:
         return [sys.executable, str(Path(__file__).with_name("peers.py")), name, str(path)]
     if Path(name).name != "exactmc":
         raise SystemExit(f"unknown solver {name!r}: choose exactmc, {', '.join(PEERS)}")
     program = [sys.executable, "-m", "exactmc"] if name == "exactmc" else [name]
-    return [*program, "--json", f"--memory={memory_gb}G", *flags, str(path)]
+    return [*program, "--json", f"--memory={memory_gb}G", f"--timeout={seconds}", *flags, str(path)]
 
 
 def run(solver: str, path: Path, seconds: float, memory_gb: int) -> Row:
@@ -45,7 +45,7 @@ def run(solver: str, path: Path, seconds: float, memory_gb: int) -> Row:
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         start = time.perf_counter()
         child = subprocess.Popen(
-            command(solver, path, memory_gb), stdout=out, stderr=err, cwd=path.parent, start_new_session=True
+            command(solver, path, seconds, memory_gb), stdout=out, stderr=err, cwd=path.parent, start_new_session=True
         )
         resource.prlimit(child.pid, resource.RLIMIT_AS, (memory_gb << 30, memory_gb << 30))
         alarm = threading.Timer(seconds, os.killpg, (child.pid, signal.SIGKILL))

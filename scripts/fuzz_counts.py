@@ -39,7 +39,7 @@ MOST_TIME_OUTS = 0.03  # of the questions: forced options can be very poor ones,
 # For each of these statistics, the cases in which it is not 0 are reported.
 MACHINERY = (
     "conflicts", "kernelizations", "evictions", "blocked_clauses", "weighted_truth_tables", "set_rows", "siftings",
-    "enumerated_models",
+    "enumerated_models", "cover_nodes", "linear_systems",
 )  # fmt: skip
 
 
@@ -117,6 +117,7 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
     stats = session.monitor.stats()
     totals.update({name: stats.get(name, 0) > 0 for name in MACHINERY})
     totals["completed forms"] += any(plan.form.problem.is_completed for plan in session.main.plans())
+    totals["symmetries"] += any(plan.size.factor > 1 for plan in session.main.plans())
     return True
 
 

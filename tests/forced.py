@@ -41,6 +41,11 @@ def random_options(rng, **fixed):
         sifting_nodes=rng.choice((0, 8, 4000)),
         least_blocked=rng.choice((0, 1, 10)),
         enumeration_interval=2,
+        oracle_patience=rng.choice((1, 10**7)),
+        parity_pause=rng.choice((0, 3)),
+        least_group=rng.choice((3, 4, 64)),
+        symmetry=rng.random() < 0.8,
+        cover_density=rng.choice((0, 4)),
     )
     options = Options(rng.choice(KERNELIZE_MODES), rng.choice(HEURISTICS), rng.random() < 0.5, tuning)
     return options._replace(**fixed)

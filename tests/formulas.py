@@ -85,7 +85,46 @@ def one_way(rng, n):
     return clauses + [signed(rng, near(rng, n, rng.choice((2, 3)), 8)) for _ in range(rng.randint(1, n // 3))]
 
 
-FAMILIES = (random_cnf, xor_rich, circuit, guarded, one_way)
+def domains(rng, n):
+    """Overlapping groups of which at most or exactly one literal is true, and pairs that exclude each other."""
+    clauses = [[-v for v in near(rng, n, 2, 12)] for _ in range(rng.randint(0, n))]
+    for start in range(1, n - 2, 4):
+        group = list(range(start, min(start + rng.randint(3, 7), n + 1)))
+        group = signed(rng, group) if rng.random() < 0.1 else group
+        clauses += at_most_one(group) + [group + near(rng, n, rng.choice((0, 0, 1)), 9)] * (rng.random() < 0.7)
+    return clauses
+
+
+def linear(rng, n):
+    """XORs, of which some hold only if variable 1 is true, and few other clauses."""
+    guard = rng.choice(([], [], [-1]))
+    clauses = [signed(rng, near(rng, n, 3, 6)) for _ in range(rng.randint(0, 2))]
+    for _ in range(rng.randint(n // 3, n - 2)):
+        variables = [v + 1 for v in near(rng, n - 1, rng.randint(2, 4), 8)]
+        clauses += [guard + clause for clause in xor(variables, rng.randint(0, 1))]
+    return clauses
+
+
+def symmetric(rng, n):
+    """Rows of variables that are all rotated, or all negated, by one permutation. The last two variables stay."""
+    size = rng.choice((1, 2, 3, 4))
+    moved = (n - 2) // size * size
+
+    def image(x):
+        if abs(x) > moved:
+            return x
+        return -x if size == 1 else (1 if x > 0 else -1) * ((abs(x) - 1) // size * size + abs(x) % size + 1)
+
+    group = list(range(1, min(size * rng.randint(1, 2), moved) + 1)) if size > 1 else []
+    clauses = [group, *at_most_one(group)] if group else []
+    for _ in range(rng.randint(1, n // 2)):
+        clauses.append(signed(rng, near(rng, n, rng.randint(2, 4), 8)))
+        for _ in range(max(size - 1, 1)):
+            clauses.append([image(x) for x in clauses[-1]])
+    return clauses[:-1] if rng.random() < 0.1 else clauses  # now and then it is only nearly symmetric
+
+
+FAMILIES = (random_cnf, xor_rich, circuit, guarded, one_way, domains, linear, symmetric)
 
 
 def renamed(rng, clauses, n):

@@ -5,6 +5,7 @@ import os
 import resource
 import subprocess
 import sys
+from array import array
 from types import SimpleNamespace
 
 import formulas
@@ -13,7 +14,10 @@ from conftest import COMMAND, run
 
 import exactmc
 from exactmc.base import limits
-from exactmc.base.limits import container_limits, memory_in_use, parse_size
+from exactmc.base.limits import Limits, container_limits, memory_in_use, parse_size
+from exactmc.base.native import Meter
+from exactmc.schedule.memory import LaneMemory
+from exactmc.search.native import Cache
 
 pytestmark = [pytest.mark.unchecked, pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's figures")]
 
@@ -110,3 +114,40 @@ def test_macos_is_asked_for_the_present_size_and_not_the_peak(monkeypatch):
     monkeypatch.setattr(limits, "sys", SimpleNamespace(platform="darwin"))
     monkeypatch.setattr(limits, "_system_library", lambda: SimpleNamespace(proc_pidinfo=proc_pidinfo))
     assert [limits.memory_in_use()[1] >> 20 for _ in range(2)] == [900, 100]
+
+
+class MadeUpLane:
+    has_a_cache = True
+
+    def __init__(self, held, ticks):
+        self.held, self.ticks = held, ticks
+
+    def bytes_held(self):
+        return self.held
+
+    def release_memory(self, at_any_cost):
+        self.held //= 2
+        return True
+
+
+def test_a_lane_that_gets_the_work_gets_the_memory():
+    early, favourite = MadeUpLane(8000, 10**9), MadeUpLane(500, 10**9)
+    owner = LaneMemory(SimpleNamespace(lanes=[early, favourite], lane=favourite))
+    assert owner.reclaimable() == 4250
+    while owner.rebalance():
+        pass
+    assert (early.held, favourite.held) == (1000, 500)
+    assert owner.release(at_any_cost=False) and (early.held, favourite.held) == (500, 500)
+
+
+def test_an_eviction_heeds_the_time_limit_and_leaves_a_usable_cache():
+    entries = array("Q", (word for key in range(2_000_000) for word in (1, 0, key))).tobytes()
+    meter = Meter(Limits())
+    cache = Cache(meter, 1 << 40)
+    cache.load(entries)
+    meter.limits = Limits(1e-9)
+    with pytest.raises(exactmc.LimitReached):
+        cache.shrink()
+    assert (cache.entries, cache.evictions) == (0, 2_000_000)
+    cache.load(entries[:240] * 2)
+    assert cache.entries == 10

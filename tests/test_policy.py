@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from exactmc.schedule import policy
-from exactmc.schedule.policy import Kind, Known, LaneFacts, NewRound, Order, Run, Shape, Simplify, Size, Trial
+from exactmc.schedule.policy import Kind, Known, LaneFacts, NewRound, Order, Run, Shape, Simplify, Size, Stake, Trial
 
 BUDGET = 8_000_000
 WIDE, NARROW, TINY, LONG = Shape(200, 90, 92), Shape(2000, 30, 33), Shape(2000, 12, 16), Shape(100_000, 2, 20)
@@ -24,7 +24,7 @@ def one_round(known):
     steps = []
     while not steps or not isinstance(steps[-1], NewRound):
         steps.append(step := policy.next_step(known))
-        assert len(steps) < 20
+        assert len(steps) < 50
         if isinstance(step, Run):
             spend = [lane._replace(spent=lane.spent + step.ticks * (lane.name == step.lane)) for lane in known.lanes]
             known = known._replace(lanes=spend)
@@ -131,10 +131,54 @@ def test_simplification_wanes_and_ends():
 def test_a_new_plan_must_pay_for_the_lost_caches():
     old = Size(1000, 100, 100)
     verdicts = [(Size(990, 100, 100), 30), (Size(900, 100, 100), 30), (Size(1000, 70, 100), 30), (old, 29)]
-    assert [policy.is_worth_a_new_plan(size, cost, old, 30) for size, cost in verdicts] == [False, True, True, True]
+    assert [policy.is_worth_a_new_plan(size, cost, old, 30, Stake()) for size, cost in verdicts] == [
+        False,
+        True,
+        True,
+        True,
+    ]
 
 
 def test_the_warm_schedule_never_outspends_its_credit():
     assert policy.warm_turn(5, 0, 10**9) == 5
     assert policy.warm_turn(math.inf, policy.FIRST_CREDIT, 0) == 0
     assert 1000 > policy.warm_income(1000, 0) > policy.warm_income(1000, 1) > policy.warm_income(1000, 99) > 0
+
+
+def test_a_plan_that_has_run_for_long_is_kept_against_a_small_gain():
+    def is_replaced(total, ticks_left):
+        return policy.is_worth_a_new_plan(Size(total, 9, 0), 30, Size(1000, 9, 0), 30, Stake(10**11, ticks_left))
+
+    assert [is_replaced(900, math.inf), is_replaced(700, math.inf), is_replaced(700, 10**10)] == [False, True, False]
+
+
+def test_near_the_time_limit_a_round_shrinks_and_the_only_hope_gets_all():
+    known = Known(lanes(WIDE), 10**9, 6, PREPARED, run_ticks_left=6 * 10**8)
+    assert one_round(known)[-1] == NewRound(6, 2 * 10**8)
+    hopeful = known._replace(lanes=lanes(WIDE, free={"ticks_left": 5 * 10**8}), prepared=frozenset())
+    assert policy.next_step(hopeful).lane == "free"
+    assert isinstance(policy.next_step(hopeful._replace(run_ticks_left=math.inf)), Simplify)
+
+
+PROJECTED = Shape(300, 40, 42, num_support=30, num_hidden=200)
+
+
+@pytest.mark.parametrize(
+    ("kind", "facts", "expected"),
+    [
+        (Kind.HIDDEN_FIRST, {}, 8),
+        (Kind.HIDDEN_FIRST, {"bytes_held": 1 << 30}, 1),
+        (Kind.SETS, {}, 4),
+        (Kind.SETS, {"shape": WIDE}, 1),
+        (Kind.SETS, {"ticks_left": 2 * BUDGET}, 32),
+        (Kind.ENUMERATION, {}, 8),
+        (Kind.ENUMERATION, {"ticks_left": 10 * BUDGET}, 48),
+        (Kind.ENUMERATION, {"shape": PROJECTED._replace(num_support=200)}, 0),
+        (Kind.COVERS, {}, 8),
+        (Kind.COVERS, {"ticks_left": 10**5 * BUDGET}, 1),
+        (Kind.GUIDED_SEARCH, {"is_side": True}, 2),
+    ],
+)
+def test_the_share_of_a_lane_beside_the_searches(kind, facts, expected):
+    other = LaneFacts("other", kind, PROJECTED)._replace(**facts)
+    assert eighths(Known([*lanes(WIDE), other], BUDGET, 3, PREPARED))["other"] == pytest.approx(expected, abs=1e-3)

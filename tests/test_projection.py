@@ -207,7 +207,7 @@ def test_the_lanes_heed_a_limit(style):
 def test_the_original_is_counted_where_elimination_widens_it():
     clauses, expected = kinds.rising_words(40, 3).clauses, math.comb(2**40, 3)
     session = forced.session(clauses, None, Options())
-    assert session.answer().count == expected and session.main.winner.strategy.form is session.main.original_plan.form
+    assert session.answer().count == expected and session.main.winner.strategy.form is session.main.original.plan.form
 
 
 @pytest.mark.parametrize("name", kinds.SMALL)

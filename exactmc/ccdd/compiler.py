@@ -71,7 +71,7 @@ def _trace(file: IO[bytes], formula: Formula, options: Options, monitor: Monitor
         crossover_share=_CROSSOVER_SHARE, drop_gates=False, longest_clause=formula.num_vars
     )
     schedule = Schedule(formula, options._replace(tuning=tuning), monitor, keep_models=True)
-    schedule.avoid_signs()
+    schedule.keep_all_models()
     satisfiable = schedule.solve().satisfiable
     checksum = 0
 

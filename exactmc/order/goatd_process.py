@@ -59,7 +59,7 @@ def decompose(
             poll.register(child.stdout)
             while not poll.poll(1000 * _POLL_SECONDS):
                 limits.check()
-                if memory_in_use(child.pid)[1] > limits.headroom():
+                if memory_in_use(child.pid)[1] > limits.headroom() and not limits.owner.release(at_any_cost=False):
                     return None
             tree: tuple[list[list[int]], Edges] = marshal.loads(child.stdout.read())
             return tree

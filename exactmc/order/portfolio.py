@@ -9,8 +9,10 @@ from exactmc.base.native import Meter
 from exactmc.order import goatd_process
 from exactmc.order.native import Decomposition, Graph, as_numbered, min_fill, sweeps
 
-# Past this many ways to break its ties, min-fill has hardly ever found a better order.
-_MAX_SEEDS = 100
+# Past this many ways to break its ties, min-fill seldom finds a better order. So only a long run tries more: one for
+# each so many ticks of its budget.
+_SEEDS = 100
+_TICKS_PER_LATE_SEED = 5_000_000
 
 # What the sweeps cost, with the decompositions that they give.
 _SWEEP_TICKS_PER_EDGE = 100
@@ -36,6 +38,7 @@ class Portfolio:
         self.best = Decomposition(graph, min_fill(graph, budget))
         self.settled = self.best  # changes only when that is worth a search's restart
         self.by_method = {"min-fill": self.best}  # likewise
+        self.sweeps: list[Decomposition] = []  # by the numbering and then by the graph alone, each in both directions
         self.seed = 0
         self.dissected = False
         self.flow_iterations = 0
@@ -43,6 +46,8 @@ class Portfolio:
     def improve(self, budget: int, use_goatd: bool) -> None:
         for method, order in self.orders(budget, use_goatd):
             tree = Decomposition(self.graph, order)
+            if method == "sweep":
+                self.sweeps.append(tree)
             self.best = min(self.best, tree, key=lambda tree: tree.cost)
             if method not in self.by_method or tree.cost <= self.by_method[method].cost - self.worthwhile:
                 self.by_method[method] = tree
@@ -53,9 +58,9 @@ class Portfolio:
         """Each with the name of the method that found it."""
         deadline = self.meter.ticks + budget // 2
         if "sweep" not in self.by_method and _SWEEP_TICKS_PER_EDGE * self.graph.num_edges <= budget:
-            yield "numbering", as_numbered(self.graph)
+            yield from (("sweep", as_numbered(self.graph, backwards)) for backwards in (False, True))
             yield from (("sweep", order) for order in sweeps(self.graph))
-        while self.meter.ticks < deadline and self.seed < _MAX_SEEDS:
+        while self.meter.ticks < deadline and self.seed < _SEEDS + budget // _TICKS_PER_LATE_SEED:
             self.seed += 1
             yield "min-fill", min_fill(self.graph, budget, self.seed)
         if not use_goatd or budget // 2 <= _START_TICKS or not goatd_process.is_installed():

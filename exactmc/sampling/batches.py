@@ -31,7 +31,7 @@ def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
     for literal, weight in (formula.weights or {}).items():
         if weight < 0:
             raise InputError(f"cannot sample: literal {literal} has the negative weight {weight}")
-    schedule.avoid_signs()
+    schedule.keep_all_models()
     answer = schedule.solve()
     if not answer.satisfiable:
         raise InputError("cannot sample: the formula is unsatisfiable")
@@ -40,11 +40,12 @@ def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
     sampler, form = _sampler(schedule)
     assert form.lift is not None
     num_vars = max(formula.num_vars, form.problem.record.num_vars)
+    shown = range(1, formula.num_vars + 1) if formula.show is None and num_vars > formula.num_vars else formula.show
     rng = Rng(random.Random(seed).getrandbits(64))
     schedule.monitor.enter("sampling")
     while n:
         size = _batch_size(formula, min(n, _MAX_SAMPLES))
-        batch = Batch(size, num_vars, formula.show, form.problem.user_variables())
+        batch = Batch(size, num_vars, shown, form.problem.user_variables())
         batch.draw_freely(rng, form.lift.free_weights)
         sampler.fill(batch, rng)
         batch.lift(form.problem.record)

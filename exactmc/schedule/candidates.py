@@ -24,6 +24,7 @@ class Candidates:
         self.signed: Form | None = None
         self.order_effort = 1.0  # the share of its ticks that ordering takes
         self.may_sign = True
+        self.stalls = 0  # of sets. Under projection a sweep can be easy in one direction and exponential in the other
         self.hidden_first: Decomposition | None = None
 
     def portfolio(self, form: Form, budget: int) -> Portfolio:
@@ -74,8 +75,8 @@ class Candidates:
     def sweep(self) -> Decomposition | None:
         """One that sets should follow rather than the best decomposition."""
         orders = self.orders[self.form]
-        sweeps = filter(None, map(orders.by_method.get, ("numbering", "sweep")))
-        return next((sweep for sweep in sweeps if policy.prefers_a_sweep(sweep.width, orders.settled.width)), None)
+        narrow = [sweep for sweep in orders.sweeps if policy.prefers_a_sweep(sweep.width, orders.settled.width)]
+        return narrow[self.stalls % len(narrow)] if narrow else None
 
     def sets(self) -> Strategy:
         return Strategy(self.form, SETS, self.sweep() or self.orders[self.form].settled)

@@ -7,11 +7,11 @@ from exactmc.base.options import Options
 from exactmc.formula import Formula, literals_of
 from exactmc.schedule import policy
 from exactmc.simplifier.lift import unevenly_weighted
-from exactmc.simplifier.native import Problem, complete_definitions, merge_cycles
+from exactmc.simplifier.native import Problem, complete_definitions, compress_groups, merge_cycles
 from exactmc.simplifier.passes import simplify_lightly, size
 
-# Completion needs a record of all the user's variables. It is left out if more than this many are in no clause, so
-# that such variables go on costing nothing.
+# To add a variable, a problem needs a record of all the user's. It does without if more than this many are in no
+# clause, so that such variables go on costing nothing.
 _MOST_UNUSED = 1_000_000
 
 
@@ -24,15 +24,15 @@ class FirstProblems(NamedTuple):
 
 def first_problems(formula: Formula, options: Options, meter: Meter, keep_models: bool) -> FirstProblems:
     literals, tuning = literals_of(formula), options.tuning
-    may_complete = formula.show is not None and tuning.completion and not keep_models and options.preprocess
-    may_complete &= formula.num_vars <= len(literals) + _MOST_UNUSED
-    problem = Problem(meter, literals, formula.show, unevenly_weighted(formula), formula.num_vars * may_complete)
+    can_grow = options.preprocess and not keep_models and formula.num_vars <= len(literals) + _MOST_UNUSED
+    problem = Problem(meter, literals, formula.show, unevenly_weighted(formula), formula.num_vars * can_grow)
+    compress_groups(problem, tuning.least_group, tuning.ticks_per_literal * size(problem) + tuning.first_budget)
     budget = max(tuning.first_budget, tuning.ticks_per_literal * size(problem))
     original = problem.copy() if options.preprocess and not keep_models else None
     if options.preprocess:
         simplify_lightly(problem, budget // 2, keep_models)
     # Definitions are simplest as they were written, but elimination may clear away what stands between them.
-    for source in (original, problem) if original and may_complete and problem.num_hidden else ():
+    for source in (original, problem) if original and can_grow and tuning.completion and problem.num_hidden else ():
         completed = source.copy()
         merge_cycles(completed, budget)
         before = completed.num_hidden

@@ -21,6 +21,8 @@ TABLES = "tables"  # joins along a decomposition
 SETS = "sets"  # joins along a decomposition, of tables whose rows are sets
 HIDDEN_FIRST = "hidden-first"  # the same, in an order that forgets hidden variables before shown ones
 ENUMERATION = "enumeration"  # of the support's assignments
+COVERS = "covers"  # backtracking on bit sets
+SHOWN_FIRST = "shown-first"  # the same, deciding the support before the hidden variables
 SEARCHES = (GUIDED, ADVISED, DLCP, ACTIVE)  # only these take assumptions, and so only these can be split into cubes
 
 KINDS = {
@@ -32,6 +34,8 @@ KINDS = {
     SETS: Kind.SETS,
     HIDDEN_FIRST: Kind.HIDDEN_FIRST,
     ENUMERATION: Kind.ENUMERATION,
+    COVERS: Kind.COVERS,
+    SHOWN_FIRST: Kind.SHOWN_FIRST,
 }
 
 
@@ -54,6 +58,8 @@ class Form:
         assert self.lift is not None
         if self.problem.is_completed and not (self.lift.show or frozenset()).issuperset(map(abs, assumptions)):
             return None  # its hidden variables no longer take all the values that they could
+        if assumptions and self.lift.record.factor > 1:
+            return None  # they would break the symmetry
         question = self.lift.ask(assumptions)
         return None if question is None or (self.is_signed and question.literals) else question
 

@@ -30,6 +30,8 @@ _PACE_FROM = 2 / 3
 class Lane(ABC):
     """One way to count one form. The monitor knows it from its making until `close`."""
 
+    has_a_cache = False  # so it can work with less memory than it holds
+
     def __init__(self, strategy: Strategy, monitor: Monitor) -> None:
         self.strategy = strategy
         self.monitor = monitor
@@ -83,6 +85,8 @@ class Lane(ABC):
 
 
 class SearchLane(Lane):
+    has_a_cache = True
+
     def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
         self.search = Search(strategy.form.problem, strategy.form.weights, options.tuning)
         self.options = options

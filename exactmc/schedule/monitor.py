@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from exactmc.base.limits import Limits
 from exactmc.base.native import Meter
 from exactmc.errors import LimitReached
+from exactmc.schedule.memory import LaneMemory
 
 if TYPE_CHECKING:
     from exactmc.schedule.lanes import Lane
@@ -36,7 +37,7 @@ class Monitor:
     def running(self, limits: Limits) -> Iterator[None]:
         """Work under these limits."""
         self.meter.limits = limits
-        limits.release_memory = self.release_memory
+        limits.owner = LaneMemory(self)
         try:
             yield
         except MemoryError:
@@ -44,13 +45,6 @@ class Monitor:
         finally:
             self.seconds += limits.elapsed()
             self.meter.limits = Limits()
-
-    def release_memory(self) -> bool:
-        """Whether any was freed. All caches shrink first, and only then does the largest lane give up its work."""
-        if sum(lane.release_memory(at_any_cost=False) for lane in self.lanes):
-            return True
-        by_size = sorted(self.lanes, key=lambda lane: -lane.bytes_held())
-        return any(lane.release_memory(at_any_cost=True) for lane in by_size)
 
     def enter(self, phase: str, lane: "Lane | None" = None) -> None:
         self.phase, self.lane = phase, lane

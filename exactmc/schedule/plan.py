@@ -1,12 +1,13 @@
 """One stage of a formula's simplification, and the best strategies on it that are known so far."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from functools import cached_property
 
 from exactmc.base.options import Options
 from exactmc.formula import Formula
 from exactmc.schedule import policy
 from exactmc.schedule.candidates import Candidates
-from exactmc.schedule.forms import DLCP, ENUMERATION, HIDDEN_FIRST, TABLES, Form, Strategy
+from exactmc.schedule.forms import COVERS, DLCP, ENUMERATION, HIDDEN_FIRST, SHOWN_FIRST, TABLES, Form, Strategy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import Kind, Size
 from exactmc.schedule.trials import Trials
@@ -19,7 +20,11 @@ _TRIAL_BYTES = 600
 
 
 def size_of(problem: Problem) -> Size:
-    return Size(size(problem), problem.num_support, problem.num_hidden)
+    return Size(size(problem), problem.num_support, problem.num_hidden, problem.record.factor)
+
+
+def is_dense(problem: Problem, options: Options) -> bool:
+    return policy.is_dense(problem.cnf.num_vars, problem.cnf.num_binaries, options.tuning)
 
 
 class Plan:
@@ -32,7 +37,8 @@ class Plan:
         self.form = Form(split_long_clauses(problem, options.tuning.longest_clause), self.lift.weights, self.lift)
         self.candidates = Candidates(self.form, options, monitor, budget)
         self.trials: Trials | None = None
-        self.is_for_sets = False  # no other lane counts it
+        self.is_original = not options.preprocess
+        self.only_styles: Collection[str] | None = None  # unless all may count it
         self.ranking: list[Strategy] = []  # by the last trials
         monitor.log(
             f"simplified: {problem.cnf.num_vars} variables, {self.size.num_support} in the support, "
@@ -43,6 +49,10 @@ class Plan:
     def cost(self) -> float:
         return self.candidates.shape(self.form).cost
 
+    @cached_property
+    def is_dense(self) -> bool:
+        return is_dense(self.form.problem, self.options)
+
     def end_trials(self) -> None:
         trials, self.trials = self.trials, None
         if trials is not None:
@@ -51,7 +61,7 @@ class Plan:
     def hold_trials(self, ticks: int, in_use: Iterable[Strategy] = ()) -> None:
         """Each strategy gets this many ticks, with those that it has had."""
         problem, candidates = self.form.problem, self.candidates
-        has_room = self.monitor.meter.limits.headroom() > _TRIAL_BYTES * size(problem)
+        has_room = self.monitor.meter.limits.available() > _TRIAL_BYTES * size(problem)
         if self.trials is None and has_room and (model := problem.random_model(ticks)):
             self.trials = Trials(model, self.options, self.monitor)
         if self.trials is None:
@@ -65,9 +75,11 @@ class Plan:
 
     def strategies(self, only_searches: bool) -> dict[Strategy, int | None]:
         """The best of each kind, with its rank if it has one. Only searches of unsigned forms take assumptions."""
+        found = self.best_strategies(only_searches).items()
+        return {each: rank for each, rank in found if self.only_styles is None or each.style in self.only_styles}
+
+    def best_strategies(self, only_searches: bool) -> dict[Strategy, int | None]:
         candidates, heuristic = self.candidates, self.options.heuristic
-        if self.is_for_sets:
-            return {} if only_searches else {candidates.sets(): None}
         ranking = [strategy for strategy in self.ranking if not (only_searches and strategy.form.is_signed)]
         defaults = {Kind.GUIDED_SEARCH: candidates.guided(self.form), Kind.FREE_SEARCH: Strategy(self.form, DLCP)}
         if heuristic != "auto":
@@ -83,4 +95,6 @@ class Plan:
         else:
             form = candidates.narrowest()
             others = [Strategy(form, TABLES, candidates.orders[form].best), candidates.sets()]
+        if self.is_original and self.is_dense:
+            others += [Strategy(self.form, COVERS)] + [Strategy(self.form, SHOWN_FIRST)] * bool(self.form.num_hidden)
         return best | dict.fromkeys(others)

@@ -15,6 +15,13 @@ from exactmc.base.options import Tuning
 # Each budget is this many times the last, so all earlier rounds together cost half of the present one.
 _GROWTH = 3
 
+# A round with its preparation costs about this many budgets. Near a time limit the budget shrinks so that it fits.
+_ROUND_BUDGETS = 3
+# A lane that needs up to this many times the time that is left gets all of it, since estimates are often too high.
+_HOPE = 2
+# It takes this long to tell how many ticks a second has.
+_PACE_SECONDS = 1
+
 # A technique of the simplifier gets this share of the budget while simplifying pays. About ten of them run.
 FULL_EFFORT = 1 / 3
 # A round that leaves less than this share of the size has clearly paid, and one that leaves more than the second
@@ -24,6 +31,13 @@ _SOME_GAIN = 0.995
 # The search's cost grows exponentially with the support and with the hidden variables, so a fifth fewer is a gain
 # even if the size stays.
 _SUPPORT_GAIN = 0.8
+
+# Once a plan's lanes have had this many ticks, about half a minute, only a problem with less than the second share of
+# its size is worth the loss of their caches.
+_LONG_PLAN = 10_000_000_000
+_GREAT_GAIN = 0.8
+# The search for symmetry goes on until it has run out of ticks this many times without a gain.
+SYMMETRY_ATTEMPTS = 2
 
 # Ordering gets one part in this many of the budget: decompositions improve slowly after the first few.
 _ORDER_SHARE = 8
@@ -79,6 +93,8 @@ _MOSTLY_HIDDEN = 1.25
 _HOPELESS = 3000
 # One that needs fewer budgets than this, and is clearly ahead of the searches, gets several.
 _ENUMERATION_IN_SIGHT = 100
+# Covers take up to this many variables. A state then has about a hundred words, and the masks fit a large cache.
+_COVER_VARS = 2500
 # A form that is not being simplified gets one part in this many of what its lanes would get otherwise.
 _SIDE_SHARE = 2
 # The formula as it was before elimination is counted too while its decomposition costs at most this share of the
@@ -87,6 +103,8 @@ _MUCH_NARROWER = 0.75
 # Sets take a sweep that is up to this many times as wide as the best decomposition. A sweep joins rows only with
 # clauses, while a tree also joins each row of one table with each of another.
 _SWEEP_WIDTH = 1.15
+# It is ordered once ordering has this many ticks for each unit of its size. With fewer, min-fill is cut short.
+_ORIGINAL_TICKS = 50
 # Sets sweep the formula as it was before elimination if that costs at most this many times the others' decompositions.
 _ORIGINAL_SWEEP_COST = 1.5
 # A completed form is kept if it has at most this share of the hidden variables. The new clauses hinder elimination,
@@ -110,6 +128,8 @@ class Kind(Enum):
     SETS = "joins of sets along a decomposition"
     HIDDEN_FIRST = "joins of sets that forget the hidden variables first"
     ENUMERATION = "the assignments of the support, one by one"
+    COVERS = "backtracking on bit sets"
+    SHOWN_FIRST = "backtracking on bit sets that decides the support first"
 
 
 class Shape(NamedTuple):
@@ -144,6 +164,7 @@ class Known(NamedTuple):
     is_new_plan: bool = False  # it was made in this round
     has_workers: bool = False  # the lanes run elsewhere, also while this process prepares
     tuning: Tuning = Tuning()
+    run_ticks_left: float = math.inf  # until the time limit
 
 
 class Run(NamedTuple):
@@ -172,6 +193,8 @@ Step = Run | Simplify | Order | Trial | NewRound
 
 
 def next_step(known: Known) -> Step:
+    if last_hope := _last_hope(known):
+        return Run(last_hope.name, int(known.run_ticks_left) // _SHARES + 1)
     pending = _preparations(known)
     if pending and known.credit >= known.budget:
         return pending[0]
@@ -182,7 +205,18 @@ def next_step(known: Known) -> Step:
                 return Run(lane.name, min(allowance - lane.spent, _longest_turn(lane, known.budget)))
     if pending or known.credit < _GROWTH * known.budget:
         return NewRound(known.round, known.budget)
-    return NewRound(known.round + 1, _GROWTH * known.budget)
+    budget = int(min(_GROWTH * known.budget, max(known.run_ticks_left / _ROUND_BUDGETS, known.tuning.first_budget)))
+    return NewRound(known.round + (budget > known.budget), budget)
+
+
+def _last_hope(known: Known) -> LaneFacts | None:
+    """The lane that can end within the time limit only if it has all of that time."""
+    lane = min(known.lanes, key=lambda lane: lane.ticks_left)
+    return lane if known.run_ticks_left / _ROUND_BUDGETS < lane.ticks_left < _HOPE * known.run_ticks_left else None
+
+
+def ticks_in(seconds: float, spent_ticks: int, spent_seconds: float) -> float:
+    return max(seconds, 0) * spent_ticks / spent_seconds if spent_seconds > _PACE_SECONDS else math.inf
 
 
 def _longest_turn(lane: LaneFacts, budget: int) -> int:
@@ -245,6 +279,10 @@ def _extra_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
             return _LAST_TURNS * _NEAR_ITS_END
         is_hopeless = min(_HOPELESS * budget, _CLEAR_LEAD * search_left) < lane.ticks_left < math.inf
         return 1 if shape.num_hidden >= _MOSTLY_HIDDEN * shape.num_support and not is_hopeless else least / 2
+    if lane.kind == Kind.COVERS or (lane.kind == Kind.SHOWN_FIRST and shape.num_support <= _SMALL_SUPPORT):
+        if lane.ticks_left < min(_ENUMERATION_IN_SIGHT * budget, search_left / _CLEAR_LEAD):
+            return _LAST_TURNS * _NEAR_ITS_END * _SIDE_SHARE
+        return least if min(_HOPELESS * budget, _CLEAR_LEAD * search_left) < lane.ticks_left < math.inf else 1
     return 1 / 2 if lane.kind == Kind.GUIDED_SEARCH and lane.is_side else 0
 
 
@@ -258,7 +296,7 @@ def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
     if lane.ticks_left < min(_SETS_IN_SIGHT * known.budget, search_left):
         return _SETS_IN_SIGHT * (_SIDE_SHARE if lane.is_side else 1)
     # Sets that forget shown variables early win fast or never, so their share shrinks.
-    share = least / _GROWTH ** (max(known.round - _LAST_SET_ROUND, 0) / 2)
+    share = least / math.sqrt(_GROWTH ** max(known.round - _LAST_SET_ROUND, 0))
     if shape.num_hidden and is_small and shape.width <= _SET_WIDTH:
         return 2 * _SIDE_SHARE * share
     return 0 if known.round == 1 else share
@@ -309,6 +347,10 @@ def is_narrow(shape: Shape, tuning: Tuning) -> bool:
     return shape.width <= min(tuning.crossover_width, shape.num_vars / tuning.crossover_share)
 
 
+def is_dense(num_vars: int, num_binaries: int, tuning: Tuning) -> bool:
+    return num_vars <= _COVER_VARS and num_binaries >= tuning.cover_density * num_vars
+
+
 def is_long(shape: Shape) -> bool:
     return shape.num_vars >> shape.width > _LONG
 
@@ -324,6 +366,14 @@ class Size(NamedTuple):
     total: int  # see simplifier/passes.py
     num_support: int
     num_hidden: int
+    factor: int = 1  # by which symmetry has divided the count
+
+
+class Stake(NamedTuple):
+    """What would be lost with a plan."""
+
+    ticks: int = 0  # that its lanes have had
+    ticks_left: float = math.inf  # for the best of them
 
 
 def next_effort_share(share: float, before: Size, after: Size, was_cut_short: bool) -> float:
@@ -339,8 +389,22 @@ def is_much_narrower(cost: float, other_cost: float) -> bool:
     return cost <= _MUCH_NARROWER * other_cost
 
 
+def is_worth_symmetry(shape: Shape, tuning: Tuning) -> bool:
+    """Under a narrow decomposition it would spare only the few bags near the branch."""
+    return tuning.symmetry and not is_narrow(shape, tuning)
+
+
+def can_order_original(size: int, ticks: int, is_dense: bool) -> bool:
+    return is_dense or ticks >= _ORIGINAL_TICKS * size
+
+
 def is_worth_sweeping(cost: float, other_cost: float) -> bool:
     return cost <= _ORIGINAL_SWEEP_COST * other_cost
+
+
+def has_stalled(ticks_left: float, budget: int) -> bool:
+    """Whether sets should start again along another sweep."""
+    return ticks_left > _IN_SIGHT * budget
 
 
 def prefers_a_sweep(width: int, least_width: int) -> bool:
@@ -352,13 +416,16 @@ def is_worth_completing(hidden_before: int, hidden_after: int) -> bool:
 
 
 def is_worth_ordering_anew(new: Size, old: Size) -> bool:
-    return new.total < _SOME_GAIN * old.total or _has_less_support(new, old)
+    return new.total < _SOME_GAIN * old.total or _has_less_support(new, old) or new.factor > old.factor
 
 
-def is_worth_a_new_plan(new: Size, new_cost: float, old: Size, old_cost: float) -> bool:
+def is_worth_a_new_plan(new: Size, new_cost: float, old: Size, old_cost: float, stake: Stake) -> bool:
     """Whether the new plan gains enough to pay for losing the old plan's caches."""
-    is_smaller = new.total < _CLEAR_GAIN * old.total or _has_less_support(new, old)
-    return is_smaller or new_cost <= old_cost - WORTH_A_RESTART
+    is_long_plan = stake.ticks > _LONG_PLAN
+    if is_long_plan and stake.ticks_left < stake.ticks:
+        return False
+    is_smaller = new.total < (_GREAT_GAIN if is_long_plan else _CLEAR_GAIN) * old.total or _has_less_support(new, old)
+    return is_smaller or new.factor > old.factor or new_cost <= old_cost - WORTH_A_RESTART
 
 
 def _has_less_support(new: Size, old: Size) -> bool:

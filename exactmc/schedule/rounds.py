@@ -13,12 +13,13 @@ from exactmc.schedule.first_problems import first_problems
 from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes import FOREVER, Lane
 from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.original import Original
 from exactmc.schedule.plan import Plan, size_of
 from exactmc.schedule.policy import Known, LaneFacts, NewRound, Order, Run, Simplify, Size, Trial
 from exactmc.schedule.runner import Runner
 from exactmc.simplifier.lift import Question
-from exactmc.simplifier.native import Problem, merge_cycles
-from exactmc.simplifier.passes import Finished, simplify_deeply, size
+from exactmc.simplifier.native import Problem
+from exactmc.simplifier.passes import Finished, simplify_deeply, simplify_lightly, size
 
 
 class Answer(NamedTuple):
@@ -36,7 +37,6 @@ class Schedule:
     problem: Problem  # as far as it has been simplified, which may be a little further than the plan's
     ordered: Size  # of the last problem that a plan was made for, whether that plan was kept or not
     finished: Finished
-    original: Problem | None  # until it has been ordered
 
     def __init__(self, formula: Formula, options: Options, monitor: Monitor, keep_models: bool = False) -> None:
         self.formula = formula
@@ -46,7 +46,8 @@ class Schedule:
         self.runner = Runner(options, monitor)
         self.plan: Plan | None = None
         self.side_plans: list[Plan] = []  # of other forms, which are counted beside it but not simplified further
-        self.original_plan: Plan | None = None  # that one of them in which nothing is eliminated
+        self.original: Original | None = None
+        self.heeds_the_clock = True  # near a time limit the run then depends on more than its input
         self.answer: Answer | None = None  # without assumptions
         self.winner: Lane | None = None  # of the last question
         self.asked: tuple[int, ...] | None = None  # the question that the lanes are at
@@ -61,7 +62,7 @@ class Schedule:
         return [plan for plan in (self.plan, *self.side_plans) if plan is not None]
 
     def reset(self) -> None:
-        self.side_plans, self.original_plan = [], None
+        self.side_plans, self.original = [], None
         self.drop_plan()
 
     def drop_plan(self) -> None:
@@ -70,12 +71,13 @@ class Schedule:
         if plan is not None:
             plan.end_trials()
 
-    def avoid_signs(self) -> None:
-        """From now on count only forms that have the formula's models."""
-        if self.options.tuning.subtracted_lengths:
-            if self.answer is None or (self.plan is not None and self.plan.candidates.signed):
-                self.reset()
-            self.options = self.options._replace(tuning=self.options.tuning._replace(subtracted_lengths=()))
+    def keep_all_models(self) -> None:
+        """From now on count only forms that have the formula's models, and in a way that repeats."""
+        tuning = self.options.tuning._replace(subtracted_lengths=(), symmetry=False)
+        has_lost_models = any(plan.candidates.signed or plan.size.factor > 1 for plan in self.plans())
+        if tuning != self.options.tuning and (self.answer is None or has_lost_models):
+            self.reset()
+        self.options, self.heeds_the_clock = self.options._replace(tuning=tuning), False
 
     def can_answer(self, assumptions: Sequence[int]) -> bool:
         return self.plan is not None and self.plan.form.ask(assumptions) is not None
@@ -91,7 +93,7 @@ class Schedule:
         A step of preparation is not cut short at those ticks, but all of them together stay within the credit.
         """
         meter = self.monitor.meter
-        start = meter.ticks
+        start, started = meter.ticks, meter.limits.elapsed()
         if self.plan is None:
             self.make_first_plan()
         if self.asked != tuple(assumptions):
@@ -109,7 +111,7 @@ class Schedule:
             spent = meter.ticks - start
             if spent >= ticks:
                 return None
-            known = self.known(questions, credit - spent)
+            known = self.known(questions, credit - spent)._replace(run_ticks_left=self.run_ticks_left(spent, started))
             if self.runner.has_workers:
                 self.runner.line_up(self.allowances())
             match step := policy.next_step(known):
@@ -149,6 +151,14 @@ class Schedule:
             self.options.tuning,
         )
 
+    def run_ticks_left(self, spent: int, started: float) -> float:
+        """Until the time limit, at the pace since this many ticks ago."""
+        limits = self.monitor.meter.limits
+        if limits.timeout is None or self.runner.has_workers or not self.heeds_the_clock:
+            return math.inf
+        now = limits.elapsed()
+        return policy.ticks_in(limits.timeout - now, spent, now - started)
+
     def allowances(self) -> dict[Strategy, int]:
         """For lanes that run side by side on workers."""
         return cast(dict[Strategy, int], policy.allowances(self.known()._replace(has_workers=True)))
@@ -182,14 +192,18 @@ class Schedule:
     def make_first_plan(self) -> None:
         self.monitor.enter("simplifying")
         before = self.monitor.meter.ticks
-        problem, side, self.original, self.budget = first_problems(
+        problem, side, original, self.budget = first_problems(
             self.formula, self.options, self.monitor.meter, self.keep_models
         )
         self.problem, self.ordered, self.finished = problem, size_of(problem), {}
         self.round, self.prepared = 1, frozenset()
         self.effort_share = policy.FULL_EFFORT if self.options.preprocess else 0
         self.side_plans = [self.plan_for(side)] if side and self.options.heuristic == "auto" else []
-        self.adopt(self.plan_for(problem))
+        plan = self.plan_for(problem)
+        if original is not None and self.options.heuristic == "auto":
+            is_wide = policy.is_worth_symmetry(plan.candidates.shape(plan.form), self.options.tuning)
+            self.original = Original(original, is_wide and not problem.is_completed)
+        self.adopt(plan)
         self.first_plan_ticks = self.monitor.meter.ticks - before
 
     def plan_of(self, form: Form) -> Plan:
@@ -212,9 +226,15 @@ class Schedule:
                 self.monitor.enter("simplifying")
 
         self.monitor.enter("simplifying")
+        if self.original and (reduced := self.original.reduced(ticks)):
+            simplify_lightly(reduced, ticks, keep_models=False)
+            self.problem, self.finished = reduced, {}
+            self.monitor.log(f"symmetry leaves one model in {reduced.record.factor}")
         problem, finished = self.problem.copy(), self.finished.copy()
         was_cut_short = simplify_deeply(problem, ticks, self.keep_models, finished, offer, credit)
         share = policy.next_effort_share(self.effort_share, size_of(self.problem), size_of(problem), was_cut_short)
+        if not share and self.original and self.original.symmetry_attempts:
+            share = self.effort_share
         self.problem, self.finished, self.effort_share = problem, finished, share
 
     def order(self, ticks: int) -> None:
@@ -223,32 +243,22 @@ class Schedule:
         assert plan is not None
         rival = self.plan_for(self.problem) if policy.is_worth_ordering_anew(latest, self.ordered) else plan
         rival.candidates.improve(ticks)
-        if rival is not plan and policy.is_worth_a_new_plan(rival.size, rival.cost, plan.size, plan.cost):
+        lanes = [lane for (form, _), lane in self.runner.lanes.items() if form in plan.candidates.orders]
+        stake = policy.Stake(sum(lane.ticks for lane in lanes), min([math.inf, *(lane.ticks_left() for lane in lanes)]))
+        if rival is not plan and policy.is_worth_a_new_plan(rival.size, rival.cost, plan.size, plan.cost, stake):
             self.adopt(rival)
         self.ordered = latest
+        for each in self.plans():
+            lane = self.runner.find(each.candidates.sets())
+            each.candidates.stalls += bool(lane and policy.has_stalled(lane.ticks_left(), self.budget))
         for side in self.side_plans:
-            if not side.is_for_sets:
+            if side.only_styles is None:
                 side.candidates.improve(ticks // 2)
-        if self.options.heuristic == "auto":
-            self.compare_with_original(ticks)
+        if self.original:
+            self.compare_with_original(self.original, ticks)
 
-    def compare_with_original(self, ticks: int) -> None:
-        """Elimination can widen a formula, and it breaks up the layers that a sweep follows.
-
-        So the original is a side plan for as long as it is much narrower, or has a sweep that is about as narrow.
-        """
-        if self.original is not None:
-            problem, self.original = self.original, None
-            merge_cycles(problem, ticks)
-            self.original_plan = self.plan_for(problem, ticks)
-            self.original_plan.candidates.improve(ticks // 2)
-        if (original := self.original_plan) is None:
-            return
-        self.side_plans = [plan for plan in self.side_plans if plan is not original]
-        least, sweep = min(plan.cost for plan in self.plans()), original.candidates.sweep()
-        original.is_for_sets = not policy.is_much_narrower(original.cost, least)
-        if not original.is_for_sets or (sweep and policy.is_worth_sweeping(sweep.cost, least)):
-            self.side_plans.append(original)
-        else:
-            self.original_plan = None
-            self.runner.keep_only([form for plan in self.plans() for form in plan.candidates.orders])
+    def compare_with_original(self, original: Original, ticks: int) -> None:
+        self.side_plans = [plan for plan in self.side_plans if not plan.is_original]
+        if plan := original.side_plan(self.plan_for, ticks, min(self.plans(), key=lambda plan: plan.cost)):
+            self.side_plans.append(plan)
+        self.runner.keep_only([form for plan in self.plans() for form in plan.candidates.orders])

@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, nullcontext
 
 from exactmc.base.options import Options
-from exactmc.schedule.forms import ENUMERATION, HIDDEN_FIRST, SETS, TABLES, Form, Strategy
+from exactmc.schedule.forms import COVERS, ENUMERATION, HIDDEN_FIRST, SETS, SHOWN_FIRST, TABLES, Form, Strategy
 from exactmc.schedule.lanes import Lane, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import Kind
-from exactmc.schedule.whole_lanes import EnumerationLane, SetLane, TableLane
+from exactmc.schedule.whole_lanes import CoverLane, EnumerationLane, SetLane, TableLane
 from exactmc.simplifier.native import Problem
 
 _LANES: dict[str, Callable[[Strategy, Options, Monitor], Lane]] = {
@@ -16,6 +16,8 @@ _LANES: dict[str, Callable[[Strategy, Options, Monitor], Lane]] = {
     SETS: SetLane,
     HIDDEN_FIRST: SetLane,
     ENUMERATION: EnumerationLane,
+    COVERS: CoverLane,
+    SHOWN_FIRST: CoverLane,
 }
 
 

@@ -18,6 +18,8 @@ from exactmc.schedule.monitor import Monitor
 _STEPS = ((0.75, 1), (0.92, 1000), (0.97, math.inf))
 # A strategy that needs this many times the ticks of the best is out. Closer results often swap on the next rung.
 _BEATEN = 2.5
+# A beaten strategy is tried again once trials are this many times as long, which takes three rounds.
+_SECOND_CHANCE = 5
 # At most this many strategies stay in the trials, since each holds a solver and a cache.
 _FINALISTS = 3
 # A strategy in use has work to lose, so its ticks count for only this share.
@@ -39,7 +41,7 @@ class Trials:
         self.monitor = monitor
         self.rungs = [len(model) * 3 // 4]  # how many of the model's literals each fixes
         self.climbers: dict[Strategy, _Climber] = {}
-        self.beaten: set[Strategy] = set()
+        self.beaten: dict[Strategy, int] = {}  # with the ticks of the trial that each lost
 
     def retire(self) -> None:
         while self.climbers:
@@ -47,6 +49,7 @@ class Trials:
 
     def rank(self, strategies: Iterable[Strategy], in_use: Iterable[Strategy], ticks: int) -> list[Strategy]:
         """Those that are not clearly beaten, the best first. Each climbs until it has had `ticks` in all."""
+        self.beaten = {strategy: lost for strategy, lost in self.beaten.items() if ticks < _SECOND_CHANCE * lost}
         field = [strategy for strategy in dict.fromkeys(strategies) if strategy not in self.beaten]
         if len(field) < 2:
             return field
@@ -62,9 +65,9 @@ class Trials:
         best = records[field[0]]
         for strategy, own in records.items():
             if (ticks > _BEATEN * best[len(own)]) if len(own) < len(best) else (own[-1] > _BEATEN * best[-1]):
-                self.beaten.add(strategy)
+                self.beaten[strategy] = ticks
         field = [strategy for strategy in field if strategy not in self.beaten]
-        self.beaten.update(field[_FINALISTS:])
+        self.beaten |= dict.fromkeys(field[_FINALISTS:], ticks)
         del field[_FINALISTS:]
         for strategy in [strategy for strategy in self.climbers if strategy not in field]:
             self.climbers.pop(strategy).lane.close()

@@ -5,16 +5,17 @@ from collections.abc import Mapping
 from typing import Generic, TypeVar
 
 from exactmc.base.options import Options
+from exactmc.covers.native import Backtracker
 from exactmc.errors import LimitReached
 from exactmc.order.native import Graph
-from exactmc.schedule.forms import Strategy
+from exactmc.schedule.forms import SHOWN_FIRST, Strategy
 from exactmc.schedule.lanes import Lane, Result
 from exactmc.schedule.monitor import Monitor
 from exactmc.search.native import Enumeration
 from exactmc.simplifier.passes import size
 from exactmc.tables.native import SetTables, Tables
 
-Engine = TypeVar("Engine", Tables, SetTables, Enumeration)
+Engine = TypeVar("Engine", Tables, SetTables, Enumeration, Backtracker)
 
 # Such a lane may take one part in this many of the free memory, which leaves the others room to grow.
 _MEMORY_SHARE = 3
@@ -47,7 +48,7 @@ class WholeLane(Lane, Generic[Engine]):
         before, engine = meter.ticks, self.engine
         self.engine, self.is_lost = None, True  # an interrupted engine cannot be resumed
         try:
-            max_bytes = min(meter.limits.headroom() // _MEMORY_SHARE, self.options.tuning.table_bytes)
+            max_bytes = min(meter.limits.available() // _MEMORY_SHARE, self.options.tuning.table_bytes)
             if engine := engine or self.start(max(max_bytes, 0)):
                 result = engine.run(ticks)
                 self.statistics = engine.stats
@@ -123,6 +124,24 @@ class EnumerationLane(WholeLane[Enumeration]):
 
     def progress(self) -> float:
         return 0 if self.engine is None else self.engine.progress()
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}, {self.progress():.2%} done"
+
+
+class CoverLane(WholeLane[Backtracker]):
+    phase = "backtracking"
+
+    def start(self, max_bytes: int) -> Backtracker:
+        self.history = [(0, 0)]
+        form, is_shown_first = self.strategy.form, self.strategy.style == SHOWN_FIRST
+        return Backtracker(form.problem, form.weights, max_bytes, self.options.tuning, is_shown_first)
+
+    def progress(self) -> float:
+        return 0 if self.engine is None else self.engine.progress()
+
+    def release_memory(self, at_any_cost: bool) -> bool:
+        return (self.engine is not None and self.engine.release_memory()) or super().release_memory(at_any_cost)
 
     def __str__(self) -> str:
         return f"{super().__str__()}, {self.progress():.2%} done"

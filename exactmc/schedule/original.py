@@ -1,0 +1,54 @@
+"""The formula before any elimination, which can widen it, hides its symmetry and breaks up its layers and groups."""
+
+from collections.abc import Callable
+
+from exactmc.schedule import policy
+from exactmc.schedule.forms import COVERS, SETS, SHOWN_FIRST
+from exactmc.schedule.plan import Plan, is_dense
+from exactmc.simplifier.native import Problem, break_symmetry, merge_cycles
+from exactmc.simplifier.passes import size
+
+
+class Original:
+    def __init__(self, problem: Problem, may_be_symmetric: bool) -> None:
+        self.problem: Problem | None = problem  # until nothing more is to be done with it
+        self.plan: Plan | None = None  # while some lane is worth running on it
+        self.is_ordered = False
+        self.symmetry_attempts = policy.SYMMETRY_ATTEMPTS if may_be_symmetric else 0
+
+    def reduced(self, ticks: int) -> Problem | None:
+        """A copy of the problem, if symmetry has just made it smaller."""
+        if self.problem is None or not self.symmetry_attempts:
+            return None
+        problem = self.problem.copy()
+        merge_cycles(problem, ticks)
+        was_cut_short = break_symmetry(problem, ticks)
+        has_gained = problem.record.factor > self.problem.record.factor
+        self.symmetry_attempts = self.symmetry_attempts - (not has_gained) if was_cut_short else 0
+        if not has_gained:
+            return None
+        self.problem, self.is_ordered = problem, False
+        return problem.copy()
+
+    def side_plan(self, plan_for: Callable[[Problem, int], Plan], ticks: int, rival: Plan) -> Plan | None:
+        """With the lanes that promise more on it than on the narrowest of the other plans."""
+        if self.problem is not None and not self.is_ordered:
+            if not policy.can_order_original(size(self.problem), ticks, is_dense(self.problem, rival.options)):
+                return None
+            problem = self.problem.copy()
+            merge_cycles(problem, ticks)
+            self.plan = plan_for(problem, ticks)
+            self.plan.candidates.improve(ticks)
+            self.plan.is_original = self.is_ordered = True
+        if not self.symmetry_attempts:
+            self.problem = None
+        if (plan := self.plan) is None:
+            return None
+        sweep = plan.candidates.sweep()
+        styles = {COVERS, SHOWN_FIRST} if plan.is_dense else set()
+        if sweep and policy.is_worth_sweeping(sweep.cost, rival.cost) and plan.size.total != rival.size.total:
+            styles.add(SETS)
+        is_narrower = policy.is_much_narrower(plan.cost, rival.cost)
+        plan.only_styles = None if is_narrower else styles
+        self.plan = plan if is_narrower or plan.only_styles else None
+        return self.plan

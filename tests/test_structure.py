@@ -1,0 +1,201 @@
+"""At-most-one groups, covers, parity and symmetry: each forced, against enumeration."""
+
+import math
+import random
+from collections import Counter
+from fractions import Fraction
+
+import forced
+import formulas
+import oracle
+import pytest
+from test_projection import favour, run_in_slices
+from test_sampling import z_score
+from test_simplify import PLENTY, lifted_count
+
+import exactmc
+from exactmc.base.limits import Limits
+from exactmc.base.native import Meter
+from exactmc.base.options import Options, Tuning
+from exactmc.formula import TASKS, literals_of
+from exactmc.schedule.forms import COVERS, DLCP, SHOWN_FIRST, Strategy
+from exactmc.simplifier.lift import unevenly_weighted
+from exactmc.simplifier.native import Problem, break_symmetry, compress_groups, pivot_xors
+
+
+def cases(family, task, number, largest=13, **task_options):
+    for seed in range(number):
+        rng = random.Random(f"{seed} {task} {family.__name__}")
+        n = rng.randint(6, largest)
+        clauses, arguments = family(rng, n), formulas.random_task(rng, n, task, **task_options)
+        yield seed, rng, clauses, n, arguments
+
+
+def answer_by_enumeration(clauses, n, arguments):
+    return oracle.count(clauses, n) > 0, oracle.count(clauses, n, **arguments)
+
+
+def growing_problem(formula):
+    return Problem(Meter(Limits()), literals_of(formula), formula.show, unevenly_weighted(formula), formula.num_vars)
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize(
+    ("family", "technique"),
+    [
+        (formulas.domains, lambda problem: compress_groups(problem, 4, PLENTY)),
+        (formulas.linear, lambda problem: pivot_xors(problem, PLENTY)),
+        (formulas.symmetric, lambda problem: break_symmetry(problem, PLENTY)),
+    ],
+    ids=["groups", "pivots", "symmetry"],
+)
+def test_a_technique_keeps_the_count(family, technique, task):
+    fired = 0
+    for seed, rng, clauses, n, arguments in cases(family, task, 300, 8 if family is formulas.domains else 11):
+        if family is formulas.symmetric and seed % 4:  # a task that keeps the symmetry, if it is in the first variables
+            arguments = {
+                name: range(1, n - 1) if name == "show" else {n: 2, -n: rng.choice((0, -3))} for name in arguments
+            }
+        formula = exactmc.Formula(clauses, n, **arguments)
+        problem = growing_problem(formula)
+        before = problem.cnf.clauses()
+        technique(problem)
+        fired += sorted(problem.cnf.clauses()) != sorted(before)
+        assert lifted_count(formula, problem) == oracle.count(clauses, n, **arguments), seed
+    assert fired > 25
+
+
+def test_what_pivots_leave_is_written_in_pieces():
+    """Chains over hidden links, whose sum is one XOR over variables that other clauses hold."""
+    clauses = [clause for link in range(7, 14) for clause in formulas.xor([link, link + 1, 15, 16], 0)]
+    clauses += formulas.xor([1, 2, 3, 7], 1) + formulas.xor([4, 5, 6, 14], 0) + formulas.xor([15, 16], 0)
+    formula = exactmc.Formula([*clauses, [1, 2, 4], [3, 5, 6]])
+    problem = growing_problem(formula)
+    pivot_xors(problem, PLENTY)
+    assert problem.record.num_vars == 17 and problem.cnf.num_vars == 7
+    assert lifted_count(formula, problem) == oracle.count(formula.clauses, 16)
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("style", [COVERS, SHOWN_FIRST])
+def test_covers(task, style):
+    totals = Counter()
+    for family in (formulas.domains, formulas.random_cnf, formulas.one_way):
+        for seed, rng, clauses, n, arguments in cases(family, task, 100):
+            options = forced.random_options(rng, preprocess=False)
+            plan = forced.first_plan(forced.session(clauses, n, options, **arguments).main)
+            answer, stats = run_in_slices(plan, Strategy(plan.form, style), rng)
+            assert answer == answer_by_enumeration(clauses, n, arguments), seed
+            totals += stats
+    assert totals["cover_nodes"] > 3000 and totals["pauses"] > 100
+    assert totals["cover_hits"] > 100 or ("p" in task and style == SHOWN_FIRST)
+
+
+@pytest.mark.parametrize("style", [COVERS, SHOWN_FIRST])
+def test_covers_with_states_of_many_words(style):
+    """The places of the first two of 9 queens that extend to a solution, and 300 variables that follow them."""
+    followers = [clause for v in range(82, 382) for clause in ([-v, v % 81 + 1], [v, -(v % 81 + 1)])]
+    for show, expected in ((None, 352), (range(1, 19), exactmc.count(formulas.queens(9), show=range(1, 19)))):
+        clauses = formulas.queens(9) + followers
+        plan = forced.first_plan(forced.session(clauses, None, Options(preprocess=False), show=show).main)
+        assert run_in_slices(plan, Strategy(plan.form, style), random.Random(0))[0] == (True, expected)
+
+
+def test_listed_projections_that_outgrow_their_share_are_given_up():
+    options = Options(preprocess=False, tuning=Tuning(table_bytes=3000))
+    session = forced.session(formulas.queens(9), None, options, show=range(1, 60))
+    plan = forced.first_plan(session.main)
+    lane = session.main.runner.lane(Strategy(plan.form, COVERS))
+    assert lane.run((), PLENTY) is None and lane.has_given_up
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_the_search_solves_components_of_xors(task):
+    totals = Counter()
+    for seed, rng, clauses, n, arguments in cases(formulas.linear, task, 200 if task == "mc" else 600, 12):
+        options = forced.random_options(rng, preprocess=False)
+        plan = forced.first_plan(forced.session(clauses, n, options, **arguments).main)
+        answer, stats = run_in_slices(plan, Strategy(plan.form, DLCP), rng)
+        assert answer == answer_by_enumeration(clauses, n, arguments), seed
+        totals += stats
+    assert totals["linear_systems"] > 40
+
+
+@pytest.mark.parametrize("task", ["mc", "pwmc"])
+@pytest.mark.parametrize("family", [formulas.domains, formulas.linear, formulas.symmetric])
+def test_assumptions_and_samples_after_a_count(family, task, monkeypatch):
+    if family is formulas.domains:
+        favour(COVERS, monkeypatch)
+    used = Counter()
+    for seed, rng, clauses, n, arguments in cases(family, task, 60, 10, weights=(1, 2, Fraction(1, 3))):
+        if family is formulas.symmetric and arguments:
+            arguments = {"show": range(1, n + 1), "weights": {n: 2, -n: 3}}
+        options = forced.random_options(rng, preprocess=True, heuristic="auto")
+        budget = 300 if family is formulas.symmetric else 10**5
+        tuning = options.tuning._replace(first_budget=budget, least_group=4, symmetry=True, cover_density=0)
+        session = forced.session(clauses, n, options._replace(tuning=tuning), **arguments)
+        forced.first_plan(session.main)
+        session.main.simplify(10**6, math.inf)
+        session.main.order(10**6)
+        assert session.answer() == answer_by_enumeration(clauses, n, arguments), seed
+        record = session.main.plan.lift.record
+        used.update(symmetric=record.factor > 1, domains=record.num_vars > n, linear=not session.main.plan.size.total)
+        for size in (1, 2):
+            assume = formulas.signed(rng, rng.sample(range(1, n + 1), size))
+            assert session.answer(assume).count == oracle.count(clauses, n, assume=assume, **arguments), seed
+        if len(models := oracle.models(clauses, n, arguments.get("show"))) > 1:
+            weights = {model: math.prod(arguments.get("weights", {}).get(x, 1) for x in model) for model in models}
+            drawn = [tuple(model) for batch in session.samples(3000, None, ()) for model in batch.lists()]
+            assert set(drawn) <= models and z_score(drawn, weights) < 6, seed
+    assert used[family.__name__] > 3
+
+
+def dense_equations(unknowns, equations):
+    """In triangular form before they are mixed, so their rank is their number. Cut into pieces over new variables."""
+    rng, clauses, last = random.Random(0), [], unknowns
+    rows = [{v, *rng.sample(range(equations + 1, unknowns + 1), 9)} for v in range(1, equations + 1)]
+    for _ in range(6 * equations):
+        source, target = rng.sample(rows, 2)
+        target ^= source
+    for row in map(sorted, rows):
+        while len(row) > 4:
+            last += 1
+            clauses += formulas.xor([*row[:3], last], 0)
+            row = [last, *row[3:]]
+        clauses += formulas.xor(row, rng.randint(0, 1))
+    return clauses, last
+
+
+def switched(clauses, n):
+    """Variable n + 1 chooses between these clauses and all variables being false, which adds one model."""
+    return [[*clause, n + 1] for clause in clauses] + [[-n - 1, -v] for v in range(1, n + 1)]
+
+
+def colourings_of_a_path(nodes, colours):
+    rows = [range(node * colours + 1, (node + 1) * colours + 1) for node in range(nodes)]
+    clauses = [clause for row in rows for clause in (list(row), *formulas.at_most_one(row))]
+    return clauses + [[-v, -v - colours] for v in range(1, (nodes - 1) * colours + 1)]
+
+
+EASY_IN_THEORY = {
+    "equations": lambda: (dense_equations(120, 60)[0], 2**60),
+    "equations and a clause": lambda: ([*dense_equations(120, 60)[0], [118, 119, 120]], 7 * 2**57),
+    "equations behind a switch": lambda: (switched(*dense_equations(120, 60)), 2**60 + 1),
+    "one of 600": lambda: ([list(range(1, 601)), *formulas.at_most_one(range(1, 601))], 600),
+    "colourings": lambda: (colourings_of_a_path(20, 70), 70 * 69**19),
+    "too many pigeons": lambda: (formulas.pigeons(16, 15), 0),
+    "pigeons": lambda: (formulas.pigeons(16, 20), math.perm(20, 16)),
+    "pigeons behind a switch": lambda: (switched(formulas.pigeons(11, 11), 121), math.factorial(11) + 1),
+    "queens": lambda: (formulas.queens(12), 14200),
+}
+
+
+@pytest.mark.parametrize("name", EASY_IN_THEORY)
+@pytest.mark.parametrize("is_renamed", [False, True])
+def test_plain_kinds_that_are_easy_in_theory(name, is_renamed):
+    """Within a number of ticks that is about five seconds."""
+    clauses, expected = EASY_IN_THEORY[name]()
+    n = exactmc.Formula(clauses).num_vars
+    clauses = formulas.renamed(random.Random(0), clauses, n) if is_renamed else clauses
+    answer = forced.session(clauses, n, Options()).main.attempt((), 15 * 10**8)
+    assert answer and answer.count == expected
