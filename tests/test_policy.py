@@ -157,7 +157,7 @@ def test_near_the_time_limit_a_round_shrinks_and_the_only_hope_gets_all():
     assert one_round(known)[-1] == NewRound(6, 2 * 10**8)
     hopeful = known._replace(lanes=lanes(WIDE, free={"ticks_left": 5 * 10**8}), prepared=frozenset())
     assert policy.next_step(hopeful).lane == "free"
-    assert isinstance(policy.next_step(hopeful._replace(run_ticks_left=math.inf)), Simplify)
+    assert isinstance(policy.next_step(hopeful._replace(budget=10**8)), Simplify)
 
 
 PROJECTED = Shape(300, 40, 42, num_support=30, num_hidden=200)

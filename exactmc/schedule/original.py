@@ -45,7 +45,8 @@ class Original:
         if (plan := self.plan) is None:
             return None
         sweep = plan.candidates.sweep()
-        styles = {COVERS, SHOWN_FIRST} if plan.is_dense else set()
+        is_wide = not policy.is_narrow(rival.candidates.shape(rival.form), rival.options.tuning)
+        styles = {COVERS, SHOWN_FIRST} if plan.is_dense and (is_wide or rival.size.num_hidden) else set()
         if sweep and policy.is_worth_sweeping(sweep.cost, rival.cost) and plan.size.total != rival.size.total:
             styles.add(SETS)
         is_narrower = policy.is_much_narrower(plan.cost, rival.cost)

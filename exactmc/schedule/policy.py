@@ -79,10 +79,10 @@ _SURE_SEARCH = 20
 _SET_WIDTH = 80
 # Sets that have finished stayed well below this size, since sifting keeps them small wherever it can.
 _LARGE_SETS = 100 << 20
-# Sets that need fewer budgets than this at their pace get them at once, in turns of one part in so many of a budget.
-# The last joins of a tree often cost nearly all, so the pace must be taken again and again.
+# Sets that need fewer budgets than this at their pace get them at once.
 _SETS_IN_SIGHT = 4
-_SET_TURNS = 8
+# Sets and covers run in turns of one part in this many of a budget, since their pace often collapses without warning.
+_SHORT_TURNS = 8
 # After this round the share of sets that are not in sight of their end grows only as the root of the budget.
 _LAST_SET_ROUND = 3
 # Enumeration is tried up to this support. It is favoured if there are this many hidden variables for each in the
@@ -119,6 +119,13 @@ _WARM_INCOME = 0.75
 _MOST_HALVINGS = 3
 # Within one question the warm schedule may lead by this factor, so that saved credit is not lost on one bad question.
 _WARM_LEAD = 4
+
+
+# For marginals, the one count that gives them all may take this many first budgets, and then this many times the ticks
+# of the counts that give one each. It stops at the third share of what those are expected to take in all.
+_ONE_COUNT_START = 10
+_ONE_COUNT_LEAD = 3
+_ONE_COUNT_SHARE = 0.5
 
 
 class Kind(Enum):
@@ -210,8 +217,10 @@ def next_step(known: Known) -> Step:
 
 
 def _last_hope(known: Known) -> LaneFacts | None:
-    """The lane that can end within the time limit only if it has all of that time."""
-    lane = min(known.lanes, key=lambda lane: lane.ticks_left)
+    """In the last round: the lane that can end within the time limit only if it has all of that time."""
+    if known.run_ticks_left > _ROUND_BUDGETS * known.budget:
+        return None
+    lane = min(known.lanes, key=lambda lane: math.inf if lane.kind == Kind.SETS else lane.ticks_left)
     return lane if known.run_ticks_left / _ROUND_BUDGETS < lane.ticks_left < _HOPE * known.run_ticks_left else None
 
 
@@ -220,8 +229,8 @@ def ticks_in(seconds: float, spent_ticks: int, spent_seconds: float) -> float:
 
 
 def _longest_turn(lane: LaneFacts, budget: int) -> int:
-    if lane.kind == Kind.SETS:
-        return budget // _SET_TURNS + 1
+    if lane.kind in (Kind.SETS, Kind.COVERS, Kind.SHOWN_FIRST):
+        return budget // _SHORT_TURNS + 1
     return budget * (_NEAR_ITS_END if lane.ticks_left <= _NEAR_ITS_END * budget else _SURE_SEARCH)
 
 
@@ -293,7 +302,7 @@ def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
         return 1 if is_small and shape.width <= _SET_WIDTH else least
     if is_long(shape):
         return _SURE_SEARCH if shape.num_hidden else 0
-    if lane.ticks_left < min(_SETS_IN_SIGHT * known.budget, search_left):
+    if is_small and lane.ticks_left < min(_SETS_IN_SIGHT * known.budget, search_left):
         return _SETS_IN_SIGHT * (_SIDE_SHARE if lane.is_side else 1)
     # Sets that forget shown variables early win fast or never, so their share shrinks.
     share = least / math.sqrt(_GROWTH ** max(known.round - _LAST_SET_ROUND, 0))
@@ -449,3 +458,9 @@ def warm_income(fresh_ticks: int, losses: int) -> int:
 def warm_turn(credit: int, warm_ticks: int, fresh_ticks: int) -> int:
     """The warm schedule's next turn at a question on which each has spent these ticks."""
     return min(credit, FIRST_CREDIT + _WARM_LEAD * fresh_ticks - warm_ticks)
+
+
+def marginals_turn(one_ticks: int, many_ticks: int, many_expected: float, tuning: Tuning) -> int:
+    """The next turn of the one count that gives all marginals. `many_expected` is 0 while it is not known."""
+    due = min(_ONE_COUNT_LEAD * many_ticks, _ONE_COUNT_SHARE * (many_expected or math.inf))
+    return int(_ONE_COUNT_START * tuning.first_budget + due) - one_ticks
