@@ -15,6 +15,7 @@ if not any(os.path.exists(f"{__path__[0]}/base/native{suffix}") for suffix in EX
     )
 
 __all__ = [
+    "Complex",
     "Counter",
     "Error",
     "Formula",
@@ -30,9 +31,11 @@ __all__ = [
 if TYPE_CHECKING:
     from exactmc import ccdd as ccdd
     from exactmc.api import Counter, count, read, simplify
+    from exactmc.base.complex import Complex
     from exactmc.formula import Formula
 else:
-    _HOMES = {"Formula": "formula"} | dict.fromkeys(("Counter", "count", "read", "simplify"), "api")
+    _HOMES = {"Formula": "formula", "Complex": "base.complex"}
+    _HOMES |= dict.fromkeys(("Counter", "count", "read", "simplify"), "api")
 
     def __getattr__(name: str) -> object:
         """Each name is imported at its first use, so that the command can take hold of signals before that."""

@@ -16,6 +16,8 @@ import sys
 
 import gmpy2
 
+from exactmc.base.complex import Complex
+
 ctypedef void (*Unary)(Big*) noexcept nogil
 ctypedef void (*Copy)(Big*, const Big*) noexcept nogil
 ctypedef void (*FromWord)(Big*, unsigned long) noexcept nogil
@@ -86,18 +88,35 @@ cdef void big_set_word(Big* target, Limb value) noexcept nogil:
 
 
 cdef void big_add(Big* target, const Big* a, const Big* b) noexcept nogil:
-    mpz_add(target, a, b)
+    if is_complex(a) or is_complex(b):
+        calculate(ADD, target, a, b, 0)
+    else:
+        mpz_add(target, a, b)
 
 
 cdef void big_mul(Big* target, const Big* a, const Big* b) noexcept nogil:
-    mpz_mul(target, a, b)
+    if is_complex(a) or is_complex(b):
+        calculate(MULTIPLY, target, a, b, 0)
+    else:
+        mpz_mul(target, a, b)
 
 
 cdef void big_shift(Big* target, size_t bits) noexcept nogil:
-    mpz_mul_2exp(target, target, bits)
+    if is_complex(target):
+        calculate(SHIFT, target, target, target, bits)
+    else:
+        mpz_mul_2exp(target, target, bits)
 
 
 cdef int big_from_python(Big* target, object value) except -1:
+    """From an integer, or a Complex whose parts are integers."""
+    cdef BigStack parts
+    if isinstance(value, Complex):
+        parts = BigStack()
+        big_from_python(parts.push(), value.real.numerator)
+        big_from_python(parts.push(), value.imag.numerator)
+        put_together(target, parts.items.data())
+        return 0
     cdef vector[Limb] limbs = vector[Limb](<size_t>(value.bit_length() // 64 + 1))
     cdef bytes raw = abs(int(value)).to_bytes(8 * limbs.size(), "little")
     cdef int size = (value.bit_length() + 63) // 64
@@ -108,6 +127,10 @@ cdef int big_from_python(Big* target, object value) except -1:
 
 
 cdef object big_to_python(const Big* value):
+    cdef Big[2] parts
+    if is_complex(value):
+        take_apart(value, parts)
+        return Complex(big_to_python(&parts[0]), big_to_python(&parts[1]))
     magnitude = gmpy2.mpz(int.from_bytes((<const char*>value.limbs)[:8 * <size_t>big_limbs(value)], "little"))
     return -magnitude if value.size < 0 else magnitude
 
@@ -134,12 +157,12 @@ cdef class BigStack:
         cdef Big* top
         if self.size > base and big_limbs(&self.items[self.size - 1]) <= SHORT_LIMBS:
             top = &self.items[self.size - 1]
-            mpz_mul(top, top, factor)
+            big_mul(top, top, factor)
         else:
             top = self.push()
             mpz_set(top, factor)
         while self.size > base + 1 and big_limbs(top - 1) <= 2 * big_limbs(top):
-            mpz_mul(top - 1, top - 1, top)
+            big_mul(top - 1, top - 1, top)
             top -= 1
             self.size -= 1
         return 0
@@ -150,6 +173,6 @@ cdef class BigStack:
             mpz_set_ui(self.push(), 1)
         while self.size > base + 1:
             self.size -= 1
-            mpz_mul(&self.items[self.size - 1], &self.items[self.size - 1], &self.items[self.size])
+            big_mul(&self.items[self.size - 1], &self.items[self.size - 1], &self.items[self.size])
         self.size = base
         return &self.items[base]

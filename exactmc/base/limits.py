@@ -15,6 +15,7 @@ from exactmc.errors import InputError, LimitReached
 # The limits on input keep every index within 32 bits, and turn a damaged file into an error and not a hang.
 MAX_VARIABLES = 50_000_000
 MAX_LITERALS = 500_000_000
+MAX_CONSTRAINT_LITERALS = 100_000  # a bound over so many takes 3 million helper variables
 MAX_BYTES = 8 << 30  # of a file, decompressed
 MAX_LINE_BYTES = 1 << 30
 MAX_WEIGHT_DIGITS = 10_000  # bounds a weight's exponent too

@@ -2,4 +2,5 @@
 
 include "meter.pyx"
 include "bignum.pyx"
+include "gaussian.pyx"
 include "rng.pyx"

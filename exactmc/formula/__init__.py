@@ -1,17 +1,21 @@
 """The formula that users hand over: clauses, and what to count of them."""
 
-import operator
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 from gmpy2 import mpq
 
-from exactmc.base.limits import MAX_VARIABLES
+from exactmc.base.complex import Complex
 from exactmc.errors import InputError, InputWarning
-from exactmc.formula.native import checked_literal, pack, unpack
-from exactmc.formula.weights import exact_number, partner_weight
+from exactmc.formula import checks
+from exactmc.formula.checks import Literal as Literal
+from exactmc.formula.checks import checked_amount as checked_amount
+from exactmc.formula.constraints import Bound, Encoder, Xor, check_size
+from exactmc.formula.names import NameTable
+from exactmc.formula.native import pack, unpack
+from exactmc.formula.weights import Weight
 
 TASKS = ("mc", "wmc", "pmc", "pwmc")
 
@@ -32,31 +36,40 @@ class Parts(NamedTuple):
     num_clauses: int
     packed: bytes
     show: frozenset[int] | None
-    weights: dict[int, mpq] | None  # both literals of each weighted variable, which is shown
-    multiplier: mpq
+    weights: dict[int, Weight] | None  # both literals of each weighted variable, which is shown; all of one type
+    multiplier: Weight
     task: str
+    xors: tuple[Xor, ...] = ()
+    bounds: tuple[Bound, ...] = ()
+    num_helpers: int = 0  # the last variables, which `encoded` has added
+    names: dict[int, str] | None = None
 
 
 class Formula:
-    """An immutable CNF formula over the variables 1 to `num_vars`, with its shown variables and weights.
+    """An immutable formula over the variables 1 to `num_vars`, with its shown variables, weights and names.
 
     `clauses` is an iterable of iterables of integers, an object with `clauses` and `nv`, or a Formula,
-    whose parts the other arguments then replace.
+    whose parts the other arguments then replace. An odd number of the literals of each of `xors` is true,
+    and `at_most` holds pairs of some literals and how many of them may be true.
     """
 
-    __slots__ = ("_parts",)
+    __slots__ = ("_name_table", "_parts")
     _parts: Parts
+    _name_table: NameTable
 
     def __init__(
         self,
         clauses: "Clauses",
         num_vars: int | None = None,
         *,
-        show: Iterable[int] | None = None,
-        weights: Mapping[int, Any] | None = None,
+        show: Iterable[Literal] | None = None,
+        weights: Mapping[Any, Any] | None = None,
+        names: Mapping[int, str] | None = None,
+        xors: Iterable[Iterable[int]] | None = None,
+        at_most: Iterable[tuple[Iterable[int], int]] | None = None,
     ) -> None:
         if num_vars is not None:
-            num_vars = _checked_num_vars(num_vars)
+            num_vars = checks.num_vars(num_vars)
         if isinstance(clauses, Formula):
             parts = clauses._parts
             if num_vars is not None and num_vars < parts.num_vars:
@@ -64,15 +77,24 @@ class Formula:
             num_vars = num_vars or parts.num_vars
         else:
             parts, num_vars = _packed(clauses, num_vars)
-        shown = parts.show if show is None else _checked_show(show, num_vars)
-        weighed = parts.weights if weights is None else _checked_weights(weights, num_vars)
+        named = parts.names if names is None else checks.names(names, num_vars) or None
+        table = NameTable(named or {})
+        shown = parts.show if show is None else checks.show(show, num_vars, table)
+        weighed = parts.weights if weights is None else checks.weights(weights, num_vars, table)
+        if xors is not None:
+            parts = parts._replace(xors=checks.xors(xors, num_vars))
+        if at_most is not None:
+            kept = () if isinstance(clauses, Formula) else parts.bounds
+            parts = parts._replace(bounds=kept + checks.bounds(at_most, num_vars))
         if num_vars is None:
-            num_vars = max(parts.num_vars, max(shown or [0]), max(weighed or [0]))
+            lists = (shown or (), weighed or (), named or (), *parts.xors, *(bound[0] for bound in parts.bounds))
+            num_vars = max(parts.num_vars, *(max(map(abs, literals), default=0) for literals in lists))
+        check_size(num_vars, parts.xors, parts.bounds)
         if shown is not None and weighed and not shown.issuperset(map(abs, weighed)):
             warnings.warn("the weights of variables that are not shown are dropped", InputWarning, stacklevel=2)
             weighed = {literal: weight for literal, weight in weighed.items() if abs(literal) in shown}
         task = "p" * (shown is not None or "p" in parts.task) + "w" * (weighed is not None) + "mc"
-        self._parts = parts._replace(num_vars=num_vars, show=shown, weights=weighed, task=task)
+        self._parts = parts._replace(num_vars=num_vars, show=shown, weights=weighed, task=task, names=named)
 
     @property
     def num_vars(self) -> int:
@@ -88,17 +110,30 @@ class Formula:
         return unpack(literals_of(self))
 
     @property
+    def xors(self) -> list[list[int]]:
+        return [list(xor) for xor in self._parts.xors]
+
+    @property
+    def at_most(self) -> list[tuple[list[int], int]]:
+        return [(list(literals), most) for literals, most in self._parts.bounds]
+
+    @property
+    def names(self) -> Mapping[int, str]:
+        """By variable. They are labels, so formulas that differ only in them are equal."""
+        return MappingProxyType(self._parts.names or {})
+
+    @property
     def show(self) -> frozenset[int] | None:
         """The variables that a projected count is over; None if it is over all."""
         return self._parts.show
 
     @property
-    def weights(self) -> Mapping[int, mpq] | None:
+    def weights(self) -> Mapping[int, Weight] | None:
         """By literal; one that is absent weighs 1. None unless the count is weighted."""
         return None if self._parts.weights is None else MappingProxyType(self._parts.weights)
 
     @property
-    def multiplier(self) -> mpq:
+    def multiplier(self) -> Weight:
         """From a file's ``c MUST MULTIPLY BY`` line; otherwise 1."""
         return self._parts.multiplier
 
@@ -108,13 +143,15 @@ class Formula:
         return self._parts.task
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Formula) and self._parts == other._parts
+        return isinstance(other, Formula) and self._parts[:-1] == other._parts[:-1]
 
     def __hash__(self) -> int:
         return hash(self._parts[:4])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_parts, tuple(self._parts)
+        """Without the later fields if they are unused, so that an earlier release can read what it could make."""
+        first_fields: tuple[Any, ...] = self._parts[: -len(Parts._field_defaults)]
+        return from_parts, first_fields if Parts(*first_fields) == self._parts else tuple(self._parts)
 
     def __repr__(self) -> str:
         return f"<exactmc.Formula: {self.task}, {self.num_vars} variables, {self.num_clauses} clauses>"
@@ -147,55 +184,65 @@ def with_clauses(formula: Formula, clauses: Iterable[Iterable[int]]) -> Formula:
     return from_parts(*formula._parts._replace(packed=packed, num_clauses=count))
 
 
-def checked_literals(values: Iterable[int], num_vars: int | None, place: str) -> list[int]:
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"{place}: {values!r:.60} is not a list of integers")
-    try:
-        return [checked_literal(value, num_vars) for value in values]
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+def unweighted(formula: Formula) -> Formula:
+    return from_parts(*formula._parts._replace(weights=None, multiplier=mpq(1), task=formula.task.replace("w", "")))
 
 
-def checked_amount(value: Any, name: str) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value < 0:
-        raise InputError(f"{name} must be an integer of at least 0, not {value!r}")
-    return operator.index(value)
+def encoded(formula: Formula, check: Callable[[], None] = lambda: None) -> Formula:
+    """With clauses over helper variables in place of its XORs and bounds. Only such a formula can be counted."""
+    parts, encoder = formula._parts, Encoder(formula.num_vars, check)
+    if not parts.xors and not parts.bounds:
+        return formula
+    for xor in parts.xors:
+        encoder.add_xor(xor)
+    for literals, most in parts.bounds:
+        encoder.add_bound(literals, most)
+    parts = parts._replace(packed=parts.packed + encoder.literals, num_clauses=parts.num_clauses + encoder.num_clauses)
+    helpers = encoder.num_vars - parts.num_vars
+    return from_parts(*parts._replace(num_vars=encoder.num_vars, xors=(), bounds=(), num_helpers=helpers))
+
+
+def shown_variables(formula: Formula) -> Sequence[int]:
+    """Those that the user's models and marginals are over, rising."""
+    if formula.show is not None:
+        return sorted(formula.show)
+    return range(1, formula.num_vars - formula._parts.num_helpers + 1)
+
+
+def is_complex(formula: Formula) -> bool:
+    some_weight = next(iter((formula._parts.weights or {}).values()), None)
+    return isinstance(some_weight, Complex) or isinstance(formula.multiplier, Complex)
+
+
+def name_table(formula: Formula) -> NameTable:
+    if not hasattr(formula, "_name_table"):
+        formula._name_table = NameTable(formula.names)
+    return formula._name_table
+
+
+def resolved_literals(values: Iterable[Literal], formula: Formula, place: str) -> list[int]:
+    """From the user's numbers and names. `place` says in an error where they were given."""
+    return checks.literals(values, formula.num_vars, place, name_table(formula))
 
 
 def _packed(clauses: Any, num_vars: int | None) -> tuple[Parts, int | None]:
+    """PySAT's objects are known by their members, so that it need not be installed."""
+    bounds, show, names = (), None, None
     if hasattr(clauses, "clauses") and hasattr(clauses, "nv"):
-        if getattr(clauses, "atmosts", None):
-            raise InputError("the formula has cardinality constraints: encode them as clauses")
-        num_vars = _checked_num_vars(clauses.nv) if num_vars is None else num_vars
-        clauses = clauses.clauses
+        num_vars = checks.num_vars(clauses.nv) if num_vars is None else num_vars
+        clauses, bounds = clauses.clauses, getattr(clauses, "atmosts", ())
+    elif hasattr(clauses, "atoms") and hasattr(clauses, "clausify"):
+        # Atoms are numbered by a pool that all formulas share, so the numbers between them are not free variables.
+        formula, clauses = clauses, list(clauses)
+        names = {atom.name: str(atom.object) for atom in formula.atoms() if not isinstance(atom.object, bool)}
+        show = frozenset(map(abs, names))
+        names = {variable: name for variable, name in names.items() if not name.lstrip("-").isdigit()}
     if isinstance(clauses, str | bytes) or hasattr(clauses, "__fspath__") or hasattr(clauses, "read"):
         raise InputError("expected clauses, not a text, a path or a file: pass exactmc.read(file)")
     if not isinstance(clauses, Iterable):
         raise InputError(f"{clauses!r:.60} is not a list of clauses")
     packed, count, largest = pack(clauses, num_vars)
-    return Parts(largest, count, packed, None, None, mpq(1), "mc"), num_vars
-
-
-def _checked_num_vars(num_vars: Any) -> int:
-    if checked_amount(num_vars, "num_vars") > MAX_VARIABLES:
-        raise InputError(f"num_vars is past the limit of {MAX_VARIABLES:,} variables")
-    return operator.index(num_vars)
-
-
-def _checked_show(show: Iterable[int], num_vars: int | None) -> frozenset[int]:
-    variables = frozenset(checked_literals(show.keys() if isinstance(show, Mapping) else show, num_vars, "show"))
-    if variables and min(variables) < 0:
-        raise InputError(f"show: {min(variables)} is negative, and so no variable")
-    return variables
-
-
-def _checked_weights(weights: Mapping[int, Any], num_vars: int | None) -> dict[int, mpq]:
-    if not isinstance(weights, Mapping):
-        raise InputError("weights must map literals to numbers, as in {1: '0.3'}")
-    exact = {}
-    for literal, weight in zip(checked_literals(weights.keys(), num_vars, "weights"), weights.values(), strict=True):
-        try:
-            exact[literal] = exact_number(weight)
-        except InputError as error:
-            raise InputError(f"the weight of literal {literal}: {error}") from None
-    return exact | {-literal: partner_weight(literal, exact) for literal in exact}
+    parts = Parts(
+        largest, count, packed, show, None, mpq(1), "mc", (), checks.bounds(bounds, num_vars), 0, names or None
+    )
+    return parts, num_vars

@@ -4,10 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gmpy2 import mpq, mpz
+from gmpy2 import lcm, mpq, mpz
 
+from exactmc.base.complex import Complex
 from exactmc.base.limits import MAX_WEIGHT_DIGITS
 from exactmc.errors import InputError
+
+Weight = Any  # an mpq or a Complex
 
 _DECIMAL = r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]+))?"
 
@@ -34,22 +37,51 @@ def parse_number(text: str, max_digits: int = MAX_WEIGHT_DIGITS) -> mpq:
     return parts[0] / parts[1] if len(parts) == 2 else parts[0]
 
 
-def exact_number(value: Any) -> mpq:
-    """An integer or a fraction as it is; a text, a Decimal or a float as it prints."""
+def parse_weight(text: str, max_digits: int = MAX_WEIGHT_DIGITS) -> Weight:
+    """A number, or a complex one such as ``0.4+0.2i``, ``1/7 + -3/11i`` or ``(0.4+0.2j)``."""
+    body = text.strip().lower().removeprefix("(").removesuffix(")")
+    if not body.endswith(("i", "j")):
+        return parse_number(text, max_digits)
+    body = "".join(part.strip() for part in re.split("([-+])", body[:-1])).replace("+-", "-").replace("--", "+")
+    middle = max((sign.start() for sign in re.finditer("(?<=[0-9.])[-+]", body)), default=0)
+    imaginary = body[middle:] + "1" * (body[middle:] in ("", "+", "-"))
+    try:
+        return Complex(parse_number(body[:middle] or "0", max_digits), parse_number(imaginary, max_digits))
+    except InputError as error:
+        raise InputError(f"{abridged(text)} is not a complex number: {error}") from None
+
+
+def exact_number(value: Any) -> Weight:
+    """An integer or a fraction as it is; a text, a Decimal, a float or a complex as it prints."""
+    if isinstance(value, Complex):
+        return value
     if isinstance(value, bool):
         raise InputError(f"{value} is a bool, not a number")
     if hasattr(value, "denominator"):
         return mpq(int(value.numerator), int(value.denominator))
-    return parse_number(str(value))
+    return parse_weight(str(value))
 
 
-def partner_weight(literal: int, weights: Mapping[int, mpq]) -> mpq:
+def partner_weight(literal: int, weights: Mapping[int, Weight]) -> Weight:
     """The weight of a weighted literal's negation."""
     if -literal in weights:
         return weights[-literal]
-    if not 0 <= weights[literal] <= 1:
+    if weights[literal].imag != 0 or not 0 <= weights[literal].real <= 1:
         raise InputError(f"literal {literal} has a weight outside [0, 1], so {-literal} needs a weight too")
     return 1 - weights[literal]
+
+
+def of_one_type(weights: dict[int, Weight], are_complex: bool = False) -> dict[int, Weight]:
+    """All complex, if one is."""
+    if are_complex or any(isinstance(weight, Complex) for weight in weights.values()):
+        return {literal: Complex() + weight for literal, weight in weights.items()}
+    return weights
+
+
+def integer_weights(weights: Mapping[int, Weight], variable: int) -> tuple[Any, Any, mpz]:
+    """Those of its two literals, times the least number that makes them whole; and that number."""
+    scale = lcm(weights[variable].denominator, weights[-variable].denominator)
+    return (weights[variable] * scale).numerator, (weights[-variable] * scale).numerator, scale
 
 
 def product(factors: Sequence[Any]) -> Any:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from gmpy2 import mpz
 
+from exactmc.base.complex import from_text
 from exactmc.base.files import checked_path
 from exactmc.errors import InputError, OutputError
 from exactmc.formula import Formula, literals_of
@@ -114,7 +115,7 @@ class Checkpoint:
             if checksum != _checksum(*fields):
                 raise ValueError("a cube's checksum is wrong")
             part, strategy, literals, satisfiable, count = fields
-            result = None if count is None else (bool(satisfiable), mpz(count))
+            result = None if count is None else (bool(satisfiable), from_text(count, mpz))
             covers.setdefault((part, strategy), {})[tuple(map(int, literals.split()))] = result
         expected = first_cubes(job).keys()
         if not {key for key in expected if key[1] in SEARCHES} <= covers.keys() <= expected:

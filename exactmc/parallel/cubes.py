@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from gmpy2 import mpq, mpz
 
+from exactmc.base.complex import from_text
 from exactmc.formula.weights import product
 from exactmc.parallel.job import Job
 from exactmc.parallel.sharing import SharedEntries
@@ -140,7 +141,7 @@ class Ledger:
         """Once it is finished."""
         if not self.satisfiable or not all(satisfiable for satisfiable, _ in self.results.values()):
             return False, mpq(0)
-        return True, mpq(self.scale) * product([count for _, count in self.results.values()])
+        return True, from_text(self.scale) * product([count for _, count in self.results.values()])
 
 
 def first_cubes(job: Job) -> dict[tuple[int, str], dict[Cube, Result | None]]:

@@ -38,6 +38,6 @@ def divide(Search search not None, int pieces):
             frame.is_fixed, frame.branches, frame.satisfiable = True, 1, False
             big_set_word(&search.sums.items[i], 0)
         if i + 1 < search.frames.size():
-            product <<= frame.doublings
+            product *= <object>1 << frame.doublings
             is_known &= frame.next == search.end_of_components(i)
     return fixed

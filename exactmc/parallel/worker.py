@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
+from exactmc.base.complex import from_text
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options
 from exactmc.order.native import Decomposition, Graph
@@ -107,7 +108,7 @@ class _Worker:
         part, meter = self.jobs[job].parts[index], self.monitor.meter
         problem = Problem(meter, memoryview(part.literals), part.counted)
         problem.mark_defined(part.defined)
-        weights = {variable: (mpz(positive), mpz(negative)) for variable, positive, negative in part.weights}
+        weights = {variable: (from_text(a, mpz), from_text(b, mpz)) for variable, a, b in part.weights}
         has_tree = style in (GUIDED, ADVISED, TABLES, SETS)
         tree = Decomposition(Graph(meter, problem.cnf), part.order) if has_tree else None
         return open_lane(Strategy(Form(problem, weights), style, tree), self.options, self.monitor)

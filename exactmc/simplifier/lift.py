@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from gmpy2 import gcd, lcm, mpq, mpz
+from gmpy2 import gcd, mpq, mpz
 
 from exactmc.base.limits import Limits
-from exactmc.formula import Formula
-from exactmc.formula.weights import product
+from exactmc.formula import Formula, is_complex
+from exactmc.formula.weights import integer_weights, product
 from exactmc.simplifier.native import Fate, Record
 
 # Two to the power of more free variables than this is long enough to ask the memory limit first.
@@ -50,19 +50,21 @@ class Lift:
             if i % 4096 == 0:
                 limits.check()
             fate, literal = self.resolve(variable)
-            denominators.append(lcm(weights[variable].denominator, weights[-variable].denominator))
+            positive, negative, denominator = integer_weights(weights, variable)
+            denominators.append(denominator)
             sides = classes.setdefault((fate, abs(literal)), ([], []))
-            sides[literal < 0].append(mpz(weights[variable] * denominators[-1]))
-            sides[literal > 0].append(mpz(weights[-variable] * denominators[-1]))
+            sides[literal < 0].append(positive)
+            sides[literal > 0].append(negative)
         for (fate, variable), sides in classes.items():
             positive = product(sides[0])
             if fate in (Fate.FIXED, Fate.ELIMINATED) or positive == (negative := product(sides[1])) != 0:
                 numerators.append(positive)
                 continue
-            numerators.append(gcd(positive, negative) or mpz(1))
-            pair = positive // numerators[-1], negative // numerators[-1]
-            (self.weights if fate == Fate.KEPT else self.free_weights)[variable] = pair
-        self.constant = mpq(product(numerators), product(denominators)) * formula.multiplier * record.factor
+            if not is_complex(formula) and (divisor := gcd(positive, negative)) > 1:
+                numerators.append(divisor)
+                positive, negative = positive // divisor, negative // divisor
+            (self.weights if fate == Fate.KEPT else self.free_weights)[variable] = positive, negative
+        self.constant = product(numerators) / mpq(product(denominators)) * formula.multiplier * record.factor
 
     def resolve(self, literal: int) -> tuple[Fate, int]:
         if abs(literal) <= self.record.num_vars:
@@ -86,4 +88,5 @@ class Lift:
             for variable, (positive, negative) in self.free_weights.items()
         ]
         doublings = self.num_free - len(self.free_weights.keys() | map(abs, pinned))
-        return Question(tuple(sorted(images[Fate.KEPT], key=abs)), self.constant * (product(factors) << doublings))
+        literals = tuple(sorted(images[Fate.KEPT], key=abs))
+        return Question(literals, self.constant * (product(factors) * (mpz(1) << doublings)))

@@ -1,5 +1,8 @@
 """PreLite: the simplification that keeps every model, written back in the user's variables."""
 
+import itertools
+from collections.abc import Iterable
+
 from exactmc.base.native import Meter
 from exactmc.formula import Formula, literals_of, with_clauses
 from exactmc.simplifier.native import Fate, Problem
@@ -10,28 +13,33 @@ _BUDGET = 100_000_000
 
 
 def prelite(formula: Formula, meter: Meter) -> Formula:
+    """Of the clauses. XORs and bounds stay as they are."""
     problem = Problem(meter, literals_of(formula))
     simplify_lightly(problem, _BUDGET, keep_models=True)
     simplify_deeply(problem, _BUDGET, keep_models=True)
     if problem.unsatisfiable:
         return with_clauses(formula, [[]])
-    users = problem.user_variables()
-    units, equivalences = removed_facts(problem)
+    users, units, equivalences = removed_facts(problem, range(1, formula.num_vars + 1))
     clauses = [[literal] for literal in units]
     clauses += [clause for x, other in equivalences for clause in ([-x, other], [x, -other])]
     clauses += [[users[x - 1] if x > 0 else -users[-x - 1] for x in clause] for clause in problem.cnf.clauses()]
     return with_clauses(formula, clauses)
 
 
-def removed_facts(problem: Problem) -> tuple[list[int], list[tuple[int, int]]]:
-    """The units and the prime equivalences that were taken out of a problem, in which nothing was eliminated."""
-    users = problem.user_variables()
-    units, equivalences = [], []
-    for variable in range(1, problem.record.num_vars + 1):
+def removed_facts(problem: Problem, variables: Iterable[int]) -> tuple[list[int], list[int], list[tuple[int, int]]]:
+    """What became of these rising variables of the user's, none of which was eliminated.
+
+    For each variable of the problem, the user's literal that it stands for, or 0; the units; the prime equivalences.
+    """
+    users, units, equivalences = [0] * problem.cnf.num_vars, [], []
+    heads: dict[tuple[Fate, int], int] = {}
+    for variable in itertools.takewhile(problem.record.num_vars.__ge__, variables):
         fate, image = problem.record.resolve(variable)
         literal = variable if image > 0 else -variable
         if fate == Fate.FIXED:
             units.append(literal)
-        elif (head := users[abs(image) - 1] if fate == Fate.KEPT else abs(image)) != variable:
-            equivalences.append((head, literal))
-    return units, equivalences
+        elif (head := heads.setdefault((fate, abs(image)), literal)) != literal:
+            equivalences.append((head, literal) if head > 0 else (-head, -literal))
+        elif fate == Fate.KEPT:
+            users[abs(image) - 1] = literal
+    return users, units, equivalences

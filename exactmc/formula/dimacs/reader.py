@@ -1,17 +1,21 @@
 """Reads DIMACS CNF as people write it. Whatever could change the count is an error, never a guess."""
 
 import os
+import re
 from collections.abc import Callable
-from enum import IntEnum
+from enum import Enum, IntEnum
 from typing import IO
 
 from gmpy2 import mpz
 
+from exactmc.base.complex import Complex
 from exactmc.base.limits import MAX_LITERALS, MAX_VARIABLES, Limits
 from exactmc.base.native import Meter
 from exactmc.errors import InputError
-from exactmc.formula import TASKS, Formula, from_parts
-from exactmc.formula.dimacs.directives import Directives, LineError, is_integer
+from exactmc.formula import Formula, Parts, from_parts
+from exactmc.formula.constraints import check_size
+from exactmc.formula.dimacs.constraint_lines import ConstraintLines
+from exactmc.formula.dimacs.directives import SPELLINGS, Directives, LineError, is_integer
 from exactmc.formula.dimacs.source import line_blocks
 from exactmc.formula.native import Scanner
 from exactmc.formula.weights import abridged
@@ -19,12 +23,27 @@ from exactmc.formula.weights import abridged
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 _FOREIGN_LINES = {
-    "x": "XOR lines are not supported: encode them as clauses",
     "a": "quantifier lines (QDIMACS) are not supported",
     "e": "quantifier lines (QDIMACS) are not supported",
     "h": "hard clauses (MaxSAT's wcnf) are not supported",
-    "vp": "'vp' lines are not supported: write 'c p show' instead",
 }
+# By their first word, files that are no formulas.
+_DIAGRAMS = {
+    "ccdd": "this is a compiled diagram, not a formula: ask it with 'exactmc query FILE'",
+    "nnf": "this is a d-DNNF in c2d's format, not a formula: give the CNF that it was compiled from",
+    "o": "this is a Decision-DNNF in d4's format, not a formula: give the CNF that it was compiled from",
+}
+# The formats that a header may name, and the tasks that they stand for.
+_FORMATS = {"cnf": None, "cnf+": None, "knf": None, "pcnf": "pmc", "wcnf": "wmc", "pwcnf": "pwmc", "wpcnf": "pwmc"}
+_MAXSAT = (
+    "MaxSAT's wcnf is not supported: a weighted count has 'p wcnf VARIABLES CLAUSES' and 'w LITERAL WEIGHT 0' lines"
+)
+
+
+class Showing(Enum):
+    AS_WRITTEN = "a projected task without a show line shows all"
+    AS_IN_THE_COMPETITION = "it shows nothing"
+    ALL = "the caller will choose, so no weight may be dropped"
 
 
 class Strictness(IntEnum):
@@ -41,9 +60,10 @@ def read_formula(
     warn: Callable[[str], None],
     task: str | None = None,
     strict: Strictness = Strictness.NONE,
+    showing: Showing = Showing.AS_WRITTEN,
 ) -> Formula:
-    if task is not None and task not in TASKS:
-        raise InputError(f"the task {task!r} is none of {', '.join(TASKS)}")
+    if task is not None and task not in tuple(SPELLINGS):
+        raise InputError(f"the task {task!r} is none of {', '.join(SPELLINGS)}")
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
         raise InputError(f"{source!r:.60} is neither a path nor an open file")
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else str(getattr(source, "name", "<input>"))
@@ -55,8 +75,8 @@ def read_formula(
     try:
         if isinstance(source, str | os.PathLike):
             with open(source, "rb") as file:
-                return reader.read(file, task)
-        return reader.read(source, task)
+                return reader.read(file, task, showing)
+        return reader.read(source, task, showing)
     except InputError as error:
         raise InputError(located(error.line if isinstance(error, LineError) else 0, error)) from None
     except OSError as error:
@@ -70,12 +90,13 @@ class _Reader:
         self.strict = strict
         self.scanner = Scanner(Meter(limits), MAX_VARIABLES)
         self.directives = Directives(warn, limits.check)
+        self.constraints = ConstraintLines()
         self.header: tuple[int, int] | None = None
         self.header_line = 0
         self.ended = False
         self.has_more = False  # after the end mark
 
-    def read(self, file: IO[bytes] | IO[str], task: str | None) -> Formula:
+    def read(self, file: IO[bytes] | IO[str], task: str | None, showing: Showing) -> Formula:
         for block in line_blocks(file, self.limits):  # to the end, where a compressed file has its checksum
             position = 0
             while not self.ended and (position := self.scanner.scan(block, position)) < len(block):
@@ -88,15 +109,33 @@ class _Reader:
             if self.scanner.num_literals > MAX_LITERALS or self.scanner.num_clauses > MAX_LITERALS:
                 raise LineError(self.scanner.line, f"the formula is past the limit of {MAX_LITERALS:,} literals")
         self.finish_clauses()
-        declared = self.header[0] if self.header else None
-        task = self.directives.task(task)
-        show = self.directives.shown(task, declared)
-        weights = self.directives.weighed(task, declared, show)
-        num_vars = max(declared or 0, self.scanner.largest, self.directives.largest)
+        return self.formula(self.directives.task(task), showing)
+
+    @property
+    def declared_vars(self) -> int | None:
+        return self.header[0] if self.header else None
+
+    @property
+    def lacks_weight_lines(self) -> bool:
+        """Under a header that promises them. It is then a MaxSAT file, whose clauses start with their weights."""
+        return "w" in (self.directives.header_task or "") and not (self.directives.cachet or self.directives.weights)
+
+    def formula(self, task: str, showing: Showing) -> Formula:
+        directives, constraints, declared = self.directives, self.constraints, self.declared_vars
+        if self.lacks_weight_lines:
+            raise LineError(self.header_line, _MAXSAT)
+        default = frozenset[int]() if showing == Showing.AS_IN_THE_COMPETITION else None
+        show = None if showing == Showing.ALL else directives.shown(task, declared, default)
+        weights = directives.weighed(task, declared, show)
+        num_vars = max(declared or 0, self.scanner.largest, directives.largest, constraints.largest)
         if not self.header:
             self.irregular(0, "there is no 'p cnf' header", f"counting over the variables 1 to {num_vars}")
-        packed = self.scanner.packed()
-        return from_parts(num_vars, self.scanner.num_clauses, packed, show, weights, self.directives.multiplier, task)
+        check_size(num_vars, constraints.xors, constraints.bounds)
+        multiplier = directives.multiplier * (Complex(1) if directives.is_complex and weights == {} else 1)
+        names = {variable: name for variable, name in directives.names.items() if 0 < variable <= num_vars}
+        parts = Parts(num_vars, self.scanner.num_clauses, self.scanner.packed(), show, weights, multiplier, task)
+        parts = parts._replace(xors=tuple(constraints.xors), bounds=tuple(constraints.bounds), names=names or None)
+        return from_parts(*parts)
 
     def irregular(self, line: int, cause: str, remedy: str, surplus: bool = False) -> None:
         if self.strict >= (Strictness.SURPLUS if surplus else Strictness.ALL):
@@ -104,49 +143,73 @@ class _Reader:
         self.warn(line, f"{cause}; {remedy}")
 
     def finish_clauses(self) -> None:
-        scanner = self.scanner
+        scanner, num_xors = self.scanner, len(self.constraints.xors)
+        num_constraints = num_xors + len(self.constraints.bounds)
         if scanner.in_clause:
+            is_one_clause = self.header is not None and self.header[1] <= 1 + num_constraints
+            if not scanner.num_clauses and scanner.first_line < scanner.last_line and not is_one_clause:
+                raise LineError(scanner.first_line, "no clause ends in 0: if each line is a clause, add a 0 to each")
             self.irregular(scanner.last_line, "the last clause does not end in 0", "taking it as it is")
             scanner.end_clause()
         if not self.header:
-            if not scanner.num_clauses:
+            if not scanner.num_clauses + num_constraints:
                 raise InputError("the file is empty: it has no 'p cnf' header and no clause")
             return
         announced = self.header[1]
-        if scanner.ends_in_empty_clause and scanner.num_clauses > announced:
-            self.irregular(
-                scanner.last_line, "a lone 0 follows the announced clauses", "taking it as an end mark", True
-            )
+        found = scanner.num_clauses + num_constraints
+        if found - num_xors == announced:  # some tools leave XORs out of the header's count
+            return
+        if scanner.ends_in_empty_clause and found > announced:
+            cause = "a lone 0 follows the announced clauses"
+            self.irregular(scanner.last_line, cause, "taking it as an end mark", surplus=True)
             scanner.drop_empty_clause()
-        if scanner.num_clauses != announced:
-            cause = f"the header announces {announced} clauses, but there are {scanner.num_clauses}"
-            self.irregular(self.header_line, cause, "using all that are there", scanner.num_clauses > announced)
+            found -= 1
+        if found != announced:
+            cause = f"the header announces {announced} clauses, but there are {found}"
+            self.irregular(self.header_line, cause, "using all that are there", found > announced)
 
     def read_rest_of_line(self, text: str) -> None:
         """From a word that the scanner does not take."""
-        line = self.scanner.line
+        line, directives = self.scanner.line, self.directives
         words = text.split() or [text]
         key = words[0].lower()
-        if self.scanner.last_line == line:
+        if key.startswith(("<", ">")):
+            self.constraints.add_comparison(line, self.scanner.take_open_clause(), words)
+        elif self.scanner.last_line == line:
             if key != "c" or self.scanner.in_clause:
                 raise LineError(line, self.diagnose(text))
-            self.directives.add_comment(line, words[1:])
+            directives.add_comment(line, words[1:])
         elif key == "c":
-            self.directives.add_comment(line, words[1:])
+            directives.add_comment(line, words[1:])
         elif key == "p":
             self.read_header(line, words)
         elif key == "w":
-            self.directives.cachet.append((line, words[1:]))
+            if "<" in text or ">" in text:
+                raise LineError(line, "weighted bounds are not supported: encode them as clauses")
+            directives.cachet.append((line, words[1:]))
+        elif key == "vp" or (key == "cr" and len(words) > 1 and is_integer(words[1])):
+            directives.shows.append((line, words[1:]))
+        elif key == "k" or re.fullmatch("x([-+]?[0-9]+)?", key):
+            if self.scanner.in_clause:
+                raise LineError(line, "the clause before this line does not end in 0")
+            add = self.constraints.add_at_least if key == "k" else self.constraints.add_xor
+            add(line, [*key[1:].split(), *words[1:]], self.declared_vars)
         elif words in (["%"], ["\x1a"]):
             self.ended = True
-        elif key in _FOREIGN_LINES or (key[0] == "x" and is_integer(key[1:])):
-            raise LineError(line, _FOREIGN_LINES.get(key, _FOREIGN_LINES["x"]))
+        elif key in _FOREIGN_LINES or (line == 1 and key in _DIAGRAMS and len(words) > 1 and is_integer(words[1])):
+            raise LineError(line, (_FOREIGN_LINES | _DIAGRAMS)[key])
         elif key[0] != "c":
             raise LineError(line, self.diagnose(text))
+        else:
+            directives.add_prose(line, [words[0][1:], *words[1:]])
 
     def read_header(self, line: int, words: list[str]) -> None:
-        if len(words) > 1 and words[1].lower() != "cnf":
-            raise LineError(line, f"the format {abridged(words[1])} is not supported: only 'p cnf' is")
+        kind = words[1].lower() if len(words) > 1 else "cnf"
+        if kind not in _FORMATS:
+            raise LineError(line, f"the format {abridged(words[1])} is none of {', '.join(_FORMATS)}")
+        if kind == "wcnf" and len(words) == 5:
+            raise LineError(line, _MAXSAT)
+        self.directives.header_task = self.directives.header_task or _FORMATS[kind]
         if not 4 <= len(words) <= 5 or not all(word.isascii() and word.isdigit() for word in words[2:]):
             raise LineError(line, f"the header must be 'p cnf VARIABLES CLAUSES', not {abridged(' '.join(words))}")
         if mpz(words[2]) > MAX_VARIABLES or mpz(words[3]) > 1 << 62:
@@ -154,9 +217,11 @@ class _Reader:
         header = int(mpz(words[2])), int(mpz(words[3]))
         if self.header not in (None, header):
             raise LineError(line, f"this header disagrees with the one on line {self.header_line}")
-        if self.scanner.largest > header[0]:
-            cause = f"variable {self.scanner.largest} is past the header's {header[0]} variables"
-            raise LineError(self.scanner.largest_line, cause)
+        for part in (self.scanner, self.constraints):
+            if part.largest > header[0]:
+                raise LineError(
+                    part.largest_line, f"variable {part.largest} is past the header's {header[0]} variables"
+                )
         self.header, self.header_line = header, line
         self.scanner.bound = header[0]
 
@@ -165,6 +230,8 @@ class _Reader:
         import unicodedata
 
         word = text.replace("\t", " ").split(" ", 1)[0]
+        if self.lacks_weight_lines:
+            return _MAXSAT
         if is_integer(word) and mpz(word) != 0:
             bound = f"the header's {self.header[0]}" if self.header else f"the limit of {MAX_VARIABLES:,}"
             return f"literal {abridged(word)} is past {bound} variables"

@@ -15,11 +15,13 @@ cdef inline bint is_blank(unsigned char byte) noexcept nogil:
 
 
 cdef inline bint is_plain_comment(const unsigned char* text) noexcept nogil:
-    """Whether a line that starts with "c" cannot be one of "c t", "c p", "c ind" and "c MUST"."""
+    """Whether a line that starts with "c" can be no directive, nothing that nearly is one, and no name."""
     text += 1
+    if c'a' <= text[0] | 32 <= c'z':
+        return False
     while text[0] == c' ' or text[0] == c'\t':
         text += 1
-    return text[0] < 128 and text[0] | 32 not in b"tpim"
+    return text[0] < 128 and text[0] | 32 not in b"tpimswvrc" and not c'0' <= text[0] <= c'9'
 
 
 @cython.final
@@ -32,6 +34,7 @@ cdef class Scanner:
     cdef readonly long long num_clauses
     cdef readonly int largest
     cdef readonly long long largest_line
+    cdef readonly long long first_line  # of the first literal
     cdef readonly long long last_line   # of the last number
 
     def __init__(self, Meter meter not None, long long bound):
@@ -59,6 +62,13 @@ cdef class Scanner:
         self.literals[self.size] = 0
         self.size += 1
         self.num_clauses += 1
+
+    def take_open_clause(self):
+        """The literals since the last 0, which turn out to belong to a constraint."""
+        cdef size_t end = self.size, k
+        while self.size and self.literals[self.size - 1] != 0:
+            self.size -= 1
+        return [self.literals[k] for k in range(self.size, end)]
 
     def drop_empty_clause(self):
         self.size -= 1
@@ -127,6 +137,7 @@ cdef class Scanner:
             out += 1
             zeros += variable == 0
             if variable > self.largest:
+                self.first_line = self.first_line if self.largest else line
                 self.largest = variable
                 self.largest_line = line
             last_line = line

@@ -145,3 +145,12 @@ def line_blocks(file: IO[bytes] | IO[str], limits: Limits) -> Iterator[bytes]:
         unfinished.append(block[end:])
     if any(unfinished):
         yield _joined([*unfinished, b"\n"], limits)
+
+
+def whole_content(file: IO[bytes], limits: Limits) -> bytes:
+    """Decompressed, and otherwise as it is."""
+    content, read = io.BytesIO(), _decompressed(_Peeked(file.read))
+    while block := read(16 * _BLOCK):
+        content.write(block)
+        limits.check()
+    return content.getvalue()
