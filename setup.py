@@ -17,7 +17,7 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("EXACTMC_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 FLAGS = ["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else ["-O2", "-g0", "-DCYTHON_WITHOUT_ASSERTIONS"]
-COLD_PARTS = ("ccdd", "parallel")  # they spend their time elsewhere, and -O1 compiles a third faster
+COLD_PARTS = ("marginals", "parallel")  # they spend their time elsewhere, and -O1 compiles a third faster
 BUILD = "build/checked" if CHECKED else "build/fast"
 
 extensions = [

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gmpy2 import mpq, mpz
 
+from exactmc.base.complex import Complex
 from exactmc.base.limits import Limits, growth_limit, memory_in_use, parse_size
 from exactmc.base.options import Options
 from exactmc.errors import Error, InputWarning, LimitReached
-from exactmc.formula import Clauses, Formula, assuming, checked_amount, checked_literals
+from exactmc.formula import Clauses, Formula, Literal, assuming, checked_amount, encoded, resolved_literals
 from exactmc.formula.dimacs.reader import Source, Strictness, read_formula
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
@@ -22,7 +23,7 @@ from exactmc.session import Session
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-Count: TypeAlias = mpz | mpq
+Count: TypeAlias = mpz | mpq | Complex
 
 
 def read(source: Source, *, task: str | None = None, strict: bool = False) -> Formula:
@@ -45,9 +46,11 @@ def count(
     clauses: Clauses,
     num_vars: int | None = None,
     *,
-    show: Iterable[int] | None = None,
-    weights: Mapping[int, Any] | None = None,
-    assume: Iterable[int] = (),
+    show: Iterable[Literal] | None = None,
+    weights: Mapping[Any, Any] | None = None,
+    xors: Iterable[Iterable[int]] | None = None,
+    at_most: Iterable[tuple[Iterable[int], int]] | None = None,
+    assume: Iterable[Literal] = (),
     timeout: float | None = None,
     memory: int | str | None = None,
     kernelize: str = "auto",
@@ -57,19 +60,21 @@ def count(
     executor: "Executor | None" = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Count:
-    """The number of models, as an mpz; with weights, their total weight, as an mpq.
+    """The number of models, as an mpz; with weights, their total weight, as an mpq or a Complex.
 
     Variables are 1 to `num_vars`, by default the largest seen. `show` projects the models onto some
     variables, `weights` maps literals to numbers, and `assume` lists literals that must hold.
+    `xors` and `at_most` are as for a Formula, whose names may stand for their variables.
     LimitReached is raised after `timeout` seconds, or if the process would grow by more than `memory`.
 
     A hard count is spread over `jobs` local processes, or over an `executor` with that many workers.
     With a `checkpoint` file, a count that was stopped goes on where it was.
     """
-    formula = Formula(clauses, num_vars, show=show, weights=weights)
-    formula = assuming(formula, checked_literals(assume, formula.num_vars, "assume"))
+    formula = Formula(clauses, num_vars, show=show, weights=weights, xors=xors, at_most=at_most)
+    formula = assuming(formula, resolved_literals(assume, formula, "assume"))
     options, monitor = Options(kernelize, heuristic, preprocess).checked(), Monitor()
     with monitor.running(Limits(timeout, growth_limit(memory))):
+        formula = encoded(formula, monitor.meter.limits.check)
         if jobs is None and executor is None and checkpoint is None:
             return Schedule(formula, options, monitor).solve().count
         from exactmc.parallel import count_in_cubes
@@ -97,8 +102,10 @@ class Counter:
         clauses: Clauses,
         num_vars: int | None = None,
         *,
-        show: Iterable[int] | None = None,
-        weights: Mapping[int, Any] | None = None,
+        show: Iterable[Literal] | None = None,
+        weights: Mapping[Any, Any] | None = None,
+        xors: Iterable[Iterable[int]] | None = None,
+        at_most: Iterable[tuple[Iterable[int], int]] | None = None,
         timeout: float | None = None,
         memory: int | str | None = None,
         kernelize: str = "auto",
@@ -108,37 +115,37 @@ class Counter:
         self._timeout = Limits(timeout).timeout
         self._memory = None if memory is None else parse_size(memory)
         self._held = 0  # what earlier questions made the process grow
-        formula = Formula(clauses, num_vars, show=show, weights=weights)
+        formula = Formula(clauses, num_vars, show=show, weights=weights, xors=xors, at_most=at_most)
         self._session = Session(formula, Options(kernelize, heuristic, preprocess).checked(), Monitor())
         self._lock = threading.RLock()
         self._busy = False
 
     @property
     def formula(self) -> Formula:
-        return self._session.formula
+        return self._session.given
 
     @property
     def stats(self) -> dict[str, Any]:
         """Totals over all questions so far: ``decisions``, ``conflicts``, ``cache_hits``, ``seconds`` and more."""
         return self._session.monitor.stats()
 
-    def count(self, assume: Iterable[int] = (), *, timeout: float | None = None) -> Count:
+    def count(self, assume: Iterable[Literal] = (), *, timeout: float | None = None) -> Count:
         """The count over the models that hold all the literals in `assume`."""
         with self._asking(assume, timeout) as literals:
             return self._session.answer(literals).count
 
-    def satisfiable(self, assume: Iterable[int] = (), *, timeout: float | None = None) -> bool:
+    def satisfiable(self, assume: Iterable[Literal] = (), *, timeout: float | None = None) -> bool:
         """Whether there is a model, which a weighted count of 0 does not tell."""
         with self._asking(assume, timeout) as literals:
             return self._session.satisfiable(literals)
 
-    def marginals(self, assume: Iterable[int] = (), *, timeout: float | None = None) -> dict[int, Count]:
-        """For each variable, or each shown one, the count with it true."""
+    def marginals(self, assume: Iterable[Literal] = (), *, timeout: float | None = None) -> dict[int, Count]:
+        """For each variable, or each shown one, the count with it true. Together they cost a few counts."""
         with self._asking(assume, timeout) as literals:
-            return dict(self._session.marginals(literals))
+            return self._session.marginals(literals)[1]
 
     def sample(
-        self, n: int, seed: int | None = None, *, assume: Iterable[int] = (), timeout: float | None = None
+        self, n: int, seed: int | None = None, *, assume: Iterable[Literal] = (), timeout: float | None = None
     ) -> list[list[int]]:
         """`n` independent models over the shown variables: uniform, or in proportion to their weights.
 
@@ -153,7 +160,7 @@ class Counter:
                 self._session.monitor.meter.limits.check()
         return models
 
-    def models(self, assume: Iterable[int] = ()) -> Iterator[list[int]]:
+    def models(self, assume: Iterable[Literal] = ()) -> Iterator[list[int]]:
         """Every model once, over the shown variables, found as it is asked for. Weights play no part."""
         with self._asking(assume, None) as literals:
             batches = self._session.models(literals, None)
@@ -173,8 +180,8 @@ class Counter:
         return _Chain(next_models)
 
     @contextmanager
-    def _asking(self, assume: Iterable[int], timeout: float | None) -> Iterator[list[int]]:
-        literals = checked_literals(assume, self.formula.num_vars, "assume")
+    def _asking(self, assume: Iterable[Literal], timeout: float | None) -> Iterator[list[int]]:
+        literals = resolved_literals(assume, self.formula, "assume")
         before = 0 if self._memory is None else memory_in_use()[1]
         bound = None if self._memory is None else before - self._held + self._memory
         limits = Limits(self._timeout if timeout is None else timeout, bound)

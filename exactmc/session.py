@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options
-from exactmc.formula import Formula, assuming, literals_of
+from exactmc.formula import Formula, assuming, encoded, literals_of
 from exactmc.sat.native import Solver, find_model
 from exactmc.schedule import policy
 from exactmc.schedule.monitor import Monitor
@@ -27,7 +27,8 @@ class Session:
     """
 
     def __init__(self, formula: Formula, options: Options, monitor: Monitor) -> None:
-        self.formula = formula
+        self.given = formula
+        self.formula = formula = encoded(formula, monitor.meter.limits.check)
         self.options = options
         self.monitor = monitor
         self.main = Schedule(formula, options, monitor)
@@ -115,8 +116,8 @@ class Session:
         self.monitor.enter("listing models")
         return all_models(assuming(self.formula, assumptions), self.monitor.meter, limit)
 
-    def marginals(self, assumptions: Sequence[int]) -> Iterator[tuple[int, Any]]:
-        variables = range(1, self.formula.num_vars + 1) if self.formula.show is None else sorted(self.formula.show)
-        for variable in variables:
-            self.monitor.meter.limits.check()
-            yield variable, self.answer([*assumptions, variable]).count
+    def marginals(self, assumptions: Sequence[int]) -> tuple[Any, dict[int, Any]]:
+        """With the count that they are parts of."""
+        from exactmc.marginals.race import find_marginals
+
+        return find_marginals(assuming(self.formula, assumptions), self.options, self.monitor)

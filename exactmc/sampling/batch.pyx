@@ -18,7 +18,10 @@ cdef class Batch:
         self.num_vars = num_vars
         self.words.assign((size + 63) // 64 * num_vars, 0)
         self.origins = [variable - 1 for variable in user_variables]
-        self.shown = range(num_vars) if show is None else [variable - 1 for variable in sorted(show)]
+        if show is None or isinstance(show, range):
+            self.shown = range(num_vars if show is None else len(show))
+        else:
+            self.shown = [variable - 1 for variable in sorted(show)]
 
     def draw_freely(self, Rng rng not None, weights):
         """Draw each of the user's variables as if it were free: by its weights if it has some, else fairly."""
@@ -45,6 +48,19 @@ cdef class Batch:
         cdef int model
         cdef Var var
         return [[-var - 1 if self.sign(var, model) else var + 1 for var in self.shown] for model in range(self.size)]
+
+    def rows(self):
+        """A line of 0 and 1 for each model, parted by commas."""
+        cdef string text
+        cdef int model
+        cdef Var var
+        for model in range(self.size):
+            for var in self.shown:
+                text.push_back(c'0' if self.sign(var, model) else c'1')
+                text.push_back(c',')
+            text.resize(text.size() - (not self.shown.empty()))
+            text.push_back(c'\n')
+        return text
 
     def write(self, write):
         """A line for each model, handed to `write` in blocks."""

@@ -4,9 +4,10 @@ import random
 from collections.abc import Iterator
 from contextlib import closing
 
+from exactmc.base.complex import Complex
 from exactmc.base.native import Meter, Rng
 from exactmc.errors import InputError
-from exactmc.formula import Formula, literals_of
+from exactmc.formula import Formula, literals_of, shown_variables
 from exactmc.sampling.native import Batch, Enumerator, Sampler, TableSampler
 from exactmc.schedule.forms import Form
 from exactmc.schedule.lanes import FOREVER, SearchLane
@@ -25,12 +26,26 @@ def _batch_size(formula: Formula, most: int) -> int:
     return min(most, max(_MAX_BITS // (formula.num_vars + 1), 64))
 
 
-def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
-    """Independent, and each as likely as its share of the count."""
-    formula = schedule.formula
+def batch_sizes(formula: Formula, total: int | None, are_listed: bool = False) -> Iterator[int]:
+    """That add up to the total, if there is one."""
+    most, left = _batch_size(formula, _MAX_MODELS if are_listed else _MAX_SAMPLES), FOREVER if total is None else total
+    while left:
+        yield min(most, left)
+        left -= min(most, left)
+
+
+def check_weights(formula: Formula) -> None:
+    if isinstance(next(iter((formula.weights or {}).values()), None), Complex):
+        raise InputError("cannot sample: the weights are complex, and so no probabilities")
     for literal, weight in (formula.weights or {}).items():
         if weight < 0:
             raise InputError(f"cannot sample: literal {literal} has the negative weight {weight}")
+
+
+def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
+    """Independent, and each as likely as its share of the count."""
+    formula = schedule.formula
+    check_weights(formula)
     schedule.keep_all_models()
     answer = schedule.solve()
     if not answer.satisfiable:
@@ -40,16 +55,13 @@ def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
     sampler, form = _sampler(schedule)
     assert form.lift is not None
     num_vars = max(formula.num_vars, form.problem.record.num_vars)
-    shown = range(1, formula.num_vars + 1) if formula.show is None and num_vars > formula.num_vars else formula.show
     rng = Rng(random.Random(seed).getrandbits(64))
     schedule.monitor.enter("sampling")
-    while n:
-        size = _batch_size(formula, min(n, _MAX_SAMPLES))
-        batch = Batch(size, num_vars, shown, form.problem.user_variables())
+    for size in batch_sizes(formula, n):
+        batch = Batch(size, num_vars, shown_variables(formula), form.problem.user_variables())
         batch.draw_freely(rng, form.lift.free_weights)
         sampler.fill(batch, rng)
         batch.lift(form.problem.record)
-        n -= size
         yield batch
 
 
@@ -78,7 +90,7 @@ def all_models(formula: Formula, meter: Meter, limit: int | None) -> Iterator[Ba
     enumerator = Enumerator(meter, literals_of(formula), formula.num_vars)
     left, size = FOREVER if limit is None else limit, 1
     while left:
-        batch = Batch(min(size, left), formula.num_vars, formula.show)
+        batch = Batch(min(size, left), formula.num_vars, shown_variables(formula))
         before = meter.ticks
         enumerator.fill(batch)
         if not batch.size:

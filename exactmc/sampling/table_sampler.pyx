@@ -1,12 +1,12 @@
 """Samples from joined tables: each variable is drawn given the later ones, against the order of elimination."""
 
 cimport cython
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
 from exactmc.base.native cimport Big, BigStack, Rng, big_add, big_set, big_set_word
-from exactmc.formula.native cimport NONE, Lit, Var
-from exactmc.tables.native cimport Table, Tables
+from exactmc.formula.native cimport NONE, Var
+from exactmc.tables.native cimport Row, Tables
 
 
 @cython.final
@@ -41,37 +41,20 @@ cdef class TableSampler:
 
     cdef int weigh(self, int position, Big* count) except -1 nogil:
         """The term that these values gave the join at this position."""
-        cdef int place = self.joined.weight_at[position], i, k
-        cdef Lit lit
+        cdef int place = self.joined.weight_at[position], i
+        cdef const Row* row
         cdef Big factor
         big_set_word(count, 0)
-        for i in self.joined.clauses[position]:
-            for k in range(self.joined.cnf.size(i)):
-                lit = self.joined.cnf.clause(i)[k]
-                if self.values[self.joined.positions[lit >> 1]] != lit & 1:
-                    break
-            else:
-                return 0
+        if not self.joined.satisfies(position, self.values.data()):
+            return 0
         self.joined.factors.size = 0
         for i in self.joined.waiting[position]:
-            factor = self.look_up(&self.joined.tables[i])
+            row = self.joined.row_of(i, self.values.data())
+            if row == NULL:
+                return 0
+            factor = self.joined.count_in(i, row)
             self.joined.factors.multiply(0, &factor)
         if place != NONE:
             self.joined.factors.multiply(0, &self.joined.weights.items[place + self.values[position]])
         big_set(count, self.joined.factors.product(0))
         return 0
-
-    cdef Big look_up(self, Table* table) noexcept nogil:
-        cdef uint64_t key = 0
-        cdef size_t low = 0, high = table.rows.size(), k
-        for k in range(table.scope.size()):
-            key |= <uint64_t>self.values[table.scope[k]] << k
-        while low < high:
-            k = (low + high) // 2
-            if table.rows[k].key == key:
-                return Big(0, table.rows[k].size, table.limbs.data() + table.rows[k].start)
-            if table.rows[k].key < key:
-                low = k + 1
-            else:
-                high = k
-        return Big(0, 0, NULL)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from exactmc.base.native import Meter
 from exactmc.base.options import Options
-from exactmc.formula import Formula, literals_of
+from exactmc.formula import Formula, literals_of, shown_variables
 from exactmc.schedule import policy
 from exactmc.simplifier.lift import unevenly_weighted
 from exactmc.simplifier.native import Problem, complete_definitions, compress_groups, merge_cycles
@@ -22,10 +22,13 @@ class FirstProblems(NamedTuple):
     budget: int
 
 
-def first_problems(formula: Formula, options: Options, meter: Meter, keep_models: bool) -> FirstProblems:
+def first_problems(
+    formula: Formula, options: Options, meter: Meter, keep_models: bool, keep_shown: bool
+) -> FirstProblems:
     literals, tuning = literals_of(formula), options.tuning
     can_grow = options.preprocess and not keep_models and formula.num_vars <= len(literals) + _MOST_UNUSED
-    problem = Problem(meter, literals, formula.show, unevenly_weighted(formula), formula.num_vars * can_grow)
+    frozen = shown_variables(formula) if keep_shown else unevenly_weighted(formula)
+    problem = Problem(meter, literals, formula.show, frozen, formula.num_vars * can_grow)
     compress_groups(problem, tuning.least_group, tuning.ticks_per_literal * size(problem) + tuning.first_budget)
     budget = max(tuning.first_budget, tuning.ticks_per_literal * size(problem))
     original = problem.copy() if options.preprocess and not keep_models else None

@@ -28,6 +28,7 @@ class Monitor:
         self.log = log or _debug
         self.meter = Meter(Limits())
         self.phase = "reading"
+        self.plan_summary = ""  # of the last plan that was adopted
         self.lane: Lane | None = None  # the one that is running
         self.lanes: list[Lane] = []
         self.retired: Counter[str] = Counter()  # the statistics of all but the open lanes

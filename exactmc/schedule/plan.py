@@ -40,10 +40,11 @@ class Plan:
         self.is_original = not options.preprocess
         self.only_styles: Collection[str] | None = None  # unless all may count it
         self.ranking: list[Strategy] = []  # by the last trials
-        monitor.log(
-            f"simplified: {problem.cnf.num_vars} variables, {self.size.num_support} in the support, "
+        self.summary = (
+            f"{problem.cnf.num_vars} variables, {self.size.num_support} in the support, "
             f"{problem.cnf.num_clauses} clauses, width {self.candidates.shape(self.form).width}"
         )
+        monitor.log(f"simplified: {self.summary}")
 
     @property
     def cost(self) -> float:

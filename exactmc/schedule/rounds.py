@@ -6,11 +6,12 @@ from typing import Any, NamedTuple, cast
 
 from gmpy2 import mpq, mpz
 
+from exactmc.base.complex import Complex
 from exactmc.base.options import Options
-from exactmc.formula import Formula
+from exactmc.formula import Formula, is_complex
 from exactmc.schedule import policy
 from exactmc.schedule.first_problems import first_problems
-from exactmc.schedule.forms import Form, Strategy
+from exactmc.schedule.forms import SEARCHES, TABLES, Form, Strategy
 from exactmc.schedule.lanes import FOREVER, Lane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.original import Original
@@ -24,25 +25,33 @@ from exactmc.simplifier.passes import Finished, simplify_deeply, simplify_lightl
 
 class Answer(NamedTuple):
     satisfiable: bool
-    count: Any  # an mpq if it is weighted or no integer, else an mpz
+    count: Any  # a Complex under complex weights; an mpq if it is weighted or no integer; else an mpz
 
 
-def answer_to(formula: Formula, satisfiable: bool, count: mpq) -> Answer:
-    return Answer(satisfiable, count if formula.weights is not None or count.denominator > 1 else mpz(count))
+def answer_to(formula: Formula, satisfiable: bool, count: Any) -> Answer:
+    if is_complex(formula):
+        return Answer(satisfiable, Complex() + count)
+    return Answer(satisfiable, mpq(count) if formula.weights is not None or count.denominator > 1 else mpz(count))
 
 
 class Schedule:
-    """It may be interrupted anywhere, and asked again. With `keep_models` it only searches, and eliminates nothing."""
+    """It may be interrupted anywhere, and asked again.
+
+    With `keep_models` it only searches, and eliminates nothing. With `keep_shown` it eliminates no shown variable, and
+    runs only lanes that can be traced.
+    """
 
     problem: Problem  # as far as it has been simplified, which may be a little further than the plan's
     ordered: Size  # of the last problem that a plan was made for, whether that plan was kept or not
     finished: Finished
 
-    def __init__(self, formula: Formula, options: Options, monitor: Monitor, keep_models: bool = False) -> None:
+    def __init__(
+        self, formula: Formula, options: Options, monitor: Monitor, keep_models: bool = False, keep_shown: bool = False
+    ) -> None:
         self.formula = formula
         self.options = options
         self.monitor = monitor
-        self.keep_models = keep_models
+        self.keep_models, self.keep_shown = keep_models, keep_shown
         self.runner = Runner(options, monitor)
         self.plan: Plan | None = None
         self.side_plans: list[Plan] = []  # of other forms, which are counted beside it but not simplified further
@@ -65,6 +74,8 @@ class Schedule:
         self.side_plans, self.original = [], None
         self.drop_plan()
 
+    close = reset
+
     def drop_plan(self) -> None:
         plan, self.plan, self.answer, self.winner = self.plan, None, None, None
         self.runner.keep_only([side.form for side in self.side_plans])
@@ -83,15 +94,20 @@ class Schedule:
         return self.plan is not None and self.plan.form.ask(assumptions) is not None
 
     def solve(self) -> Answer:
-        self.answer = self.answer or self.attempt((), FOREVER)
-        assert self.answer is not None
-        return self.answer
+        answer = self.answer or self.attempt((), FOREVER)
+        assert answer is not None
+        return answer
 
     def attempt(self, assumptions: Sequence[int], ticks: int, credit: float = math.inf) -> Answer | None:
         """None if the answer takes more than about this many ticks. Asked again, it goes on where it was.
 
         A step of preparation is not cut short at those ticks, but all of them together stay within the credit.
         """
+        answer = self.take_steps(assumptions, ticks, credit)
+        self.answer = self.answer if assumptions else answer
+        return answer
+
+    def take_steps(self, assumptions: Sequence[int], ticks: int, credit: float) -> Answer | None:
         meter = self.monitor.meter
         start, started = meter.ticks, meter.limits.elapsed()
         if self.plan is None:
@@ -193,14 +209,14 @@ class Schedule:
         self.monitor.enter("simplifying")
         before = self.monitor.meter.ticks
         problem, side, original, self.budget = first_problems(
-            self.formula, self.options, self.monitor.meter, self.keep_models
+            self.formula, self.options, self.monitor.meter, self.keep_models, self.keep_shown
         )
         self.problem, self.ordered, self.finished = problem, size_of(problem), {}
         self.round, self.prepared = 1, frozenset()
         self.effort_share = policy.FULL_EFFORT if self.options.preprocess else 0
         self.side_plans = [self.plan_for(side)] if side and self.options.heuristic == "auto" else []
         plan = self.plan_for(problem)
-        if original is not None and self.options.heuristic == "auto":
+        if original is not None and self.options.heuristic == "auto" and not self.keep_shown:
             is_wide = policy.is_worth_symmetry(plan.candidates.shape(plan.form), self.options.tuning)
             self.original = Original(original, is_wide and not problem.is_completed)
         self.adopt(plan)
@@ -210,11 +226,13 @@ class Schedule:
         return next(plan for plan in self.plans() if form in plan.candidates.orders)
 
     def plan_for(self, problem: Problem, ticks: int | None = None) -> Plan:
-        return Plan(self.formula, problem, self.options, self.monitor, ticks or self.budget)
+        plan = Plan(self.formula, problem, self.options, self.monitor, ticks or self.budget)
+        plan.only_styles = (*SEARCHES, TABLES) if self.keep_shown else None
+        return plan
 
     def adopt(self, plan: Plan) -> None:
         self.drop_plan()
-        self.plan, self.is_new_plan = plan, True
+        self.plan, self.is_new_plan, self.monitor.plan_summary = plan, True, plan.summary
 
     def simplify(self, ticks: int, credit: float) -> None:
         """On a copy, so that an interrupt leaves nothing half done."""
@@ -252,7 +270,7 @@ class Schedule:
             lane = self.runner.find(each.candidates.sets())
             each.candidates.stalls += bool(lane and policy.has_stalled(lane.ticks_left(), self.budget))
         for side in self.side_plans:
-            if side.only_styles is None:
+            if not side.is_original or side.only_styles is None:
                 side.candidates.improve(ticks // 2)
         if self.original:
             self.compare_with_original(self.original, ticks)

@@ -19,7 +19,7 @@ cdef inline uint8_t* put(uint8_t* out, uint32_t number) noexcept nogil:
 
 cdef int pack(Components components, Scope scope, Component* component) except -1 nogil:
     """Write the key to the top of the key stack."""
-    cdef size_t bound = (10 * <size_t>component.num_vars + 5 * <size_t>component.num_clauses) // 8 + 6
+    cdef size_t bound = (10 * <size_t>component.num_vars + 5 * <size_t>component.num_clauses) // 8 + 7
     if components.keys_top + bound > components.keys.size():
         components.keys.resize(components.keys_top + bound + components.keys_top // 4)
     cdef uint8_t* begin = <uint8_t*>&components.keys[components.keys_top]
@@ -29,7 +29,8 @@ cdef int pack(Components components, Scope scope, Component* component) except -
     cdef int count = component.num_vars, i
     cdef uint32_t previous = variables[source[0]].origin, number
     cdef uint32_t span = variables[source[count - 1]].origin - previous
-    cdef uint8_t* out = put(put(put(begin, count), previous), span)
+    cdef uint8_t* out = put(put(begin, 0), scope.salt) if scope.salt else begin
+    out = put(put(put(out, count), previous), span)
     if span // 8 < <uint32_t>count:
         memset(out, 0, span // 8 + 1)
         for i in range(count):

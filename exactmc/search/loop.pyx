@@ -185,8 +185,11 @@ cdef class Search:
         if not self.has_support(scope, &component):
             # The support fixes the rest, so the model that the oracle found is the only one that counts.
             self.push(frame)
-            self.weigh_model(scope, &component, self.factors.size)
-            return 0
+            if self.tracer is not None:
+                self.tracer.open_branch()
+                self.tracer.add_model(scope, self.components.variables(&component), component.num_vars)
+                self.tracer.close_branch(True)
+            return self.weigh_model(scope, &component, self.factors.size)
         if self.policy.should_kernelize(component.num_vars, path, self.meter.ticks - self.started):
             frame.path = Path(0, 0)
             if self.kernelize(scope, &frame):
@@ -215,7 +218,9 @@ cdef class Search:
         frame.source.has_model = frame.owner.has_model
         frame.scope = depth
         if self.tracer is not None:
-            self.tracer.open_kernel(<Scope>self.scopes[depth], self.kernelizer.classes)
+            self.tracer.open_kernel(
+                scope, self.components.variables(&frame.owner), <Scope>self.scopes[depth], self.kernelizer.classes
+            )
         self.statistics.kernelizations += 1
         self.statistics.equivalences += self.kernelizer.classes.merges
         self.statistics.unused_gates += self.kernelizer.dropped
@@ -297,6 +302,8 @@ cdef class Search:
         frame.doublings = self.components.num_free
         if not scope.plain:
             self.weigh_settled(scope, frame)
+        if self.tracer is not None:
+            self.tracer.add_settled(scope, self.components.variables(&source), source.num_vars, frame.decision)
         cdef Component* stack = self.components.stack.data()
         for i in range(first, self.components.stack.size()):
             outcome = self.look_up(scope, frame, &stack[i])
@@ -344,8 +351,14 @@ cdef class Search:
         if not self.truth_table.weighted.empty():
             self.statistics.weighted_truth_tables += 1
             count = self.truth_table.weigh(self.weights.items.data())[0]
+        cdef int note = NONE if word else NO_MODEL
+        if word and self.tracer is not None:
+            note = self.tracer.number_table(
+                scope, self.components.variables(component), component.num_vars, self.truth_table
+            )
+            self.tracer.add_component(note)
         if is_cached:
-            self.cache.store(self.components.key(component), &count, NONE if word else NO_MODEL)
+            self.cache.store(self.components.key(component), &count, note)
         self.factors.multiply(frame.factors, &count)
         return ALIVE if word else DEAD
 
@@ -420,9 +433,7 @@ cdef class Search:
         if not frame.source.has_model and frame.next > frame.mark.components:
             self.failure_rate += ((not frame.alive) - self.failure_rate) / 64
         if self.tracer is not None:
-            self.tracer.close_branch(
-                scope, self.components.variables(&frame.source), frame.source.num_vars, frame.decision, frame.alive
-            )
+            self.tracer.close_branch(frame.alive)
         self.undo_branch(scope, frame)
         frame.is_open = frame.source.has_model = False
         frame.branches -= 1
@@ -441,7 +452,7 @@ cdef class Search:
         cdef Big* total = &self.sums.items[self.frames.size() - 1]
         cdef int note = NONE if frame.decision == NONE else scope.variables[frame.decision >> 1].origin
         if self.tracer is not None:
-            note = self.tracer.leave(scope, frame.decision)
+            note = self.tracer.leave(scope, frame.decision, frame.scope and frame.scope != (frame - 1).scope, total)
             self.tracer.add_component(note)
         if frame.owner.key_size:
             note = note if frame.satisfiable else NO_MODEL

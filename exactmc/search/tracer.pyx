@@ -1,23 +1,36 @@
 """What a search tells a listener who wants its trace. Counting has none.
 
-A traced search must run in one go, without truth tables or a support.
+A traced search must run in one go, and drop no gates in its kernels.
 """
 
 
 cdef class Tracer:
-    cdef int open_kernel(self, Scope core, Partition classes) except -1 nogil:
+    cdef int open_kernel(self, Scope outer, const Var* variables, Scope core, Partition classes) except -1 nogil:
+        """The core's variables are these of the outer scope, in their order."""
         return 0
 
     cdef int open_branch(self) except -1 nogil:
         return 0
 
+    cdef int add_settled(self, Scope scope, const Var* variables, int count, Lit decision) except -1 nogil:
+        """The branch has been split. Those of the variables that are assigned or free are in no component."""
+        return 0
+
+    cdef int add_model(self, Scope scope, const Var* variables, int count) except -1 nogil:
+        """The solver's model is the only one of the branch that counts."""
+        return 0
+
     cdef int add_component(self, int node) except -1 nogil:
-        """A finished component of the open branch, by the number that `leave` gave it."""
+        """A finished component of the open branch, by its number."""
         return 0
 
-    cdef int close_branch(self, Scope scope, const Var* variables, int count, Lit decision, bint alive) except -1 nogil:
+    cdef int number_table(self, Scope scope, const Var* variables, int count, TruthTable table) except -1 nogil:
+        """Returns a number for a component that this table has just counted. The cache keeps it."""
         return 0
 
-    cdef int leave(self, Scope scope, Lit decision) except -1 nogil:
+    cdef int close_branch(self, bint alive) except -1 nogil:
+        return 0
+
+    cdef int leave(self, Scope scope, Lit decision, bint is_kernel, const Big* total) except -1 nogil:
         """A frame is finished; `decision` is its first. Returns a number, which the cache keeps."""
         return 0

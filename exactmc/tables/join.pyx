@@ -248,6 +248,34 @@ cdef class Tables:
         self.meter.ticks += 12
         return DONE
 
+    cdef bint satisfies(self, int position, const uint8_t* values) noexcept nogil:
+        """The clauses that were joined at this position."""
+        cdef int i, k
+        for i in self.clauses[position]:
+            for k in range(self.cnf.size(i)):
+                if values[self.positions[self.cnf.clause(i)[k] >> 1]] != self.cnf.clause(i)[k] & 1:
+                    break
+            else:
+                return False
+        return True
+
+    cdef const Row* row_of(self, int table, const uint8_t* values) noexcept nogil:
+        """NULL if the table has none for these values."""
+        cdef const Table* own = &self.tables[table]
+        cdef size_t low = 0, high = own.rows.size(), k
+        cdef uint64_t key = 0
+        for k in range(own.scope.size()):
+            key |= <uint64_t>values[own.scope[k]] << k
+        while low < high:
+            k = (low + high) // 2
+            if own.rows[k].key == key:
+                return &own.rows[k]
+            if own.rows[k].key < key:
+                low = k + 1
+            else:
+                high = k
+        return NULL
+
 
 cdef inline const Row* first_with(const Row* begin, const Row* end, uint64_t bit) noexcept nogil:
     """The rows agree on all higher bits."""

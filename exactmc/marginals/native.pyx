@@ -1,0 +1,4 @@
+"""The compiled files of this part, as one extension module: see setup.py."""
+
+include "tape.pyx"
+include "joins.pyx"
