@@ -20,7 +20,7 @@ SAMPLE = Path(__file__).with_name("samples") / "parity-v1.ccdd"
 
 
 def compiled(path, clauses, n, options):
-    compile_to(path, exactmc.Formula(clauses, n), options, Monitor())
+    compile_to(path, exactmc.Formula(clauses, n), options, Monitor(), "d4" if path.suffix == ".nnf" else "ccdd")
     return path
 
 
@@ -141,8 +141,7 @@ def test_a_failed_compilation_leaves_the_old_file(tmp_path):
 
 def test_the_commands(tmp_path):
     path, text = tmp_path / "f.ccdd", "p cnf 3 1\nc p show 1 0\nc MUST MULTIPLY BY 5\n1 -2 0\n"
-    refusal = run("compile", "-o", path, text=text)
-    assert refusal.returncode == 1 and "projected" in refusal.stderr and not path.exists()
+    assert run("compile", "-o", path, text=text).returncode == 0 and run("query", "-q", path).stdout == "10\n"
     assert run("compile", "--task", "mc", "-o", path, text=text).returncode == 0
     assert run("query", path).stdout.endswith("c s exact arb int 30\n")
     questions = [["--valid"], ["--consistent"], ["--implicant", "-2"], ["--implicant", "2 3"]]

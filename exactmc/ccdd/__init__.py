@@ -1,7 +1,6 @@
-"""The search's trace as a file: a constrained conjunction and decision diagram (CCDD), and queries on it."""
+"""The search's trace, kept: a constrained conjunction and decision diagram (CCDD), and queries on it."""
 
 from exactmc.ccdd.compiler import compile
-from exactmc.ccdd.diagram import Diagram
-from exactmc.ccdd.reader import load
+from exactmc.ccdd.diagram import Diagram, load
 
 __all__ = ["Diagram", "compile", "load"]

@@ -1,103 +1,109 @@
 """Panini: counts to find the best way to search, then searches that way once more and writes the trace."""
 
+import io
 import os
-import tempfile
-import zlib
 from collections.abc import Callable
-from typing import IO
+from contextlib import closing
+from typing import Any, overload
 
-from exactmc.base.files import checked_path, replacing, write_lines
+from exactmc.base.files import checked_path, compressing, replacing
 from exactmc.base.limits import Limits, growth_limit
 from exactmc.base.options import Options
-from exactmc.ccdd import export
-from exactmc.ccdd.diagram import BOTTOM
+from exactmc.ccdd.diagram import Diagram
+from exactmc.ccdd.export import BOTTOM, format_of
+from exactmc.ccdd.format import Output, Parser
 from exactmc.ccdd.native import NodeWriter
-from exactmc.ccdd.reader import VERSION, read_diagram
-from exactmc.errors import InputError
-from exactmc.formula import Clauses, Formula
+from exactmc.formula import Clauses, Formula, encoded, shown_variables, unweighted
 from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
 from exactmc.simplifier.prelite import prelite, removed_facts
 
-_EXPORTS = {".nnf": export.nnf_lines, ".dot": export.dot_lines}
-_TASK_NAMES = {"wmc": "weighted", "pmc": "projected", "pwmc": "projected and weighted"}
 _CROSSOVER_SHARE = 5  # the paper's, for compilation
 
 
-def compile(
+@overload
+def compile(formula: Clauses, path: None = None, **options: Any) -> Diagram: ...
+@overload
+def compile(formula: Clauses, path: str | os.PathLike[str], **options: Any) -> None: ...
+def compile(  # type: ignore[misc]
     formula: Clauses,
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
     *,
+    format: str | None = None,
     timeout: float | None = None,
     memory: int | str | None = None,
     kernelize: str = "auto",
     heuristic: str = "auto",
     preprocess: bool = True,
-) -> None:
-    """Write the formula's CCDD; to a path that ends in .nnf d4's format, and to one in .dot a picture."""
-    monitor = Monitor()
+) -> Diagram | None:
+    """The formula's diagram, or with a path its file: as ccdd, d4, c2d or dot, by default as the name's ending asks."""
+    monitor, options = Monitor(), Options(kernelize, heuristic, preprocess).checked()
     with monitor.running(Limits(timeout, growth_limit(memory))):
-        compile_to(checked_path(path), Formula(formula), Options(kernelize, heuristic, preprocess).checked(), monitor)
+        formula = Formula(formula)
+        if path is None:
+            return Diagram(*_in_memory(formula, _without_kernels(options) if kernelize == "auto" else options, monitor))
+        path = checked_path(path)
+        compile_to(path, formula, options, monitor, *format_of(path, format, formula))
+        return None
 
 
-def compile_to(path: str | os.PathLike[str], formula: Formula, options: Options, monitor: Monitor) -> None:
-    if formula.task != "mc":
-        raise InputError(
-            f"cannot compile a {_TASK_NAMES[formula.task]} formula: with --task mc, its clauses are compiled"
-        )
-    suffix = os.path.splitext(path)[1].lower()
-    if suffix == ".nnf":
-        if formula.multiplier != 1:
-            raise InputError("d4's format has no place for the formula's multiplier: write a .ccdd")
-        options = options._replace(kernelize="never")
-    with replacing(path) as file:
-        if suffix not in _EXPORTS:
-            _trace(file, formula, options, monitor)
+def compile_to(
+    path: str | os.PathLike[str], formula: Formula, options: Options, monitor: Monitor, kind: str, packing: str = ""
+) -> None:
+    """`kind` and `packing` are what `format_of` gives."""
+    with replacing(path) as file, compressing(file, packing) as packed:
+        if kind == "ccdd":
+            _trace(packed.write, formula, options, monitor)
             return
-        with tempfile.NamedTemporaryFile(suffix=".ccdd") as trace:
-            _trace(trace, formula, options, monitor)
-            trace.flush()
-            monitor.enter("converting")
-            diagram = read_diagram(trace.name, monitor.meter.limits.check)
-        write_lines(file, _EXPORTS[suffix](diagram))
+        task, nodes = _in_memory(formula, options if kind == "dot" else _without_kernels(options), monitor)
+        monitor.enter("converting")
+        Diagram(task, nodes, monitor.meter)._write(packed, kind)
 
 
-def _trace(file: IO[bytes], formula: Formula, options: Options, monitor: Monitor) -> None:
-    if options.kernelize == "never" and options.preprocess:  # so that the root is no kernel either
+def _without_kernels(options: Options) -> Options:
+    """Weighing anew unfolds a diagram's kernels, which gives a larger circuit than never having made them."""
+    return options._replace(kernelize="never")
+
+
+def _in_memory(formula: Formula, options: Options, monitor: Monitor) -> tuple[Formula, Any]:
+    text = io.BytesIO()
+    _trace(text.write, formula, options, monitor)
+    return Parser(text.getvalue(), monitor.meter).parse()
+
+
+def _trace(write: Callable[[bytes], object], formula: Formula, options: Options, monitor: Monitor) -> None:
+    """The nodes do not depend on the weights. Truth tables and joins leave no nodes, so the search uses none."""
+    counted = encoded(unweighted(formula))
+    has_others = len(shown_variables(counted)) < counted.num_vars  # than the diagram's variables
+    if has_others:  # a kernel might merge one of the diagram's variables into another
+        options = _without_kernels(options)
+    elif options.kernelize == "never" and options.preprocess:  # so that the root is no kernel either
         monitor.enter("simplifying")
-        formula, options = prelite(formula, monitor.meter), options._replace(preprocess=False)
-    tuning = options.tuning._replace(
-        crossover_share=_CROSSOVER_SHARE, drop_gates=False, longest_clause=formula.num_vars
-    )
-    schedule = Schedule(formula, options._replace(tuning=tuning), monitor, keep_models=True)
-    schedule.keep_all_models()
-    satisfiable = schedule.solve().satisfiable
-    checksum = 0
-
-    def write(data: bytes) -> None:
-        nonlocal checksum
-        checksum = zlib.crc32(data, checksum)
-        file.write(data)
-
-    write(f"ccdd {VERSION} {formula.num_vars} {formula.multiplier}\n".encode())
-    write(b"e %d" % (_write_nodes(schedule, write) if satisfiable else BOTTOM))
-    file.write(b" %08x\n" % checksum)
+        counted = prelite(counted, monitor.meter)
+    tuning = options.tuning._replace(crossover_share=_CROSSOVER_SHARE, drop_gates=False, table_width=-1)
+    if not has_others:
+        tuning = tuning._replace(longest_clause=formula.num_vars)
+        options = options._replace(preprocess=options.preprocess and options.kernelize != "never")
+    with closing(Schedule(counted, options._replace(tuning=tuning), monitor, not has_others, has_others)) as schedule:
+        schedule.keep_all_models()
+        output = Output(write, formula, has_sums=has_others)
+        output.end(_write_nodes(schedule, output.write) if schedule.solve().satisfiable else BOTTOM)
 
 
 def _write_nodes(schedule: Schedule, write: Callable[[bytes], None]) -> int:
-    """Returns the root. Truth tables leave no trace, so this search uses none."""
+    """Returns the root."""
     assert isinstance(schedule.winner, SearchLane)
     strategy, options, monitor = schedule.winner.strategy, schedule.options, schedule.monitor
-    problem = strategy.form.problem
+    users, units, equivalences = removed_facts(strategy.form.problem, shown_variables(schedule.formula))
     schedule.reset()
-    lane = SearchLane(strategy, options._replace(tuning=options.tuning._replace(truth_table_vars=0)), monitor)
-    lane.search.tracer = writer = NodeWriter(write, problem.user_variables())
-    monitor.enter("writing the trace", lane)
-    lane.search.start()
-    lane.search.run(FOREVER)
+    options = options._replace(tuning=options.tuning._replace(truth_table_vars=0))
+    with closing(SearchLane(strategy, options, monitor)) as lane:
+        lane.search.tracer = writer = NodeWriter(write, users)
+        monitor.enter("writing the trace", lane)
+        lane.search.start()
+        lane.search.run(FOREVER)
     root = writer.last
-    units, equivalences = removed_facts(problem)
     if equivalences:
         root = writer.add(b"k", [root, *(literal for pair in equivalences for literal in pair)])
     if units:

@@ -1,175 +1,216 @@
-"""A CCDD in memory, and the paper's polynomial queries on it."""
+"""A CCDD in memory, and the queries on it."""
 
-import itertools
+import os
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import IO, Any
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpz
 
+from exactmc.base.files import checked_path, compressing, replacing, write_lines
+from exactmc.base.limits import Limits
+from exactmc.base.native import Meter, Rng
+from exactmc.ccdd import export
+from exactmc.ccdd.format import Output, read_file
+from exactmc.ccdd.native import Circuit, Listing, Nodes, Weighing, smooth
 from exactmc.errors import InputError
-from exactmc.formula import checked_amount, checked_literals
-from exactmc.formula.weights import product
+from exactmc.formula import Formula, Literal, checked_amount, resolved_literals, shown_variables
+from exactmc.formula.weights import integer_weights, product
+from exactmc.sampling.batches import batch_sizes, check_weights
+from exactmc.sampling.native import Batch
+from exactmc.schedule.rounds import Answer, answer_to
 
-BOTTOM, TOP = 0, 1
+Weights = Mapping[Any, Any] | None
 
 
-class Node(NamedTuple):
-    """``d``: a variable, and its low and high child. ``a``: literals and children that share no variable.
-
-    ``k``: pairs of a variable and a literal equivalent to it, and the core.
-    """
-
-    kind: str
-    literals: tuple[int, ...]
-    children: tuple[int, ...]
-
-    def equivalences(self) -> Iterator[tuple[int, int]]:
-        return zip(self.literals[::2], self.literals[1::2], strict=True)
+def load(path: str | os.PathLike[str]) -> "Diagram":
+    """Read a file that `compile` or `Diagram.save` wrote."""
+    return Diagram(*read_file(checked_path(path), Meter(Limits())))
 
 
 class Diagram:
-    """What `load` returns. A model is a list of literals, one for each variable from 1 to `num_vars`."""
+    """What `compile` and `load` return. A model is a list of literals, one for each shown variable.
 
-    def __init__(self, num_vars: int, multiplier: mpq, nodes: list[Node], root: int) -> None:
-        self.num_vars = num_vars
-        self._multiplier = multiplier
-        self._nodes = nodes  # children come before their parents
-        self._root = root
+    `assume` lists literals that must hold. `weights` replace the formula's, and are given as for `exactmc.count`.
+    """
+
+    def __init__(self, task: Formula, nodes: Nodes, meter: Meter | None = None) -> None:
+        self.num_vars = task.num_vars
+        self._task = task  # the formula without its clauses
+        self._nodes = nodes
+        self._given_meter = meter
 
     def __repr__(self) -> str:
         return f"<exactmc.ccdd.Diagram: {self.num_vars} variables, {len(self._nodes)} nodes>"
 
-    @cached_property
-    def _shares(self) -> list[tuple[mpz, int]]:
-        """For each node, (m, e): a share of m / 2**e of all assignments are its models."""
-        shares = [(mpz(0), 0), (mpz(1), 0)]
-        for kind, literals, children in itertools.islice(self._nodes, 2, None):
-            if kind == "d":
-                low, high, exponent = _aligned(shares[children[0]], shares[children[1]])
-                shares.append((low + high, exponent + 1))
-            else:
-                halvings = len(literals) if kind == "a" else len(literals) // 2
-                parts = [shares[child] for child in children]
-                shares.append((product([part[0] for part in parts]), halvings + sum(part[1] for part in parts)))
-            if shares[-1][1] > self.num_vars:
-                raise InputError(f"the diagram is no CCDD: node {len(shares) - 1} uses a variable twice")
-        return shares
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self._task, self._nodes.lines(), self._nodes.root)
 
-    def count(self) -> mpz | mpq:
-        share, exponent = self._shares[self._root]
-        count = (share << (self.num_vars - exponent)) * self._multiplier
-        return mpz(count) if count.denominator == 1 else count
+    @property
+    def task(self) -> str:
+        return self._task.task
 
-    def is_consistent(self) -> bool:
-        return bool(self._shares[self._root][0])
+    @property
+    def show(self) -> frozenset[int] | None:
+        return self._task.show
 
-    def is_valid(self) -> bool:
-        share, exponent = self._shares[self._root]
-        return bool(share == 1 << exponent)
+    @property
+    def weights(self) -> Mapping[int, Any] | None:
+        return self._task.weights
 
-    def is_implicant(self, literals: Iterable[int]) -> bool:
-        """Whether every assignment that holds these literals is a model."""
-        term = set(checked_literals(literals, self.num_vars, "the implicant"))
-        implied = [False, True]
-        for node in itertools.islice(self._nodes, 2, None):
-            if node.kind == "d":
-                (variable,), (low, high) = node.literals, node.children
-                implied.append((implied[low] or variable in term) and (implied[high] or -variable in term))
-                continue
-            if node.kind == "a":
-                own = term.issuperset(node.literals)
-            else:
-                own = all({x, other} <= term or {-x, -other} <= term for x, other in node.equivalences())
-            implied.append(own and all(implied[child] for child in node.children))
-        return implied[self._root] or any(-literal in term for literal in term)
+    @property
+    def names(self) -> Mapping[int, str]:
+        return self._task.names
 
-    def sample(self, n: int, seed: int | None = None) -> list[list[int]]:
-        """`n` independent, uniform models."""
-        return list(itertools.islice(self._samples(seed), checked_amount(n, "the number of samples")))
+    def count(self, assume: Iterable[Literal] = (), weights: Weights = None) -> Any:
+        """Exact, and of the type that `exactmc.count` gives."""
+        return self._answer(assume, weights).count
 
-    def _samples(self, seed: int | None) -> Iterator[list[int]]:
-        """The paper's algorithm Sample, without end."""
-        if not self.is_consistent():
-            raise InputError("the diagram has no model to sample")
-        rng = random.Random(None if seed is None else checked_amount(seed, "the seed"))
-        while True:
-            literals: list[int] = []
-            kernels = []
-            pending = [self._root]
-            while pending:
-                node = self._nodes[pending.pop()]
-                if node.kind == "d":
-                    low, high, _ = _aligned(self._shares[node.children[0]], self._shares[node.children[1]])
-                    value = rng.randrange(int(low + high)) < high
-                    literals.append(node.literals[0] if value else -node.literals[0])
-                    pending.append(node.children[value])
-                    continue
-                pending += node.children
-                if node.kind == "k":
-                    kernels.append(node)
-                else:
-                    literals += node.literals
-            model = [v if rng.getrandbits(1) else -v for v in range(1, self.num_vars + 1)]
-            yield _completed(model, literals, kernels)
+    def marginals(self, assume: Iterable[Literal] = (), weights: Weights = None) -> dict[int, Any]:
+        """For each shown variable, the count with it true."""
+        task = Formula(self._task, weights=weights)
+        weighing, scale = self._weighed(task, self._assumed(assume))
+        counts = (answer_to(task, True, count * scale).count for count in weighing.marginals())
+        return dict(zip(self._variables, counts, strict=True))
+
+    def sample(
+        self, n: int, seed: int | None = None, assume: Iterable[Literal] = (), weights: Weights = None
+    ) -> list[list[int]]:
+        """`n` independent models: uniform, or in proportion to their weights."""
+        batches = self._samples(checked_amount(n, "the number of samples"), seed, assume, weights)
+        return [model for batch in batches for model in batch.lists()]
 
     def models(self) -> Iterator[list[int]]:
         """Every model once, with polynomial delay."""
-        literals: list[int] = []
-        kernels: list[Node] = []
-        # A choice still to try: the nodes left to visit, as a linked list; what to keep; and its literal.
-        choices: list[tuple[Any, int, int, list[int]]] = (
-            [((self._root, None), 0, 0, [])] if self.is_consistent() else []
-        )
-        while choices:
-            pending, kept_literals, kept_kernels, decided = choices.pop()
-            literals[kept_literals:] = decided
-            del kernels[kept_kernels:]
-            while pending:
-                node, pending = self._nodes[pending[0]], pending[1]
-                if node.kind == "d":
-                    for child, literal in zip(node.children, (-node.literals[0], node.literals[0]), strict=True):
-                        if self._shares[child][0]:
-                            choices.append(((child, pending), len(literals), len(kernels), [literal]))
-                    break
-                if node.kind == "k":
-                    kernels.append(node)
-                else:
-                    literals += node.literals
-                for child in node.children:
-                    pending = child, pending
-            else:
-                bound = {abs(x) for x in literals} | {abs(x) for kernel in kernels for x in kernel.literals[1::2]}
-                options = [(v,) if v in bound else (-v, v) for v in range(1, self.num_vars + 1)]
-                for model in itertools.product(*options):
-                    yield _completed(list(model), literals, kernels)
+        return (model for batch in self._models(None) for model in batch.lists())
+
+    def evaluate(self, positive: Any, negative: Any, *, log: bool = False) -> Any:
+        """The weighted count for each row of two arrays [batch, num_vars], in floating point.
+
+        Column v - 1 holds the weights of variable v. With `log`, weights and counts are natural logarithms.
+        """
+        from exactmc.ccdd.batches import evaluated
+
+        return evaluated(self._task, self._circuit, positive, negative, log, with_gradients=False)[0]
+
+    def gradients(self, positive: Any, negative: Any, *, log: bool = False) -> tuple[Any, Any, Any]:
+        """What `evaluate` gives, and its derivatives by each entry of the two arrays."""
+        from exactmc.ccdd.batches import evaluated
+
+        values, by_positive, by_negative = evaluated(self._task, self._circuit, positive, negative, log, True)
+        return values, by_positive, by_negative
+
+    def is_consistent(self) -> bool:
+        return bool(self._num_models)
+
+    def is_valid(self) -> bool:
+        return bool(self._num_models == 1 << len(self._variables))
+
+    def is_implicant(self, literals: Iterable[Literal]) -> bool:
+        """Whether every assignment that holds these literals is a model."""
+        term = self._assumed(literals, "the implicant")
+        if any(-literal in term for literal in term):
+            return True
+        return bool(self._models_with(term) == 1 << (len(self._variables) - len(term)))
 
     def size(self) -> int:
         """The number of edges, with one for each literal and each equivalence of a conjunction."""
-        per_literal = {"d": 0, "a": 2, "k": 1}
-        nodes = (self._nodes[number] for number in self._reachable() if number > TOP)
-        return sum(len(node.children) + len(node.literals) * per_literal[node.kind] // 2 for node in nodes)
+        return self._nodes.size()
 
-    def _reachable(self) -> list[int]:
-        """From the root down."""
-        reached = {self._root}
-        for number in range(self._root, TOP, -1):
-            if number in reached:
-                reached.update(self._nodes[number].children)
-        return sorted(reached, reverse=True)
+    def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """As ccdd, d4, c2d or dot; by default as the name's ending asks."""
+        path = checked_path(path)
+        kind, packing = export.format_of(path, format, self._task)
+        with replacing(path) as file, compressing(file, packing) as packed:
+            self._write(packed, kind)
+
+    def _write(self, file: IO[bytes], kind: str) -> None:
+        if kind == "ccdd":
+            lines = self._nodes.lines()
+            output = Output(file.write, self._task, has_sums=b"o" in lines)
+            output.write(lines)
+            output.end(self._nodes.root)
+        elif kind == "dot":
+            write_lines(file, export.dot_lines(self._nodes, self.names))
+        else:
+            circuit_lines = export.d4_lines if kind == "d4" else export.c2d_lines
+            write_lines(file, circuit_lines(self._circuit, self._task, self._meter.limits))
+
+    @property
+    def _meter(self) -> Meter:
+        """Threads may share a diagram, so each query has a meter of its own."""
+        return self._given_meter or Meter(Limits())
+
+    @cached_property
+    def _variables(self) -> Sequence[int]:
+        return shown_variables(self._task)
+
+    @cached_property
+    def _num_models(self) -> mpz:
+        share, exponent = self._nodes.share(self._meter)
+        if exponent > len(self._variables):
+            raise InputError("the diagram is no CCDD: it uses a variable twice, or a hidden one")
+        return share << (len(self._variables) - exponent)
+
+    @cached_property
+    def _circuit(self) -> Circuit:
+        return smooth(self._meter, self._nodes, self._variables)
+
+    def _assumed(self, literals: Iterable[Literal], place: str = "assume") -> frozenset[int]:
+        assumed = frozenset(resolved_literals(literals, self._task, place))
+        if hidden := [literal for literal in assumed if self.show is not None and abs(literal) not in self.show]:
+            raise InputError(f"{place}: variable {abs(hidden[0])} is not shown, so the diagram does not hold it")
+        return assumed
+
+    def _weighed(self, task: Formula, assumed: frozenset[int]) -> tuple[Weighing, Any]:
+        """Under integer weights, and what that count is to be multiplied by."""
+        weights, denominators = task.weights or {}, []
+        leaves: list[Any] = []
+        for variable in self._variables:
+            positive, negative, denominator = integer_weights(weights, variable) if variable in weights else (1, 1, 1)
+            leaves += positive * (-variable not in assumed), negative * (variable not in assumed)
+            denominators += [denominator] * (denominator != 1)
+        return Weighing(self._meter, self._circuit, leaves), task.multiplier / product(denominators)
+
+    def _models_with(self, assumed: frozenset[int]) -> mpz:
+        return self._weighed(Formula(self._task, weights={}), assumed)[0].count() if assumed else self._num_models
+
+    def _answer(self, assume: Iterable[Literal], weights: Weights) -> Answer:
+        task, assumed = Formula(self._task, weights=weights), self._assumed(assume)
+        if not task.weights:
+            models = self._models_with(assumed)
+            return answer_to(task, models > 0, models * task.multiplier)
+        weighing, scale = self._weighed(task, assumed)
+        return answer_to(task, weighing.count() != 0 or self._models_with(assumed) > 0, weighing.count() * scale)
+
+    def _samples(self, n: int, seed: int | None, assume: Iterable[Literal], weights: Weights) -> Iterator[Batch]:
+        """The paper's algorithm Sample."""
+        task, assumed = Formula(self._task, weights=weights), self._assumed(assume)
+        rng = Rng(random.Random(None if seed is None else checked_amount(seed, "the seed")).getrandbits(64))
+        check_weights(task)
+        weighing = self._weighed(task, assumed)[0] if n else None
+        if weighing and weighing.count() == 0:
+            has_model = self._models_with(assumed)
+            raise InputError(f"the diagram has no model {'with a weight above 0 ' if has_model else ''}to sample")
+        for size in batch_sizes(task, n):
+            assert weighing is not None
+            batch = Batch(size, self.num_vars, self.show)
+            weighing.sample(batch, rng)
+            yield batch
+
+    def _models(self, limit: int | None) -> Iterator[Batch]:
+        listing = Listing(self._circuit)
+        for size in batch_sizes(self._task, limit, are_listed=True):
+            batch = Batch(size, self.num_vars, self.show)
+            listing.fill(batch)
+            if not batch.size:
+                return
+            yield batch
 
 
-def _aligned(low: tuple[mpz, int], high: tuple[mpz, int]) -> tuple[mpz, mpz, int]:
-    exponent = max(low[1], high[1])
-    return low[0] << (exponent - low[1]), high[0] << (exponent - high[1]), exponent
-
-
-def _completed(model: list[int], literals: list[int], kernels: list[Node]) -> list[int]:
-    """Overwrite the free values. Inner kernels go first, for they may set an outer one's representative."""
-    for literal in literals:
-        model[abs(literal) - 1] = literal
-    for kernel in reversed(kernels):
-        for variable, literal in kernel.equivalences():
-            model[abs(literal) - 1] = literal if model[variable - 1] > 0 else -literal
-    return model
+def _unpickled(task: Formula, lines: bytes, root: int) -> Diagram:
+    nodes = Nodes(task.num_vars)
+    nodes.read(Meter(Limits()), lines, 0, b"dako")
+    nodes.end(root)
+    return Diagram(task, nodes)

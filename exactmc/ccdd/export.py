@@ -1,67 +1,145 @@
-"""A diagram as Decision-DNNF in d4's format, or as a Graphviz picture."""
+"""A diagram for other tools: as Decision-DNNF in d4's format, as smooth d-DNNF in c2d's, or as a Graphviz picture.
 
-from collections.abc import Iterator
+The first two know no projection. Hidden variables are false in them, so that any reader finds the projected count.
+"""
 
-from exactmc.ccdd.diagram import BOTTOM, TOP, Diagram
-from exactmc.errors import InputError
+import os
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 
+from exactmc.base.limits import Limits
+from exactmc.base.options import DIAGRAM_FORMATS
+from exactmc.ccdd.native import Circuit, Nodes
+from exactmc.errors import InputError, InputWarning
+from exactmc.formula import Formula
+
+BOTTOM, TOP = 0, 1  # among nodes and among gates
+
+_SUFFIXES = {".ccdd": "ccdd", ".nnf": "d4", ".dot": "dot"}
 # Graphviz takes minutes to lay out a larger picture, and nobody could read it.
 _MAX_DRAWN_NODES = 2000
+# The limits are checked once in this many gates, which take some milliseconds.
+_GATES_A_CHECK = 4096
 
 
-def nnf_lines(diagram: Diagram) -> Iterator[str]:
-    """For a diagram without kernels. Node 1 is the root, and literals stand on the arcs of or-nodes."""
-    nodes = diagram._nodes
-    if diagram._root == BOTTOM:
-        yield from ("o 1 0", "f 2 0", "1 2 0")  # readers of the format expect an or-node at the root
+def _warn(text: str) -> None:
+    warnings.warn(text, InputWarning, stacklevel=4)
+
+
+def format_of(path: str, chosen: str | None, task: Formula, warn: Callable[[str], None] = _warn) -> tuple[str, str]:
+    """The format, and the name whose ending says how to compress it."""
+    if chosen is not None and chosen not in DIAGRAM_FORMATS:
+        raise InputError(f"the format must be one of {', '.join(DIAGRAM_FORMATS)}, not {chosen!r}")
+    kind = chosen or _SUFFIXES.get(os.path.splitext(path)[1].lower())
+    if kind is None:
+        warn(f"{path} ends in none of {', '.join(_SUFFIXES)}, so a plain CCDD is written (see --format)")
+    if kind in ("d4", "c2d") and task.multiplier != 1:
+        raise InputError(f"{kind}'s format has no place for the formula's multiplier: write a .ccdd")
+    if kind in ("d4", "c2d") and task.weights:
+        warn(f"{kind}'s format has no place for weights, so give them to its reader")
+    return kind or "ccdd", path if chosen else ""
+
+
+def _reached(circuit: Circuit, limits: Limits) -> list[int]:
+    """The gates below the root, rising."""
+    is_reached = bytearray(circuit.root + 1)
+    is_reached[circuit.root] = True
+    for number in range(circuit.root, -1, -1):
+        if number % _GATES_A_CHECK == 0:
+            limits.check()
+        for source in circuit[number][2] if is_reached[number] else ():
+            is_reached[source] = True
+    return [number for number, flag in enumerate(is_reached) if flag]
+
+
+def _hidden_literals(task: Formula) -> list[int]:
+    return [] if task.show is None else [-v for v in range(1, task.num_vars + 1) if v not in task.show]
+
+
+def c2d_lines(circuit: Circuit, task: Formula, limits: Limits) -> Iterator[str]:
+    """Nodes are numbered from 0 in the order of their lines, and the last is the root."""
+    gates = _reached(circuit, limits)
+    places = {number: place for place, number in enumerate(gates)}
+    hidden = _hidden_literals(task) if circuit.root != BOTTOM else []
+    above = len(hidden) + bool(hidden)  # nodes, and as many edges
+    yield f"nnf {len(gates) + above} {sum(len(circuit[number][2]) for number in gates) + above} {task.num_vars}"
+    for number in gates:
+        if places[number] % _GATES_A_CHECK == 0:
+            limits.check()
+        kind, label, inputs = circuit[number]
+        words = [label] if kind == "L" else [*[label] * (kind == "O"), len(inputs), *map(places.get, inputs)]
+        yield " ".join(map(str, [kind, *words]))
+    if hidden:
+        yield from (f"L {literal}" for literal in hidden)
+        yield " ".join(map(str, ["A", above, *range(len(gates) - 1, len(gates) + len(hidden))]))
+
+
+def d4_lines(circuit: Circuit, task: Formula, limits: Limits) -> Iterator[str]:
+    """Node 1 is the root, which readers expect to be an or-node. Literals stand on the arcs of or-nodes."""
+    if circuit.root == BOTTOM:
+        yield from ("o 1 0", "f 2 0", "1 2 0")
         return
-    reachable = [number for number in diagram._reachable() if number > TOP]
-    written = [number for number in reachable if nodes[number].kind == "d" or len(nodes[number].children) > 1]
-    names = {number: name for name, number in enumerate([TOP, *written], 2)}
-
-    def arc(source: int, target: int, *literals: int) -> str:
-        if nodes[target].kind == "a":
-            literals += nodes[target].literals
-            if target not in names:
-                target = nodes[target].children[0] if nodes[target].children else TOP
-        return " ".join(map(str, (source, names[target], *literals, 0)))
-
     yield from ("o 1 0", "t 2 0")
-    for number in written:
-        yield f"{'o' if nodes[number].kind == 'd' else 'a'} {names[number]} 0"
-    for number in reversed(written):
-        kind, literals, children = nodes[number]
-        if kind == "a":
-            yield from (arc(names[number], child) for child in children)
-            continue
-        for child, literal in zip(children, (-literals[0], literals[0]), strict=True):
-            if child != BOTTOM:
-                yield arc(names[number], child, literal)
-    yield arc(1, diagram._root)
+    names: dict[int, int] = {}  # of the sums that are written
+    last = 2
+
+    def arc(source: int, gate: int, literals: list[int]) -> Iterator[str]:
+        nonlocal last
+        targets: list[int] = []
+        pending = [gate]
+        while pending:
+            kind, label, inputs = circuit[gate := pending.pop()]
+            literals += [label] * (kind == "L")
+            pending += inputs if kind == "A" else ()
+            targets += [names[gate]] if gate in names else ()
+        if len(targets) > 1:
+            last += 1
+            yield f"a {last} 0"
+            yield from (f"{last} {target} 0" for target in targets)
+        yield " ".join(map(str, [source, last if len(targets) > 1 else targets[0] if targets else 2, *literals, 0]))
+
+    for done, number in enumerate(_reached(circuit, limits)):
+        if done % _GATES_A_CHECK == 0:
+            limits.check()
+        kind, _, inputs = circuit[number]
+        if kind == "O" and any(circuit[source][0] != "L" for source in inputs):  # a free variable is left out
+            names[number] = last = last + 1
+            yield f"o {last} 0"
+            for source in inputs:
+                yield from arc(names[number], source, [])
+    yield from arc(1, circuit.root, _hidden_literals(task))
 
 
-def dot_lines(diagram: Diagram) -> Iterator[str]:
-    reachable = diagram._reachable()
+def _escaped(name: str) -> str:
+    """Graphviz reads backslashes and entities in a label."""
+    printable = "".join(character if character.isprintable() else " " for character in name)
+    return printable.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+
+
+def dot_lines(nodes: Nodes, names: Mapping[int, str]) -> Iterator[str]:
+    reachable = nodes.reachable()
     if len(reachable) > _MAX_DRAWN_NODES:
         raise InputError(f"the diagram has {len(reachable)} nodes, and a picture holds {_MAX_DRAWN_NODES}: use .ccdd")
 
     def name(literal: int) -> str:
-        return f"x{literal}" if literal > 0 else f"¬x{-literal}"
+        return "¬" * (literal < 0) + _escaped(names.get(abs(literal), f"x{abs(literal)}"))
 
     yield "digraph ccdd {"
-    yield "  node [shape=circle];"
+    yield "  node [shape=ellipse];" if names else "  node [shape=circle];"
     for number in reachable:
-        node = diagram._nodes[number]
+        kind, literals, children = nodes[number]
         if number <= TOP:
             yield f'  n{number} [label="&#{8868 if number == TOP else 8869};", shape=box];'
             continue
-        label = name(node.literals[0]) if node.kind == "d" else "&and;d" if node.kind == "a" else "&and;k"
+        label = name(literals[0]) if kind == "d" else {"a": "&and;d", "k": "&and;k", "o": "&or;"}[kind]
         yield f'  n{number} [label="{label}"];'
-        for i, child in enumerate(node.children):
-            yield f"  n{number} -> n{child}{' [style=dashed]' if node.kind == 'd' and i == 0 else ''};"
-        leaves = [name(literal) for literal in node.literals] if node.kind == "a" else []
-        if node.kind == "k":
-            leaves = [f"{name(variable)} ↔ {name(literal)}" for variable, literal in node.equivalences()]
+        for i, child in enumerate(children):
+            yield f"  n{number} -> n{child}{' [style=dashed]' if kind == 'd' and i == 0 else ''};"
+        leaves = [name(literal) for literal in literals] if kind == "a" else []
+        if kind == "k":
+            leaves = [
+                f"{name(head)} ↔ {name(other)}" for head, other in zip(literals[::2], literals[1::2], strict=True)
+            ]
         for i, leaf in enumerate(leaves):
             yield f'  n{number}_{i} [label="{leaf}", shape=box];'
             yield f"  n{number} -> n{number}_{i};"

@@ -1,3 +1,7 @@
 """The compiled files of this part, as one extension module: see setup.py."""
 
+include "nodes.pyx"
 include "writer.pyx"
+include "circuit.pyx"
+include "smoothing.pyx"
+include "evaluation.pyx"

@@ -1,21 +1,13 @@
 """Writes each node of a search's trace as it is finished. docs/trace.md gives the format."""
 
 cimport cython
-from libcpp.string cimport string, to_string
-from libcpp.vector cimport vector
 
 from exactmc.formula.native cimport NONE, Lit, Var
 from exactmc.search.native cimport Scope, Tracer
 from exactmc.simplifier.native cimport Partition
 
-cdef enum:
-    BOTTOM = 0
-    TOP = 1
-
 # Nodes are handed to Python in blocks of this size, which makes the cost of the call negligible.
 cdef size_t BUFFER_BYTES = 1 << 20
-# A node's number must fit the 32 bits of a cache entry's note.
-cdef int MAX_NODES = 0x7FFFFFF0
 
 
 @cython.final
@@ -23,8 +15,9 @@ cdef class NodeWriter(Tracer):
     cdef object write
     cdef string buffer
     cdef readonly int num_nodes
-    cdef vector[int] users          # by variable of the root scope: the user's
+    cdef vector[int] users          # by variable of the root scope: the user's literal, or 0 if it is not shown
     cdef vector[int] components     # of the open branches, each after a NONE
+    cdef vector[int] literals       # likewise, each branch's after a 0
     cdef vector[int] branches       # the finished branches of the open frames
     cdef vector[int] equivalences   # of the open kernels, in pairs, each kernel's after a 0
     cdef vector[int] numbers
@@ -44,12 +37,7 @@ cdef class NodeWriter(Tracer):
         self.buffer.clear()
 
     cdef int emit(self, char kind) except -1 nogil:
-        cdef int number
-        self.buffer.push_back(kind)
-        for number in self.numbers:
-            self.buffer.push_back(c' ')
-            self.buffer.append(to_string(number))
-        self.buffer.push_back(c'\n')
+        write_line(&self.buffer, kind, &self.numbers)
         if self.buffer.size() >= BUFFER_BYTES:
             with gil:
                 self.flush()
@@ -63,7 +51,7 @@ cdef class NodeWriter(Tracer):
         cdef int variable = self.users[scope.variables[lit >> 1].origin]
         return -variable if lit & 1 else variable
 
-    cdef int open_kernel(self, Scope core, Partition classes) except -1 nogil:
+    cdef int open_kernel(self, Scope outer, const Var* variables, Scope core, Partition classes) except -1 nogil:
         cdef Lit lit, head
         self.equivalences.push_back(0)
         for lit in range(0, 2 * <int>core.variables.size(), 2):
@@ -75,20 +63,39 @@ cdef class NodeWriter(Tracer):
 
     cdef int open_branch(self) except -1 nogil:
         self.components.push_back(NONE)
+        self.literals.push_back(0)
+        return 0
+
+    cdef int add_settled(self, Scope scope, const Var* variables, int count, Lit decision) except -1 nogil:
+        cdef int i, value
+        for i in range(count):
+            value = scope.solver.values[2 * variables[i]]
+            if value != 0 and variables[i] != decision >> 1:
+                self.add_literal(self.user_literal(scope, 2 * variables[i] + (value < 0)))
+        return 0
+
+    cdef int add_model(self, Scope scope, const Var* variables, int count) except -1 nogil:
+        cdef int i
+        for i in range(count):
+            self.add_literal(self.user_literal(scope, 2 * variables[i] + scope.solver.model[variables[i]]))
+        return 0
+
+    cdef inline int add_literal(self, int literal) except -1 nogil:
+        if literal:
+            self.literals.push_back(literal)
         return 0
 
     cdef int add_component(self, int node) except -1 nogil:
         self.components.push_back(node)
         return 0
 
-    cdef int close_branch(self, Scope scope, const Var* variables, int count, Lit decision, bint alive) except -1 nogil:
-        cdef int i, value, num_literals
-        self.numbers.clear()
-        for i in range(count):
-            value = scope.solver.values[2 * variables[i]]
-            if value != 0 and variables[i] != decision >> 1:
-                self.numbers.push_back(self.user_literal(scope, 2 * variables[i] + (value < 0)))
-        num_literals = self.numbers.size()
+    cdef int close_branch(self, bint alive) except -1 nogil:
+        cdef size_t start = self.literals.size()
+        while self.literals[start - 1] != 0:
+            start -= 1
+        self.numbers.assign(self.literals.begin() + start, self.literals.end())
+        self.literals.resize(start - 1)
+        cdef size_t num_literals = self.numbers.size()
         self.numbers.push_back(0)
         while self.components.back() != NONE:
             self.numbers.push_back(self.components.back())
@@ -102,19 +109,21 @@ cdef class NodeWriter(Tracer):
             self.branches.push_back(self.emit(c'a'))
         return 0
 
-    cdef int leave(self, Scope scope, Lit decision) except -1 nogil:
-        cdef int node = self.branches.back(), first
+    cdef int leave(self, Scope scope, Lit decision, bint is_kernel, const Big* total) except -1 nogil:
+        cdef int node = self.branches.back(), first, literal
         cdef size_t start, i
         self.branches.pop_back()
         self.numbers.clear()
         if decision != NONE:
             first = self.branches.back()
             self.branches.pop_back()
-            self.numbers.push_back(self.user_literal(scope, decision & ~1))
-            self.numbers.push_back(first if decision & 1 else node)
-            self.numbers.push_back(node if decision & 1 else first)
-            node = <int>BOTTOM if first == BOTTOM and node == BOTTOM else self.emit(c'd')
-        elif not self.equivalences.empty():
+            literal = self.user_literal(scope, decision)
+            if literal:
+                self.numbers.push_back(max(literal, -literal))
+            self.numbers.push_back(first if literal < 0 else node)
+            self.numbers.push_back(node if literal < 0 else first)
+            node = <int>BOTTOM if first == BOTTOM and node == BOTTOM else self.emit(c'd' if literal else c'o')
+        elif is_kernel:
             start = self.equivalences.size()
             while self.equivalences[start - 1] != 0:
                 start -= 1
