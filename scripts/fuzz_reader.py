@@ -19,12 +19,13 @@ from collections import Counter
 
 from exactmc import Formula, InputError
 from exactmc.base.limits import Limits
-from exactmc.formula import TASKS
+from exactmc.formula import TASKS, encoded
 from exactmc.formula.dimacs.reader import Strictness, read_formula
 
 PIECES = [
     *b"0 -0 - + 00 -1 1 7 2147483647 -2147483648 4294967297 99999999999999999999 1e9 1e-99999 0.5 1/0 3/4 2**9".split(),
-    *b"c p w x % cnf wcnf show weight ind t pwmc C P".split(),
+    *b"c p w x % cnf wcnf show weight ind t pwmc C P k <= >= cnf+ knf pcnf cr vp weights optshow amc-complex".split(),
+    *(b"2i", b"+i", b"$", b"\nx1 -2 0\n", b"\n1 2 <= 1\n", b"\nk 1 1 2 0\n", b"\nc 1 name\n", b"\nc weights "),
     *(
         b" ",
         b"\t",
@@ -65,6 +66,8 @@ def sound_text(rng: random.Random) -> bytes:
     n, m = rng.randint(1, 9), rng.randint(0, 6)
     lines = [f"p cnf {n} {m}"]
     lines += rng.sample(["c t wmc", "c p show 1 0", "c p weight 1 0.25 0", "c ind 1 0", "c text", "w 1 0.25"], 2)
+    lines += rng.sample(["c 1 GPS", "cr 1 0", "c p optshow 1 0", "c p weight -1 1 - 2i 0", "x1 -1 0", "k 1 1 0"], 1)
+    lines += ["1 -1 1 <= 2"] * (rng.random() < 0.2)
     for _ in range(m):
         lines.append(" ".join([*(str(rng.choice((1, -1)) * rng.randint(1, n)) for _ in range(rng.randint(0, 4))), "0"]))
     return "\n".join(lines).encode() + b"\n"
@@ -82,6 +85,8 @@ def naive_literals(text: bytes) -> list[int]:
     numbers = []
     for line in re.split(b"[\r\n]", text.removeprefix(b"\xef\xbb\xbf")):
         for word in line.split():
+            while word.startswith((b"<", b">")) and numbers and numbers[-1]:  # those were the literals of a bound
+                numbers.pop()
             if not re.fullmatch(b"[-+]?[0-9]+", word):
                 break
             numbers.append(int(word))
@@ -114,6 +119,8 @@ def check(seed: int) -> str:
         return "refused"
     literals = [x for clause in formula.clauses for x in clause]
     assert len(formula.clauses) == formula.num_clauses and max(map(abs, literals), default=0) <= formula.num_vars
+    assert all(0 < variable <= formula.num_vars for variable in formula.names)
+    assert encoded(formula).num_clauses >= formula.num_clauses
     assert not intact or literals == naive_literals(text), "a misread"
     return "read"
 

@@ -20,7 +20,7 @@ from conftest import COMMAND, ROOT, run
 from gmpy2 import mpq, mpz
 
 import exactmc
-from exactmc.cli import answer
+from exactmc.cli import answer, arguments
 
 TEXT = "p cnf 5 2\n1 2 0\n-1 3 4 5 0\n"
 WRAPPER = str(ROOT / "scripts" / "mcc-run")
@@ -137,7 +137,9 @@ def test_the_rounded_count_is_printed_as_a_float_would_be():
 def test_a_time_out_in_the_search(hard_file):
     result = run("--timeout", "1.3", hard_file)
     assert (result.returncode, result.stdout) == (3, "s UNKNOWN\n")
-    assert result.stderr.startswith("error: the time limit") and result.stderr.count("\n") == 1
+    error, stopped, simplified, furthest, advice = result.stderr.splitlines()
+    assert error.startswith("error: the time limit") and "decisions" in stopped and "width" in simplified
+    assert "%" in furthest and "--timeout" in advice and "--jobs" in advice
     assert run("-q", "--timeout", "0.1", hard_file).stdout == ""
     assert json.loads(run("--json", "--timeout", "0.1", hard_file).stdout)["count"] is None
 
@@ -240,3 +242,25 @@ def test_outputs_lose_nothing(tmp_path):
     assert run("simplify", path, "-o", tmp_path / "f.gz").returncode == 0
     assert (tmp_path / "f.gz").read_bytes().startswith(b"\x1f\x8b")
     assert exactmc.read(tmp_path / "f.gz").weights == exactmc.read(path).weights
+
+
+def test_durations():
+    assert list(map(arguments.duration, ("90", "90s", "1.5m", "2H"))) == [90, 90, 90, 7200]
+    assert "90s, 5m or 2h" in run("--timeout", "5min", text=TEXT).stderr
+
+
+def test_decimal_counts_at_any_exponent():
+    text = "p cnf 1 1\nc p weight 1 {} 0\n1 0\n"
+    assert run("--decimal", text=text.format("0.346")).stdout.endswith("\nc s exact double prec-sci 3.46e-01\n")
+    assert run("-q", "--decimal", text=text.format("1e-5000")).stdout == "1e-5000\n"
+    assert run("-q", "--decimal", text="p cnf 70 0\n").stdout == f"{2**70}\n"
+
+
+def test_a_mistyped_subcommand_gets_the_right_one(hard_file):
+    result = run("marginal", hard_file)
+    assert result.returncode == 2 and "did you mean 'exactmc marginals'" in result.stderr
+
+
+def test_a_file_named_count_is_still_counted(tmp_path):
+    (tmp_path / "count").write_text("p cnf 3 0\n")
+    assert run("count", "-q", cwd=tmp_path).stdout == run("count", "-q", "count", cwd=tmp_path).stdout == "8\n"

@@ -61,7 +61,10 @@ def test_a_failed_allocation_is_no_abort(megabytes):
     text = formulas.dimacs([[v, v + 1] for v in range(1, 400_000)])
     result = run(text=text, preexec_fn=capped(megabytes))
     assert (result.returncode, result.stdout) == (3, "s UNKNOWN\n")
-    assert "memory" in result.stderr and result.stderr.count("\n") == 1
+    error, *advice = result.stderr.splitlines()
+    assert "memory" in error and all(
+        line.startswith(("It stopped", "Simplified", "The furthest", "What")) for line in advice
+    )
 
 
 def capped(megabytes):

@@ -110,7 +110,7 @@ def test_an_announced_lone_zero_is_the_empty_clause():
         ("p cnf -5 1\n", "the header must be"),
         ("p cnf 50000001 0\n", "limit of 50,000,000"),
         ("p wcnf 2 1 9\n", "wcnf"),
-        (TEXT + "x1 2 0\n", "XOR"),
+        (TEXT + "x1 2\n", "XOR"),
         (TEXT + "e 1 2 0\n", "QDIMACS"),
         ("c t amc\n" + TEXT, "line 1: the task 'amc'"),
         ("c t mc\nc t wmc\n" + TEXT, "line 2: the task is wmc here"),

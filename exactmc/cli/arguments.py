@@ -1,24 +1,30 @@
 """The subcommands and their flags."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 
 from exactmc import __version__
 from exactmc.base.limits import MAX_JOBS, parse_size
-from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options
+from exactmc.base.options import DIAGRAM_FORMATS, HEURISTICS, KERNELIZE_MODES, Options
 from exactmc.errors import InputError
-from exactmc.formula import TASKS
+from exactmc.formula.dimacs.directives import SPELLINGS
 
 # A smaller limit is surely a size whose unit was left out.
 MIN_MEMORY = 1 << 20
 
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+_FLAGS_WITH_LITERALS = ("--assume", "--implicant")
+_SHORT_FLAGS = ("-h", "-n", "-o", "-q", "-v")
+
 _COMMANDS = {
+    "count": "count the models of a CNF formula, exactly; the word can be left out",
     "sample": "print uniform samples, a model a line",
     "models": "print every model",
     "marginals": 'print one "VARIABLE COUNT" line a variable: the models in which it is true',
     "simplify": "write a smaller, equivalent CNF over the same variables",
-    "compile": "write the search's trace: a CCDD, Decision-DNNF or a picture",
+    "compile": "write the formula's diagram: a CCDD, a d-DNNF or a picture",
     "query": "count or ask from a compiled .ccdd file alone",
 }
 
@@ -42,18 +48,15 @@ def _size(text: str) -> int:
     return size
 
 
-def _literals(text: str) -> list[int]:
-    """Parted by spaces or commas. A final 0 is allowed, so that a model's line can be pasted."""
-    words = text.replace(",", " ").split()
-    literals = []
-    for word in words[:-1] if len(words) > 1 and words[-1] == "0" else words:
-        try:
-            literals.append(int(word))
-        except ValueError:
-            literals.append(0)
-        if literals[-1] == 0:
-            raise argparse.ArgumentTypeError(f"{word!r} is not a literal")
-    return literals
+def duration(text: str) -> float:
+    """In seconds."""
+    unit = _SECONDS.get(text[-1:].lower())
+    try:
+        return positive_number(text[:-1] if unit else text) * (unit or 1)
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a positive number: write it like 90, 90s, 5m or 2h"
+        ) from None
 
 
 def _amount(text: str) -> int:
@@ -77,9 +80,16 @@ def _add_own_flags(parser: argparse.ArgumentParser, command: str) -> None:
     if command == "query":
         style("--consistent", action="store_true", help="is there a model?")
         style("--valid", action="store_true", help="is every assignment a model?")
-        style("--implicant", type=_literals, metavar='"1 -2"', help="is every assignment with these literals a model?")
+        style("--implicant", metavar='"1 -2"', help="is every assignment with these literals a model?")
         style("--sample", type=_amount, metavar="N", help="print N uniform samples")
+        style("--marginals", action="store_true", help="print each variable's count with it true")
         style("--models", action="store_true", help="print every model")
+    if command in ("count", "query", "marginals"):
+        add("--decimal", action="store_true", help="print a weighted count like 3.46e-01, and not as a fraction")
+    if command in ("marginals", "query"):
+        add("--format", choices=("text", "csv", "json"), default="text", help="csv and json have names and shares too")
+    if command in ("sample", "models"):
+        add("--format", choices=("text", "csv"), default="text", help="csv: a header of names, and rows of 0 and 1")
     if command == "sample":
         add("-n", type=_amount, default=1, help="how many (default: 1)")
     if command in ("sample", "query"):
@@ -90,6 +100,7 @@ def _add_own_flags(parser: argparse.ArgumentParser, command: str) -> None:
         add("-o", "--output", metavar="OUT.cnf", help="default: standard output")
     if command == "compile":
         add("-o", "--output", metavar="OUT", required=True, help="a CCDD, unless it ends in .nnf or .dot")
+        add("--format", choices=DIAGRAM_FORMATS, help="overrides the ending; OUT may then end in .gz, .bz2 or .xz")
 
 
 def _parser(command: str) -> argparse.ArgumentParser:
@@ -97,7 +108,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="exactmc" if command == "count" else f"exactmc {command}",
         usage=f"%(prog)s {'FILE.ccdd' if command == 'query' else '[FILE]'} [options]",
-        description=_COMMANDS.get(command, "Count the models of a CNF formula, exactly."),
+        description=_COMMANDS[command],
         epilog=f"subcommands (see exactmc SUBCOMMAND --help):\n{others}" if command == "count" else None,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -110,19 +121,13 @@ def _parser(command: str) -> argparse.ArgumentParser:
         add("file", nargs="?", metavar="FILE", help='DIMACS, plain or compressed; none or "-" is standard input')
     _add_own_flags(parser, command)
     add("-v", "--verbose", action="store_true", help="report phases and statistics")
-    add("--timeout", type=positive_number, metavar="SECONDS", help="give up after this long")
+    add("--timeout", type=duration, metavar="TIME", help="give up after this long: seconds, or as in 5m or 2h")
     add("--memory", type=_size, metavar="SIZE", help="bound the memory, as in 4G; default: fits the machine")
+    add("--assume", action="append", default=[], metavar="1,-2,NAME", help="only models with these literals")
     if command == "query":
         return parser
-    add("--task", choices=TASKS, help="plain, weighted, projected or both; overrides the file")
-    add(
-        "--assume",
-        type=_literals,
-        action="extend",
-        default=[],
-        metavar='"1 -2"',
-        help="only models with these literals",
-    )
+    add("--task", choices=SPELLINGS, help="plain, weighted, projected or both; overrides the file")
+    add("--show", action="append", metavar="1-20,25,NAME", help="project onto these variables, and not the file's")
     add("--strict", action="store_true", help="refuse a file whose header disagrees with its clauses")
     if command == "count":
         add("--version", action="version", version=f"exactmc {__version__}")
@@ -138,18 +143,42 @@ def _parser(command: str) -> argparse.ArgumentParser:
     return parser
 
 
+def _hint(word: str | None, has_more: bool) -> str:
+    """For a word that stands where the file should."""
+    if word in _COMMANDS and has_more:
+        return f"a subcommand comes first, as in 'exactmc {word} FILE'"
+    if not word or not word.isalpha() or os.path.exists(word):
+        return ""
+    import difflib
+
+    nearest = difflib.get_close_matches(word.lower(), _COMMANDS, 1, cutoff=0.6 if has_more else 0.8)
+    return f"{word!r} is no file and no subcommand: did you mean 'exactmc {nearest[0]}'?" if nearest else ""
+
+
+def _check_query(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None:
+    if args.limit is not None and not args.models:
+        parser.error("--limit goes with --models")
+    if args.assume and (args.models or args.valid or args.implicant is not None):
+        parser.error("--assume goes with a count, --marginals, --sample or --consistent")
+    has_models = args.models or args.sample is not None
+    if args.format != "text" and not args.marginals and not (has_models and args.format == "csv"):
+        parser.error("--format goes with --marginals, and as csv also with --sample or --models")
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     command, rest = (argv[0], list(argv[1:])) if argv and argv[0] in _COMMANDS else ("count", list(argv))
-    for i in reversed(range(len(rest) - 1)):  # argparse would take "-1,2" for a flag
-        if rest[i] in ("--assume", "--implicant") and rest[i + 1][1:2].isdigit():
+    for i in reversed(range(len(rest) - 1)):  # argparse would take "-1,2" and "-Radio" for flags
+        if rest[i] in _FLAGS_WITH_LITERALS and rest[i + 1] not in _SHORT_FLAGS and not rest[i + 1].startswith("--"):
             rest[i : i + 2] = [f"{rest[i]}={rest[i + 1]}"]
     parser = _parser(command)
     args, extra = parser.parse_known_args(rest)
-    if extra:
-        hint = "; a subcommand comes first, and counting needs none" if args.file in (*_COMMANDS, "count") else ""
-        parser.error(f"unrecognized arguments: {' '.join(extra)}{hint}")
-    if command == "query" and args.limit is not None and not args.models:
-        parser.error("--limit goes with --models")
+    if args.file is None and list(argv[:1]) == ["count"] and os.path.isfile("count"):
+        args.file = "count"
+    hint = _hint(args.file, bool(extra)) if command == "count" else ""
+    if extra or hint:
+        parser.error("; ".join(filter(None, [f"unrecognized arguments: {' '.join(extra)}" * bool(extra), hint])))
+    if command == "query":
+        _check_query(parser, args)
     if args.file is None and (sys.stdin is None or sys.stdin.isatty()):
         parser.print_help(sys.stderr)
         parser.exit(2)

@@ -2,27 +2,36 @@
 
 import itertools
 import os
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 from exactmc.cli import answer
-from exactmc.cli.run import Run, UsageError
-from exactmc.formula import checked_literals
+from exactmc.cli.literals import UsageError, literals_in
+from exactmc.cli.run import Run
+from exactmc.formula import Formula, shown_variables
 from exactmc.schedule.rounds import Answer
+
+if TYPE_CHECKING:
+    from exactmc.sampling.native import Batch
 
 # Printing a longer count takes enough memory to ask the limit first.
 _LONG_COUNT_BITS = 1 << 20
+# Lines are written so many at a time, which spares system calls.
+_BLOCK_LINES = 1024
 
 
 def _report(run: Run, task: str, result: Answer) -> None:
-    bits = result.count.numerator.bit_length() + result.count.denominator.bit_length()
+    parts = result.count.real, result.count.imag
+    bits = sum(part.numerator.bit_length() + part.denominator.bit_length() for part in parts)
     if bits > _LONG_COUNT_BITS:
         run.limits.require(2 * bits)  # for its digits, and GMP's scratch
     stats = run.report_statistics()
     if run.args.json:
-        text = answer.as_json(task, result, stats)
+        text = answer.as_json(task, result, stats, run.args.decimal)
+    elif run.args.quiet:
+        text = (answer.decimal if run.args.decimal else answer.exact)(result.count)
     else:
-        text = answer.exact(result.count) if run.args.quiet else answer.lines(task, result)
+        text = answer.lines(task, result, run.args.decimal)
     run.stopper.deferring = True  # for good: no "s UNKNOWN" may follow the answer
     run.say(text)
 
@@ -38,21 +47,43 @@ def _count(run: Run) -> None:
     _report(run, session.formula.task, result)
 
 
+def _print_marginals(run: Run, total: Any, marginals: dict[int, Any], names: Mapping[int, str]) -> None:
+    from exactmc.cli.listings import marginal_lines
+
+    digits = answer.decimal if run.args.decimal else answer.exact
+    _print_lines(run, marginal_lines(marginals, total, names, run.args.format, digits))
+
+
+def _print_lines(run: Run, lines: Iterator[str]) -> None:
+    while block := list(itertools.islice(lines, _BLOCK_LINES)):
+        run.say("\n".join(block))
+
+
+def _print_models(run: Run, batches: Iterable["Batch"], formula: Formula) -> None:
+    if run.args.format == "csv":
+        from exactmc.cli.listings import write_models
+
+        write_models(batches, run.write, shown_variables(formula), formula.names)
+        return
+    for batch in batches:
+        batch.write(run.write)
+
+
 def _marginals(run: Run) -> None:
-    for variable, count in run.open_session().marginals(()):
-        run.say(f"{variable} {count}")
+    session = run.open_session()
+    _print_marginals(run, *session.marginals(()), session.formula.names)
     run.report_statistics()
 
 
 def _sample(run: Run) -> None:
-    for batch in run.open_session().samples(run.args.n, run.args.seed, ()):
-        batch.write(run.write)
+    session = run.open_session()
+    _print_models(run, session.samples(run.args.n, run.args.seed, ()), session.formula)
     run.report_statistics()
 
 
 def _models(run: Run) -> None:
-    for batch in run.open_session().models((), run.args.limit):
-        batch.write(run.write)
+    session = run.open_session()
+    _print_models(run, session.models((), run.args.limit), session.formula)
 
 
 def _simplify(run: Run) -> None:
@@ -65,9 +96,7 @@ def _simplify(run: Run) -> None:
     formula = prelite(formula, run.monitor.meter)
     run.log(f"simplified: {formula.num_clauses} clauses")
     if run.args.output in (None, "-"):
-        lines = dimacs_lines(formula)
-        while block := list(itertools.islice(lines, 4096)):
-            run.say("\n".join(block))
+        _print_lines(run, dimacs_lines(formula))
         return
     with replacing(run.args.output) as file, compressing(file, run.args.output) as packed:
         write_lines(packed, dimacs_lines(formula))
@@ -75,42 +104,40 @@ def _simplify(run: Run) -> None:
 
 def _compile(run: Run) -> None:
     from exactmc.ccdd.compiler import compile_to
+    from exactmc.ccdd.export import format_of
 
     output = run.args.output
     if output == "-":
         raise UsageError("compile writes a file, not standard output")
     if all(map(os.path.isfile, (output, run.args.file or ""))) and os.path.samefile(output, run.args.file):
         raise UsageError(f"{output} is the input: compiling to it would lose the formula")
-    compile_to(output, run.read(), run.options, run.monitor)
+    formula = run.read()
+    compile_to(output, formula, run.options, run.monitor, *format_of(output, run.args.format, formula, run.warn))
     run.report_statistics()
 
 
 def _query(run: Run) -> None:
-    from exactmc.ccdd.reader import read_diagram
+    from exactmc.ccdd.diagram import Diagram
+    from exactmc.ccdd.format import read_file
 
     args = run.args
-    diagram = read_diagram(args.file, run.limits.check)
+    task, nodes = read_file(args.file, run.monitor.meter)
+    diagram, assumed = Diagram(task, nodes, run.monitor.meter), literals_in(args.assume, task, "--assume")
+    run.monitor.enter("querying")
     if args.verbose:
         run.log(f"read: {diagram.num_vars} variables, {diagram.size()} edges")
     if args.sample is not None:
-        _print_models(run, itertools.islice(diagram._samples(args.seed), min(args.sample, sys.maxsize)))
+        _print_models(run, diagram._samples(args.sample, args.seed, assumed, None), task)
     elif args.models:
-        _print_models(run, itertools.islice(diagram.models(), args.limit and min(args.limit, sys.maxsize)))
+        _print_models(run, diagram._models(args.limit), task)
+    elif args.marginals:
+        _print_marginals(run, diagram.count(assumed), diagram.marginals(assumed), task.names)
     elif args.implicant is not None:
-        try:
-            literals = checked_literals(args.implicant, diagram.num_vars, "--implicant")
-        except ValueError as error:
-            raise UsageError(error) from None
-        run.say(str(diagram.is_implicant(literals)).lower())
+        run.say(str(diagram.is_implicant(literals_in([args.implicant], task, "--implicant"))).lower())
     elif args.valid or args.consistent:
-        run.say(str(diagram.is_valid() if args.valid else diagram.is_consistent()).lower())
+        run.say(str(diagram.is_valid() if args.valid else diagram._answer(assumed, {}).satisfiable).lower())
     else:
-        _report(run, "mc", Answer(diagram.is_consistent(), diagram.count()))
-
-
-def _print_models(run: Run, models: Iterable[list[int]]) -> None:
-    for model in models:
-        run.say(" ".join(map(str, [*model, 0])))
+        _report(run, task.task, diagram._answer(assumed, None))
 
 
 COMMANDS: dict[str, Callable[[Run], None]] = {

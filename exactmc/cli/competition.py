@@ -13,8 +13,9 @@ def main() -> None:
     hold_signals()
     import argparse
 
+    from exactmc.base.limits import default_memory
     from exactmc.cli.arguments import MIN_MEMORY, positive_number
-    from exactmc.formula import TASKS
+    from exactmc.formula.dimacs.directives import SPELLINGS
 
     parser = argparse.ArgumentParser(prog="mcc-run", description="Count as the Model Counting Competition asks.")
     add = parser.add_argument
@@ -23,7 +24,7 @@ def main() -> None:
     add("--maxtmp", type=float, metavar="GB", help="accepted; no file is written")
     add("--maxrss", type=positive_number, metavar="GB", help="default: STAREXEC_MAX_MEM, in MiB")
     add("--timeout", type=positive_number, metavar="SECONDS", help="default: STAREXEC_WALLCLOCK_LIMIT")
-    add("--task", choices=TASKS, help="default: what the file says")
+    add("--task", choices=SPELLINGS, help="default: what the file says")
     args = parser.parse_args()
 
     def from_environment(name: str) -> float:
@@ -36,7 +37,8 @@ def main() -> None:
     seconds = args.timeout or from_environment("STAREXEC_WALLCLOCK_LIMIT")
     flags = ["--verbose"]
     if memory:
-        flags.append(f"--memory={int(min(max(_MEMORY_SHARE * memory, MIN_MEMORY), 1e17))}")
+        memory = min(memory, default_memory() / _MEMORY_SHARE)  # the machine may have less than the rules promise
+        flags.append(f"--memory={int(max(_MEMORY_SHARE * memory, MIN_MEMORY))}")
     if seconds:
         flags.append(f"--timeout={max(seconds - _SECONDS_TO_SPARE, seconds / 2)}")
     if args.task:

@@ -8,8 +8,10 @@ from typing import NoReturn
 
 from exactmc.base.native import exit_when_out_of_memory
 from exactmc.cli import arguments
+from exactmc.cli.advice import at_a_limit
 from exactmc.cli.commands import COMMANDS
-from exactmc.cli.run import Run, UsageError
+from exactmc.cli.literals import UsageError
+from exactmc.cli.run import Run
 from exactmc.cli.stop import Stopped, die_of_broken_pipe, exit_soon
 from exactmc.errors import Error, LimitReached
 
@@ -32,6 +34,9 @@ def _fail(run: Run, code: int, cause: object) -> NoReturn:
     run.note(error.rstrip())
     with suppress(OSError):
         run.write(output.encode())
+    if code == 3 and "limit" in error:  # after a failed allocation there may be no memory for more words
+        with suppress(MemoryError):
+            run.note("\n".join(at_a_limit(run.monitor, run.args, run.limits.elapsed(), "memory" in error)))
     os._exit(code)
 
 

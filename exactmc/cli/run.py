@@ -2,28 +2,28 @@
 
 import os
 import sys
+import warnings
 from argparse import Namespace
 from contextlib import suppress
 
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options
+from exactmc.cli.literals import literals_in, variables_in
 from exactmc.cli.progress import Progress
 from exactmc.cli.stop import Stopper
 from exactmc.errors import InputError
-from exactmc.formula import Formula, assuming, checked_literals
-from exactmc.formula.dimacs.reader import Strictness, read_formula
+from exactmc.formula import Formula, assuming
+from exactmc.formula.dimacs.reader import Showing, Strictness, read_formula
 from exactmc.schedule.monitor import Monitor
 from exactmc.session import Session
 
 
-class UsageError(InputError):
-    """A flag does not fit the file."""
-
-
 class Run:
     def __init__(self, args: Namespace, refuse_surplus: bool) -> None:
+        """`refuse_surplus` asks for the competition's rules."""
         self.args = args
         self.strictness = Strictness.ALL if args.strict else Strictness.SURPLUS if refuse_surplus else Strictness.NONE
+        self.showing = Showing.AS_IN_THE_COMPETITION if refuse_surplus else Showing.AS_WRITTEN
         self.limits = Limits(args.timeout, args.memory)
         self.options = Options(args.kernelize, args.heuristic, args.preprocess)
         self.stopper = Stopper()
@@ -51,6 +51,9 @@ class Run:
             if sys.stderr is not None:
                 print(text, file=sys.stderr, flush=True)
 
+    def warn(self, doubt: str) -> None:
+        self.note(f"warning: {doubt}")
+
     def log(self, text: str) -> None:
         if self.args.verbose:
             (self.say if self.has_answer_lines else self.note)(f"c o [{self.limits.elapsed():6.2f}] {text}")
@@ -60,14 +63,16 @@ class Run:
         if args.file in (None, "-") and sys.stdin is None:
             raise InputError("standard input is closed")
         source = sys.stdin.buffer if args.file in (None, "-") else args.file
-        formula = read_formula(
-            source, self.limits, lambda doubt: self.note(f"warning: {doubt}"), args.task, self.strictness
-        )
+        showing = Showing.ALL if args.show is not None else self.showing
+        formula = read_formula(source, self.limits, self.warn, args.task, self.strictness, showing)
+        if args.show is not None:
+            with warnings.catch_warnings(record=True) as doubts:
+                warnings.simplefilter("always")
+                formula = Formula(formula, show=variables_in(args.show, formula))
+            for doubt in doubts:
+                self.warn(str(doubt.message))
         self.log(f"read: {formula.task}, {formula.num_vars} variables, {formula.num_clauses} clauses")
-        try:
-            return assuming(formula, checked_literals(args.assume, formula.num_vars, "--assume"))
-        except InputError as error:
-            raise UsageError(error) from None
+        return assuming(formula, literals_in(args.assume, formula, "--assume"))
 
     def open_session(self) -> Session:
         self.session = Session(self.read(), self.options, self.monitor)
