@@ -1,12 +1,10 @@
 """Measures what is not plain counting, on the instances that a race found solved. Every result is checked.
 
-python benchmarks/features.py MANIFEST results.jsonl sample|compile|jobs [--only REGEX]
+python benchmarks/features.py MANIFEST results.jsonl sample|marginals|compile|jobs [--only REGEX]
 """
 
 import argparse
-import csv
-import lzma
-import re
+import json
 import statistics
 import subprocess
 import sys
@@ -15,8 +13,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import manifests
 import numpy
-import report
 
 import exactmc
 
@@ -96,7 +94,29 @@ def jobs(instances: Instances) -> None:
     print(f"geometric mean {statistics.geometric_mean(ratios):.2f}, least {min(ratios):.2f}, over {len(ratios)}")
 
 
-FEATURES = {"sample": (sample, 0, 5), "compile": (compile_and_query, 0, 1), "jobs": (jobs, 4, 60)}
+def marginals(instances: Instances) -> None:
+    """The last of each quick formula is checked against a count under an assumption."""
+    verdicts = []
+    for name, path, _ in instances:
+        counting = timed("-q", path)[0]
+        allowed = 5 * counting + 1
+        seconds, lines = timed("marginals", path, limit=min(allowed, 30))
+        for line in lines.splitlines()[-1:] if counting < 1 else ():
+            variable, count = line.split()
+            assert timed("-q", f"--assume={variable}", path, limit=5)[1] in (count, ""), name
+        verdicts.append(seconds <= allowed)
+        print(
+            f"{name:32} count {counting:6.2f}  marginals {seconds:6.2f}  {'' if verdicts[-1] else 'slow'}", flush=True
+        )
+    print(f"{sum(verdicts)} of {len(verdicts)} within five times the counting time plus 1 s")
+
+
+FEATURES = {
+    "sample": (sample, 0, 5),
+    "marginals": (marginals, 0, 5),
+    "compile": (compile_and_query, 0, 1),
+    "jobs": (jobs, 4, 60),
+}
 
 
 def main() -> None:
@@ -107,22 +127,13 @@ def main() -> None:
     parser.add_argument("--only", default="")
     args = parser.parse_args()
     measure, least, most = FEATURES[args.feature]
-    rows = [*report.load(args.results, 120), *report.load(args.results, 20)]
-    solved = {row["name"]: row for row in rows if row["solver"] == "exactmc" and row["status"] == "solved"}
+    rows = map(json.loads, args.results.read_text().splitlines())
+    solved = {row["name"]: row for row in rows if row["solver"].endswith("exactmc") and row["status"] == "solved"}
 
     def instances() -> Instances:
-        csv.field_size_limit(sys.maxsize)
-        with args.manifest.open() as file, tempfile.TemporaryDirectory() as folder:
-            for row in csv.DictReader(file, delimiter="\t"):
-                run = solved.get(row["name"])
-                if (
-                    run
-                    and row["task"] == "mc"
-                    and least <= run["seconds"] <= most
-                    and re.search(args.only, row["file"])
-                ):
-                    path = Path(folder, "instance.cnf")
-                    path.write_bytes(lzma.decompress((args.manifest.parent / row["file"]).read_bytes()))
+        for row in manifests.read(args.manifest, ["mc"], args.only):
+            if (run := solved.get(row["name"])) and least <= run["seconds"] <= most:
+                with manifests.unpacked(row) as path:
                     yield row["name"], path, row["count"] or run["count"]
 
     sys.set_int_max_str_digits(0)
