@@ -1,4 +1,4 @@
-"""Marginals against ddnnife, and gradients against PySDD: ``python benchmarks/diagrams.py marginals|gradients FILE...``.
+"""Marginals against ddnnife, gradients against PySDD: ``python benchmarks/diagrams.py marginals|gradients FILE...``.
 
 The files are plain or packed DIMACS. A peer runs in a process of its own, which is given a minute.
 """

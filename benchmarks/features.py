@@ -101,7 +101,7 @@ def marginals(instances: Instances) -> None:
         counting = timed("-q", path)[0]
         allowed = 5 * counting + 1
         seconds, lines = timed("marginals", path, limit=min(allowed, 30))
-        for line in lines.splitlines()[-1:] if counting < 1 else ():
+        for line in lines.splitlines()[-1:] if counting < 1 and seconds <= allowed else ():
             variable, count = line.split()
             assert timed("-q", f"--assume={variable}", path, limit=5)[1] in (count, ""), name
         verdicts.append(seconds <= allowed)

@@ -57,11 +57,12 @@ def test_a_pass_through_joins(task, monkeypatch):
 
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("style", [GUIDED, SETS])
-def test_eliminated_variables_take_a_count_each(task, style, monkeypatch):
+def test_eliminated_variables_are_kept_in_blocks_or_take_a_count_each(task, style, monkeypatch):
     favour(style, monkeypatch)
     monkeypatch.setattr(policy, "marginals_turn", lambda *_: 0)
-    totals = totals_over_cases(task, 80, lambda options: options._replace(preprocess=True))
-    assert totals["marginal_counts"] > 10 and totals["tape_nodes"]
+    monkeypatch.setattr(policy, "_LEAST_BLOCK", 2)
+    totals = totals_over_cases(task, 120, lambda options: options._replace(preprocess=True))
+    assert totals["marginal_counts"] > 10 and totals["marginal_blocks"] > 2 and totals["tape_nodes"]
 
 
 @pytest.mark.parametrize("task", TASKS)

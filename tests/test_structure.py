@@ -9,6 +9,7 @@ import forced
 import formulas
 import oracle
 import pytest
+from test_marginals import by_enumeration
 from test_projection import favour, run_in_slices
 from test_sampling import z_score
 from test_simplify import PLENTY, lifted_count
@@ -123,7 +124,7 @@ def test_the_search_solves_components_of_xors(task):
 
 @pytest.mark.parametrize("task", ["mc", "pwmc"])
 @pytest.mark.parametrize("family", [formulas.domains, formulas.linear, formulas.symmetric])
-def test_assumptions_and_samples_after_a_count(family, task, monkeypatch):
+def test_assumptions_marginals_and_samples_after_a_count(family, task, monkeypatch):
     if family is formulas.domains:
         favour(COVERS, monkeypatch)
     used = Counter()
@@ -140,6 +141,7 @@ def test_assumptions_and_samples_after_a_count(family, task, monkeypatch):
         assert session.answer() == answer_by_enumeration(clauses, n, arguments), seed
         record = session.main.plan.lift.record
         used.update(symmetric=record.factor > 1, domains=record.num_vars > n, linear=not session.main.plan.size.total)
+        assert session.marginals(()) == by_enumeration(clauses, n, **arguments), seed
         for size in (1, 2):
             assume = formulas.signed(rng, rng.sample(range(1, n + 1), size))
             assert session.answer(assume).count == oracle.count(clauses, n, assume=assume, **arguments), seed

@@ -85,7 +85,8 @@ def _trace(write: Callable[[bytes], object], formula: Formula, options: Options,
     if not has_others:
         tuning = tuning._replace(longest_clause=formula.num_vars)
         options = options._replace(preprocess=options.preprocess and options.kernelize != "never")
-    with closing(Schedule(counted, options._replace(tuning=tuning), monitor, not has_others, has_others)) as schedule:
+    kept = shown_variables(counted) if has_others else None
+    with closing(Schedule(counted, options._replace(tuning=tuning), monitor, not has_others, kept)) as schedule:
         schedule.keep_all_models()
         output = Output(write, formula, has_sums=has_others)
         output.end(_write_nodes(schedule, output.write) if schedule.solve().satisfiable else BOTTOM)

@@ -37,7 +37,7 @@ cdef class JoinPass:
         cdef const Table* table
         cdef const Big* adjoint
         cdef size_t row, k
-        for position in range(n + 1):
+        while self.marginals.size <= <size_t>n:
             big_set_word(self.marginals.push(), 0)
         self.start_adjoints(n)
         self.pass_on(n, &one)

@@ -21,13 +21,14 @@ Pass = tuple[mpz, Sequence[mpz]]  # a form's count, and its marginals by variabl
 
 
 def backward_pass(schedule: Schedule, variables: Iterable[int]) -> dict[int, Any]:
-    """Of these variables, those that its winning form has not eliminated. None, if the pass does not fit the memory.
+    """Of these variables, those that its winning form has not eliminated.
 
-    The count is made once more, and recorded this time. So this empties the schedule.
+    The count is made once more, and recorded this time, so this empties the schedule. It gives nothing if the record
+    does not fit the memory, if the winning lane cannot keep one, or if symmetry has left only some of the models.
     """
     assert schedule.answer is not None and schedule.answer.satisfiable and schedule.winner is not None
     strategy, has_tables = schedule.winner.strategy, isinstance(schedule.winner, TableLane)
-    if not has_tables and not isinstance(schedule.winner, SearchLane):
+    if not isinstance(schedule.winner, SearchLane | TableLane) or strategy.form.problem.record.factor > 1:
         return {}
     schedule.reset()
     with suppress(MemoryError, LimitReached):

@@ -140,7 +140,7 @@ cdef class Tape(Tracer):
         return 0
 
     cdef int add_settled(self, Scope scope, const Var* variables, int count, Lit decision) except -1 nogil:
-        cdef size_t begin
+        cdef Run part
         cdef int i, place
         cdef Var var
         self.scratch.size = 0
@@ -153,9 +153,9 @@ cdef class Tape(Tracer):
             elif place == NONE:
                 self.pending.push_back((scope.salt + var) << 2 | IS_FREE)
             else:
-                begin = self.parts.size()
+                part = Run(self.parts.size(), self.parts.size() + 1)
                 self.add_part(scope.salt + var, &self.weights.items[place])
-                self.add_component(self.add_node(&self.weights.items[place + 2], Run(begin, begin + 1), Run(0, 0), NONE))
+                self.add_component(self.add_node(&self.weights.items[place + 2], part, Run(0, 0), NONE))
         return self.add_weights()
 
     cdef int add_model(self, Scope scope, const Var* variables, int count) except -1 nogil:
@@ -240,7 +240,7 @@ cdef class Tape(Tracer):
         cdef int i
         for k in range(self.nodes.size()):
             big_set_word(self.adjoints.push(), k + 1 == self.nodes.size())
-        for k in range(self.num_slots):
+        while self.doubled.size < self.num_slots:
             big_set_word(self.doubled.push(), 0)
         for i in range(<int>self.nodes.size() - 1, -1, -1):
             node = self.nodes[i]

@@ -1,10 +1,12 @@
 """The problems that a schedule begins with: the formula as it is, lightly simplified, and perhaps completed."""
 
+import itertools
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from exactmc.base.native import Meter
 from exactmc.base.options import Options
-from exactmc.formula import Formula, literals_of, shown_variables
+from exactmc.formula import Formula, literals_of
 from exactmc.schedule import policy
 from exactmc.simplifier.lift import unevenly_weighted
 from exactmc.simplifier.native import Problem, complete_definitions, compress_groups, merge_cycles
@@ -23,11 +25,11 @@ class FirstProblems(NamedTuple):
 
 
 def first_problems(
-    formula: Formula, options: Options, meter: Meter, keep_models: bool, keep_shown: bool
+    formula: Formula, options: Options, meter: Meter, keep_models: bool, kept: Iterable[int]
 ) -> FirstProblems:
     literals, tuning = literals_of(formula), options.tuning
     can_grow = options.preprocess and not keep_models and formula.num_vars <= len(literals) + _MOST_UNUSED
-    frozen = shown_variables(formula) if keep_shown else unevenly_weighted(formula)
+    frozen = itertools.chain(unevenly_weighted(formula), kept)
     problem = Problem(meter, literals, formula.show, frozen, formula.num_vars * can_grow)
     compress_groups(problem, tuning.least_group, tuning.ticks_per_literal * size(problem) + tuning.first_budget)
     budget = max(tuning.first_budget, tuning.ticks_per_literal * size(problem))

@@ -126,6 +126,10 @@ _WARM_LEAD = 4
 _ONE_COUNT_START = 10
 _ONE_COUNT_LEAD = 3
 _ONE_COUNT_SHARE = 0.5
+# A count that keeps a block of variables may take this many times the usual count. A smaller block than the second
+# figure could not earn that back.
+_BLOCK_COST = 3
+_LEAST_BLOCK = 8
 
 
 class Kind(Enum):
@@ -464,3 +468,24 @@ def marginals_turn(one_ticks: int, many_ticks: int, many_expected: float, tuning
     """The next turn of the one count that gives all marginals. `many_expected` is 0 while it is not known."""
     due = min(_ONE_COUNT_LEAD * many_ticks, _ONE_COUNT_SHARE * (many_expected or math.inf))
     return int(_ONE_COUNT_START * tuning.first_budget + due) - one_ticks
+
+
+class Block(NamedTuple):
+    """The eliminated variables whose marginals the next count is to give."""
+
+    size: int  # too small a one grows by 1 with each count of a single variable
+    pause: int = 1  # how far below 0 the size goes at the next failure of the least block
+
+
+def block_ticks(block: Block, usual_ticks: int) -> int:
+    """What that count may take, or 0 if one variable is to be counted under its assumption."""
+    return _BLOCK_COST * usual_ticks + 1 if block.size >= _LEAST_BLOCK else 0
+
+
+def next_block(block: Block, has_worked: bool) -> Block:
+    if block.size < _LEAST_BLOCK:
+        return block._replace(size=block.size + 1)
+    if has_worked:
+        return Block(block.size + block.size // 2)
+    # Each failure of the least block doubles the wait for the next try.
+    return Block(block.size // 3) if block.size > _LEAST_BLOCK else Block(-block.pause, 2 * block.pause)

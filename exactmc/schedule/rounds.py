@@ -37,8 +37,8 @@ def answer_to(formula: Formula, satisfiable: bool, count: Any) -> Answer:
 class Schedule:
     """It may be interrupted anywhere, and asked again.
 
-    With `keep_models` it only searches, and eliminates nothing. With `keep_shown` it eliminates no shown variable, and
-    runs only lanes that can be traced.
+    With `keep_models` it only searches, and eliminates nothing. If `kept` is given it eliminates none of those
+    variables, and runs only lanes that can be traced.
     """
 
     problem: Problem  # as far as it has been simplified, which may be a little further than the plan's
@@ -46,12 +46,17 @@ class Schedule:
     finished: Finished
 
     def __init__(
-        self, formula: Formula, options: Options, monitor: Monitor, keep_models: bool = False, keep_shown: bool = False
+        self,
+        formula: Formula,
+        options: Options,
+        monitor: Monitor,
+        keep_models: bool = False,
+        kept: Sequence[int] | None = None,
     ) -> None:
         self.formula = formula
         self.options = options
         self.monitor = monitor
-        self.keep_models, self.keep_shown = keep_models, keep_shown
+        self.keep_models, self.kept = keep_models, kept
         self.runner = Runner(options, monitor)
         self.plan: Plan | None = None
         self.side_plans: list[Plan] = []  # of other forms, which are counted beside it but not simplified further
@@ -209,14 +214,14 @@ class Schedule:
         self.monitor.enter("simplifying")
         before = self.monitor.meter.ticks
         problem, side, original, self.budget = first_problems(
-            self.formula, self.options, self.monitor.meter, self.keep_models, self.keep_shown
+            self.formula, self.options, self.monitor.meter, self.keep_models, self.kept or ()
         )
         self.problem, self.ordered, self.finished = problem, size_of(problem), {}
         self.round, self.prepared = 1, frozenset()
         self.effort_share = policy.FULL_EFFORT if self.options.preprocess else 0
         self.side_plans = [self.plan_for(side)] if side and self.options.heuristic == "auto" else []
         plan = self.plan_for(problem)
-        if original is not None and self.options.heuristic == "auto" and not self.keep_shown:
+        if original is not None and self.options.heuristic == "auto" and self.kept is None:
             is_wide = policy.is_worth_symmetry(plan.candidates.shape(plan.form), self.options.tuning)
             self.original = Original(original, is_wide and not problem.is_completed)
         self.adopt(plan)
@@ -227,7 +232,7 @@ class Schedule:
 
     def plan_for(self, problem: Problem, ticks: int | None = None) -> Plan:
         plan = Plan(self.formula, problem, self.options, self.monitor, ticks or self.budget)
-        plan.only_styles = (*SEARCHES, TABLES) if self.keep_shown else None
+        plan.only_styles = (*SEARCHES, TABLES) if self.kept is not None else None
         return plan
 
     def adopt(self, plan: Plan) -> None:
