@@ -114,7 +114,7 @@ def test_listed_projections_that_outgrow_their_share_are_given_up():
 def test_the_search_solves_components_of_xors(task):
     totals = Counter()
     for seed, rng, clauses, n, arguments in cases(formulas.linear, task, 200 if task == "mc" else 600, 12):
-        options = forced.random_options(rng, preprocess=False)
+        options = forced.random_options(rng, preprocess=False, kernelize=rng.choice(("auto", "never")))
         plan = forced.first_plan(forced.session(clauses, n, options, **arguments).main)
         answer, stats = run_in_slices(plan, Strategy(plan.form, DLCP), rng)
         assert answer == answer_by_enumeration(clauses, n, arguments), seed

@@ -364,7 +364,8 @@ cdef class Search:
 
     cdef int solve_linear(self, Scope scope, Frame* frame, const Component* component) except -1 nogil:
         """Multiply in a component's count if it is all XORs."""
-        cdef int dimension = self.parity.dimension(scope, component) if self.tracer is None else NOT_LINEAR
+        cdef bint is_wanted = self.tracer is None and self.policy.mode != ALWAYS  # which is there to show kernels
+        cdef int dimension = self.parity.dimension(scope, component) if is_wanted else NOT_LINEAR
         if dimension == NOT_LINEAR:
             return MISSED
         cdef Big* count = self.sums.push()
