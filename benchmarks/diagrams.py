@@ -1,9 +1,10 @@
 """Marginals against ddnnife, gradients against PySDD: ``python benchmarks/diagrams.py marginals|gradients FILE...``.
 
-The files are plain or packed DIMACS. A peer runs in a process of its own, which is given a minute.
+The files are plain or packed DIMACS. A peer runs in a process of its own, which is given half a minute.
 """
 
 import multiprocessing
+import os
 import sys
 import tempfile
 import time
@@ -17,7 +18,7 @@ import exactmc
 from exactmc.formula.dimacs.writer import dimacs_lines
 
 BATCH = 1000
-PEER_SECONDS = 60
+PEER_SECONDS = 30
 PEER_ROWS = 50  # PySDD takes one weighting at a time, so a few tell its pace
 
 
@@ -30,10 +31,15 @@ def in_a_process(work: Callable[..., tuple[float, Any]], *arguments: Any) -> tup
 
 
 def by_ddnnife(path: str, num_vars: int) -> tuple[float, list[int]]:
+    """With d4, which is its compiler."""
+    import py_d4
     from ddnnife import Ddnnf
 
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # d4 reports as it goes
     start = time.perf_counter()
-    circuit = Ddnnf.from_file(path, num_vars).as_mut()
+    with tempfile.NamedTemporaryFile("w", suffix=".nnf") as file:
+        print(py_d4.Solver(path).compile().getNNFString(), end="", file=file, flush=True)
+        circuit = Ddnnf.from_file(file.name, num_vars).as_mut()
     counts = [circuit.count([variable]) for variable in range(1, num_vars + 1)]
     return time.perf_counter() - start, [int(count) for count in counts]
 

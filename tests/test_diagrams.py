@@ -128,6 +128,14 @@ def test_exports_have_the_models(task, tmp_path):
     assert 0 in counts
 
 
+@pytest.mark.parametrize("kind", ["d4", "c2d"])
+def test_ddnnife_reads_the_exports(kind, tmp_path):
+    ddnnife = pytest.importorskip("ddnnife")
+    for _, _, clauses, n, arguments, diagram in diagrams("pmc", 30, tmp_path):
+        diagram.save(tmp_path / "f.nnf", kind)
+        assert int(ddnnife.Ddnnf.from_file(str(tmp_path / "f.nnf"), n).rc()) == oracle.count(clauses, n, **arguments)
+
+
 def test_version_2_still_opens_and_is_saved_and_pickled_whole(tmp_path):
     diagram = exactmc.ccdd.load(SAMPLE)
     assert (diagram.task, diagram.show, diagram.names) == ("pwmc", {1, 2, 3, 4}, {1: "GPS", 3: 'a "b"'})
