@@ -102,6 +102,15 @@ def test_covers_with_states_of_many_words(style):
         assert run_in_slices(plan, Strategy(plan.form, style), random.Random(0))[0] == (True, expected)
 
 
+@pytest.mark.parametrize("n", [255, 256])
+@pytest.mark.parametrize("style", [COVERS, SHOWN_FIRST])
+def test_covers_without_a_support_still_look_for_a_model(n, style):
+    """With 256 variables a state has no spare bits, and once passed for a model."""
+    clauses = formulas.xor([1, 2, 3], 0) + formulas.xor([1, 2, 3], 1) + [[-v, -v - 1] for v in range(4, n)]
+    plan = forced.first_plan(forced.session(clauses, n, Options(preprocess=False), show=[]).main)
+    assert run_in_slices(plan, Strategy(plan.form, style), random.Random(0))[0] == (False, 0)
+
+
 def test_listed_projections_that_outgrow_their_share_are_given_up():
     options = Options(preprocess=False, tuning=Tuning(table_bytes=3000))
     session = forced.session(formulas.queens(9), None, options, show=range(1, 60))

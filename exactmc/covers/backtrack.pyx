@@ -48,7 +48,7 @@ cdef class Backtracker:
     cdef Cache cache                # counts by state, or under projection the assignments of the support that were met
     cdef vector[Level] levels       # the first has one branch, and no literal
     cdef vector[uint64_t] states    # two for each level: as it was entered, and with its finished branches ruled out
-    cdef vector[uint64_t] model     # the last that a probe found; at first a state that no other allows
+    cdef vector[uint64_t] model     # the last that a probe found
     cdef vector[uint64_t] key, support, weighted
     cdef vector[Account] accounts   # by the number of open clauses
     cdef BigStack sums              # by level
@@ -66,7 +66,7 @@ cdef class Backtracker:
         self.cache = Cache(self.meter, max_bytes if problem.num_hidden else min(max_bytes, tuning.cache_bytes))
         self.is_projected, self.is_weighted = problem.num_hidden > 0, bool(weights)
         self.is_shown_first = is_shown_first and self.is_projected
-        self.model.assign(2 * masks.half, ~0ULL)
+        self.model.resize(2 * masks.half)
         self.is_refuted = problem.unsatisfiable
         self.uses_avx2 = tuning.vectors and HAS_AVX2
         self.sums, self.weights, self.factors = BigStack(), BigStack(), BigStack()
@@ -84,7 +84,7 @@ cdef class Backtracker:
             big_from_python(&self.weights.items[masks.bit_of(2 * variable - 1)], negative)
         self.accounts.assign(masks.num_clauses + 1, Account(MEMO_BURST, True))
         self.states.resize(2 * <size_t>masks.size * (problem.cnf.num_vars + 3))
-        memcpy(self.state(0), masks.first.data(), 8 * masks.size)
+        self.states.insert(self.states.begin(), masks.first.begin(), masks.first.end())
         self.push(Level(NONE, 1, 0, 0, False, False, False, 0))
 
     def run(self, Ticks budget):
@@ -121,7 +121,7 @@ cdef class Backtracker:
         return {"cover_nodes": self.nodes, "cover_hits": self.hits}
 
     cdef inline uint64_t* state(self, size_t depth) noexcept nogil:
-        return &self.states[2 * depth * self.masks.size]
+        return self.states.data() + 2 * depth * self.masks.size
 
     cdef int advance(self, Ticks deadline) except -1 nogil:
         cdef size_t depth
@@ -159,7 +159,8 @@ cdef class Backtracker:
         if level.clause == CONFLICT:
             return 0
         if self.is_shown_first:
-            level.is_probe = self.levels.back().is_probe or not self.masks.allows(state, self.model.data())
+            level.is_probe = depth == 1 or self.levels.back().is_probe
+            level.is_probe |= not self.masks.allows(state, self.model.data())
             if not level.is_probe:
                 return self.decide_support(depth)
         elif self.is_projected:
