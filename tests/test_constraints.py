@@ -76,6 +76,8 @@ def test_lines(text, xors, at_most):
         ("x1 9 0", "line 2: in the XOR, '9' is past the header's 5"),
         ("x1 0 2 0", "'0' is not an integer other than 0"),
         ("1 2\nx1 0", "line 3: the clause before this line does not end in 0"),
+        ("1 2\n3 4 <= 1", "line 3: the clause before this line does not end in 0"),
+        ("1 2 3 0 <= 1", "line 2: a bound has a line to itself"),
         ("1 2 < 1", "a bound ends in '<= NUMBER'"),
         ("1 2 <= 1 3 0", "a bound ends in"),
         ("k two 1 0", "a 'k' line takes a bound"),
@@ -104,6 +106,11 @@ def test_wrong_lines(text, says):
 def test_wrong_arguments(arguments, says):
     with pytest.raises(exactmc.InputError, match=says):
         exactmc.count([], **arguments)
+
+
+def test_a_spare_zero_after_one_xor_is_no_empty_clause():
+    with pytest.warns(exactmc.InputWarning, match="a lone 0"):
+        assert exactmc.count(exactmc.read(io.StringIO("p cnf 3 2\n1 2 0\nx1 2 3 0\n0\n"))) == 3
 
 
 def test_long_constraints():

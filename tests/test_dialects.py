@@ -89,6 +89,12 @@ def test_a_weighted_task_without_weights_warns():
         exactmc.read(io.StringIO(f"c t wmc\np cnf 5 3\n{BODY}"))
 
 
+def test_a_list_of_weights_beside_weight_lines_stays_a_comment():
+    with pytest.warns(exactmc.InputWarning, match="line 2: other lines give weights"):
+        formula = exactmc.read(io.StringIO("p cnf 2 1\nc weights 1 2 3\n1 2 0\nc p weight 1 0.3 0\n"))
+    assert exactmc.count(formula) == Fraction(13, 10)
+
+
 def test_the_shared_dialects(shared):
     with open(shared / "inputs" / "dialects.tsv") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))

@@ -144,6 +144,9 @@ class Directives:
             return None
         if not (self.weights or self.cachet or self.listed_weights):
             self.warn(0, f"the task is {task}, but no line gives a weight, so every literal weighs 1")
+        if self.listed_weights and (self.weights or self.cachet):
+            self.warn(self.listed_weights[0][0], "other lines give weights, so this one is read as a comment")
+            self.listed_weights.clear()
         weights: dict[int, Weight] = {}
         places: dict[int, int] = {}
         for lines in (self.weights, self.cachet, self._lines_of_listed_weights(num_vars)):

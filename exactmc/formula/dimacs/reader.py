@@ -101,7 +101,10 @@ class _Reader:
             position = 0
             while not self.ended and (position := self.scanner.scan(block, position)) < len(block):
                 end = block.index(b"\n", position)
-                self.read_rest_of_line(block[position:end].decode(errors="replace"))
+                if block[position] in b"<>":
+                    self.read_bound(block[block.rfind(b"\n", 0, position) + 1 : position], block[position:end])
+                else:
+                    self.read_rest_of_line(block[position:end].decode(errors="replace"))
                 position = end
             if self.ended and not self.has_more and set(block[position:].split()) - {b"0", b"\x1a"}:
                 self.has_more = True
@@ -157,7 +160,8 @@ class _Reader:
             return
         announced = self.header[1]
         found = scanner.num_clauses + num_constraints
-        if found - num_xors == announced:  # some tools leave XORs out of the header's count
+        has_spare_zero = scanner.ends_in_empty_clause and found == announced + 1
+        if found - num_xors == announced and not has_spare_zero:  # some tools leave XORs out of the header's count
             return
         if scanner.ends_in_empty_clause and found > announced:
             cause = "a lone 0 follows the announced clauses"
@@ -168,14 +172,21 @@ class _Reader:
             cause = f"the header announces {announced} clauses, but there are {found}"
             self.irregular(self.header_line, cause, "using all that are there", found > announced)
 
+    def read_bound(self, before: bytes, rest: bytes) -> None:
+        """The scanner has taken what stands before the comparison for the start of a clause."""
+        line, literals = self.scanner.line, self.scanner.take_open_clause()
+        if len(literals) > len(before.split()):
+            raise LineError(line, "the clause before this line does not end in 0")
+        if len(literals) < len(before.split()):
+            raise LineError(line, "a bound has a line to itself, with no 0 before its comparison")
+        self.constraints.add_comparison(line, literals, rest.decode(errors="replace").split())
+
     def read_rest_of_line(self, text: str) -> None:
         """From a word that the scanner does not take."""
         line, directives = self.scanner.line, self.directives
         words = text.split() or [text]
         key = words[0].lower()
-        if key.startswith(("<", ">")):
-            self.constraints.add_comparison(line, self.scanner.take_open_clause(), words)
-        elif self.scanner.last_line == line:
+        if self.scanner.last_line == line:
             if key != "c" or self.scanner.in_clause:
                 raise LineError(line, self.diagnose(text))
             directives.add_comment(line, words[1:])
