@@ -16,9 +16,11 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
@@ -31,6 +33,8 @@ from exactmc import LimitReached  # noqa: E402
 from exactmc.base.limits import Limits  # noqa: E402
 from exactmc.base.options import Options, Tuning  # noqa: E402
 from exactmc.formula import TASKS  # noqa: E402
+from exactmc.schedule import policy  # noqa: E402
+from exactmc.schedule.forms import KINDS  # noqa: E402
 
 Clauses = list[list[int]]
 PEER_SECONDS = 3
@@ -49,6 +53,7 @@ class Case(NamedTuple):
     task: dict[str, Any]
     questions: list[list[int]]  # the assumptions of each
     options: Options
+    favourite: str  # a style that has the first turn of each round, wherever it has a lane
 
 
 def make_case(seed: int) -> Case:
@@ -65,9 +70,18 @@ def make_case(seed: int) -> Case:
     weights = (1, 1, 2, 3, -1, Fraction(3, 10), Fraction(-7, 4)) * 8 + (0,)
     options = forced.random_options(rng)
     tuning = rng.choice((Tuning(), options.tuning._replace(cache_bytes=rng.choice((20_000, 1 << 30)))))
-    return Case(
-        clauses, n, formulas.random_task(rng, n, rng.choice(TASKS), weights), questions, options._replace(tuning=tuning)
-    )
+    task = formulas.random_task(rng, n, rng.choice(TASKS), weights)
+    return Case(clauses, n, task, questions, options._replace(tuning=tuning), rng.choice(list(KINDS)))
+
+
+def favouring(style: str) -> AbstractContextManager[Any]:
+    """Small formulas would else end before most lanes have had a turn."""
+    usual_turns = policy._turns
+
+    def turns(known: policy.Known) -> list[tuple[policy.LaneFacts, int]]:
+        return [(lane, known.budget) for lane in known.lanes if lane.name.style == style] + usual_turns(known)
+
+    return mock.patch.object(policy, "_turns", turns)
 
 
 def by_ganak(case: Case, assume: list[int]) -> Any:
@@ -103,7 +117,7 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
     for assume in case.questions:
         try:
             expected, deadline = reference(case, assume), meter.ticks + CASE_TICKS
-            with session.running(limits):
+            with session.running(limits), favouring(case.favourite):
                 count = session.answer(assume).count
         except oracle.TooHard:
             totals["too hard for the reference"] += 1
@@ -117,6 +131,7 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
     stats = session.monitor.stats()
     totals.update({name: stats.get(name, 0) > 0 for name in MACHINERY})
     totals["completed forms"] += any(plan.form.problem.is_completed for plan in session.main.plans())
+    totals["added variables"] += any(plan.lift.record.num_vars > case.num_vars for plan in session.main.plans())
     totals["symmetries"] += any(plan.size.factor > 1 for plan in session.main.plans())
     return True
 
@@ -158,6 +173,8 @@ def main() -> int:
             return 1
         if totals["timed out"] > time_outs:
             print(f"seed {seed} timed out on a formula that the reference counted")
+    if idle := [name for name in (*MACHINERY, "completed forms") if not totals[name]]:
+        print(f"no case has used: {', '.join(idle)}")
     is_too_slow = totals["timed out"] > MOST_TIME_OUTS * totals["compared"]
     print(
         "too many time-outs:" if is_too_slow else "no wrong count:",
