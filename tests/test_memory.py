@@ -87,11 +87,16 @@ def test_input_past_a_limit_is_refused_under_a_cap(text):
 
 
 def test_a_containers_limits_are_found(tmp_path):
-    files = {"a/memory.max": "3000", "a/b/memory.max": "max", "memory/memory.limit_in_bytes": "2000"}
+    files = {
+        "a/memory.max": "3000",
+        "a/b/memory.max": "max",
+        "a/b/memory.high": "2500",
+        "memory/memory.limit_in_bytes": "2000",
+    }
     for name, text in {**files, "cgroup": "0::/a/b\n4:cpu:/a\n3:memory:/unmounted"}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert container_limits(os.fspath(tmp_path / "cgroup"), os.fspath(tmp_path)) == [3000, 2000]
+    assert container_limits(os.fspath(tmp_path / "cgroup"), os.fspath(tmp_path)) == [3000, 2500, 2000]
 
 
 def test_ten_thousand_counts_leak_nothing():

@@ -84,15 +84,20 @@ def _read(path: str) -> str:
 
 
 def container_limits(membership: str = "/proc/self/cgroup", mount: str = "/sys/fs/cgroup") -> list[int]:
-    """The memory limits of this process's control group and of those above it, in both cgroup versions."""
+    """The memory limits of this process's control group and of those above it, in both cgroup versions.
+
+    Past `memory.high` the kernel kills nothing, but without swap it slows the process almost to a halt.
+    """
     found = []
     for line in _read(membership).splitlines():
         _, controllers, group = line.split(":", 2)
         if controllers and "memory" not in controllers.split(","):
             continue
-        root, name = (f"{mount}/memory", "memory.limit_in_bytes") if controllers else (mount, "memory.max")
+        root = f"{mount}/memory" if controllers else mount
+        names = ["memory.limit_in_bytes"] if controllers else ["memory.max", "memory.high"]
         parts = group.rstrip("/").split("/")
-        found += [_read(f"{root}{'/'.join(parts[: depth + 1])}/{name}") for depth in range(len(parts))]
+        folders = [root + "/".join(parts[: depth + 1]) for depth in range(len(parts))]
+        found += [_read(f"{folder}/{name}") for folder in folders for name in names]
     return [int(text) for text in found if text.isdigit()]
 
 
