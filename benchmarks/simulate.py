@@ -15,6 +15,7 @@ from unittest.mock import patch
 import exactmc
 from exactmc import parallel
 from exactmc.parallel import coordinator, pools, worker
+from exactmc.parallel.messages import Errand, Task
 
 
 class Cluster(pools.Pool):
@@ -30,7 +31,7 @@ class Cluster(pools.Pool):
     def size(self) -> int:
         return len(self.states)
 
-    def submit(self, slot: int, task: worker.Task) -> "Future[Any]":
+    def submit(self, slot: int, task: Task | Errand) -> "Future[Any]":
         future: Future[Any] = Future()
         start = self.now()
         with patch.object(worker, "_workers", self.states[slot]):

@@ -16,11 +16,9 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
-from unittest import mock
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
@@ -33,7 +31,6 @@ from exactmc import LimitReached  # noqa: E402
 from exactmc.base.limits import Limits  # noqa: E402
 from exactmc.base.options import Options, Tuning  # noqa: E402
 from exactmc.formula import TASKS  # noqa: E402
-from exactmc.schedule import policy  # noqa: E402
 from exactmc.schedule.forms import KINDS  # noqa: E402
 
 Clauses = list[list[int]]
@@ -74,16 +71,6 @@ def make_case(seed: int) -> Case:
     return Case(clauses, n, task, questions, options._replace(tuning=tuning), rng.choice(list(KINDS)))
 
 
-def favouring(style: str) -> AbstractContextManager[Any]:
-    """Small formulas would else end before most lanes have had a turn."""
-    usual_turns = policy._turns
-
-    def turns(known: policy.Known) -> list[tuple[policy.LaneFacts, int]]:
-        return [(lane, known.budget) for lane in known.lanes if lane.name.style == style] + usual_turns(known)
-
-    return mock.patch.object(policy, "_turns", turns)
-
-
 def by_ganak(case: Case, assume: list[int]) -> Any:
     """Ganak's weights are doubles, so the weighted tasks are left to the enumerating counter."""
     if "weights" in case.task:
@@ -117,7 +104,7 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
     for assume in case.questions:
         try:
             expected, deadline = reference(case, assume), meter.ticks + CASE_TICKS
-            with session.running(limits), favouring(case.favourite):
+            with session.running(limits), forced.favouring(case.favourite):
                 count = session.answer(assume).count
         except oracle.TooHard:
             totals["too hard for the reference"] += 1

@@ -1,7 +1,10 @@
 """Runs exactmc with its thresholds forced low, so that small formulas reach all of its machinery."""
 
+from unittest import mock
+
 from exactmc import Formula
 from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
+from exactmc.schedule import policy
 from exactmc.schedule.monitor import Monitor
 from exactmc.session import Session
 
@@ -58,3 +61,16 @@ def session(clauses, n, options, **task):
 def first_plan(schedule):
     schedule.make_first_plan()
     return schedule.plan
+
+
+def favouring(style):
+    """Gives a style the first turn of each round and most of the workers. Small formulas would else end too soon."""
+    usual_turns = policy._turns
+
+    def turns(known):
+        own = [lane for lane in known.lanes if lane.name.style == style]
+        if known.has_workers:
+            return usual_turns(known) + [(lane, 50 * known.budget) for lane in own]
+        return [(lane, known.budget) for lane in own] + usual_turns(known)
+
+    return mock.patch.object(policy, "_turns", turns)

@@ -14,7 +14,7 @@ from exactmc import Formula, LimitReached
 from exactmc.base.limits import Limits, memory_in_use
 from exactmc.order import goatd_process
 from exactmc.order.native import Decomposition, Graph, min_fill
-from exactmc.order.portfolio import Portfolio, elimination_order
+from exactmc.order.portfolio import Portfolio, _from_goatd, elimination_order
 from exactmc.simplifier.lift import Lift
 from exactmc.tables.native import Tables
 
@@ -57,16 +57,19 @@ def test_a_long_path_is_cut_at_its_centroids():
     assert tree.width == 1 and tree.height < 40
 
 
+def portfolio_of(clauses):
+    return Portfolio(problem_of(Formula(clauses)), 10**9, 1)
+
+
 @pytest.mark.parametrize("installed", [True, False])
 def test_the_portfolio(installed, monkeypatch):
     if installed:
         pytest.importorskip("goatd")
     else:
         monkeypatch.setitem(sys.modules, "goatd", None)
-    graph, meter = graph_of(formulas.grid(10))
-    alone, together = Portfolio(meter, graph, 10**9, 1), Portfolio(meter, graph, 10**9, 1)
-    first = together.best.cost
-    extra = len(list(Portfolio(meter, graph, 10**9, 1).orders(10**8, True))) - len(list(alone.orders(10**8, False)))
+    alone, beside, together = (portfolio_of(formulas.grid(10)) for _ in range(3))
+    first, graph = together.best.cost, together.graph
+    extra = len(list(beside.orders(10**8, True, None))) - len(list(alone.orders(10**8, False, None)))
     assert extra == (2 if installed else 0)
     together.improve(10**8, use_goatd=True)
     assert together.best.cost < first and together.best.width == fills_and_width(graph, together.best.order)[1]
@@ -104,7 +107,7 @@ def test_goatd_is_stopped_at_the_memory_limit(children):
 def test_a_hub_is_kept_from_goatd(children):
     graph, meter = graph_of([[a + 1, b + 1] for a, b in WHEEL])
     meter.limits = Limits(None, memory_in_use()[1] + (100 << 20))
-    [(_, order)] = Portfolio(meter, graph, 10**9, 1).from_goatd(0, order="flowcutter", steps=1000)
+    [(_, order)] = _from_goatd(0, meter, graph, order="flowcutter", steps=1000)
     assert order[-1] == 0 and sorted(order) == list(range(6000)) and Decomposition(graph, order).width <= 4
 
 
@@ -112,8 +115,7 @@ def test_flowcutter_gets_the_steps_of_whole_iterations(monkeypatch):
     calls = []
     monkeypatch.setattr(goatd_process, "is_installed", lambda: True)
     monkeypatch.setattr(goatd_process, "decompose", lambda *_, **arguments: calls.append(arguments))
-    graph, meter = graph_of(formulas.grid(30))
-    portfolio = Portfolio(meter, graph, 10**9, 1)
+    portfolio = portfolio_of(formulas.grid(30))
     portfolio.improve(10**8, use_goatd=True)
     one_iteration = int((900 * 2 * 1740) ** 0.5 / 50)
     assert portfolio.flow_iterations > 1 and calls[-1]["steps"] == portfolio.flow_iterations * one_iteration

@@ -1,21 +1,17 @@
-"""Cubes on local processes, on executors and on a Dask cluster; checkpoints."""
+"""Cubes on local processes, on executors and on a Dask cluster."""
 
 import json
 import math
 import multiprocessing
 import os
-import random
-import shutil
 import signal
-import sqlite3
 import subprocess
 import sys
 import threading
 import time
 from collections import Counter
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
-from contextlib import closing, suppress
-from functools import cache
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from unittest.mock import patch
 
@@ -24,72 +20,17 @@ import formulas
 import oracle
 import pytest
 from conftest import COMMAND, run
+from workers import SMALL_SLICES, Inline, Separate, count, medium, tiny_slices
 
 import exactmc
-from exactmc.base.options import Options, Tuning
+from exactmc.base.options import Options
 from exactmc.formula import TASKS
-from exactmc.parallel import count_in_cubes, layout, planner, pools, sharing, worker
+from exactmc.parallel import count_in_cubes, layout, planner, pools, processes, sharing, worker
 from exactmc.parallel.native import divide
 from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.plan import Plan
 from exactmc.schedule.rounds import Schedule
-
-SAMPLE = Path(__file__).with_name("samples") / "grid-v1.checkpoint"
-# Without room for tables and sets, which cannot be split, the count is left to the searches.
-SMALL_SLICES = Options(tuning=Tuning(first_budget=100_000, slice_ticks=2_000_000, table_bytes=0))
-
-
-@cache
-def medium():
-    """Some tenths of a second."""
-    formula = exactmc.Formula(formulas.hard(56, seed=2))
-    return formula, exactmc.count(formula)
-
-
-def count(formula, options=SMALL_SLICES, jobs=None, executor=None, path=None):
-    monitor = Monitor()
-    return count_in_cubes(formula, options, monitor, jobs, executor, path), monitor.stats()
-
-
-class Inline(Executor):
-    """Runs each slice at once, after a hook."""
-
-    def __init__(self, before=lambda: None):
-        self.before = before
-
-    def submit(self, function, *arguments):
-        future = Future()
-        if function is not worker.work:
-            return future
-        try:
-            self.before()
-            future.set_result(function(*arguments))
-        except OSError as error:
-            future.set_exception(error)
-        return future
-
-
-class Separate(pools.Pool):
-    """Workers with a state each, like processes. `stray` is the chance that a slice falls to some other worker."""
-
-    def __init__(self, size, rng, stray):
-        self.states, self.rng, self.stray = [{} for _ in range(size)], rng, stray
-
-    def size(self):
-        return len(self.states)
-
-    def submit(self, slot, task):
-        state = self.rng.choice(self.states) if self.rng.random() < self.stray else self.states[slot]
-        future = Future()
-        with patch.object(worker, "_workers", state):
-            future.set_result(worker.work(task))
-        return future
-
-
-def tiny_slices(rng):
-    options = forced.random_options(rng)
-    return options._replace(tuning=options.tuning._replace(first_budget=40, slice_ticks=rng.choice((300, 2000))))
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -185,10 +126,24 @@ def test_signed_forms_in_cubes(task, monkeypatch, tmp_path):
     assert signed > 2
 
 
-def test_a_worker_receives_a_job_once(tmp_path):
+def test_a_worker_receives_a_job_once(monkeypatch):
     formula, expected = medium()
-    answer, stats = count(formula, jobs=2, path=tmp_path / "saved")
-    assert answer.count == expected and stats["formulas_sent"] == 2
+    sent, submit = Counter(), processes.ProcessPool.submit
+
+    def note(pool, slot, task):
+        sent.update([(slot, task.job)] if getattr(task, "payload", None) else [])
+        return submit(pool, slot, task)
+
+    monkeypatch.setattr(processes.ProcessPool, "submit", note)
+    assert count(formula, jobs=2)[0].count == expected
+    assert set(sent.values()) == {1} and {slot for slot, _ in sent} == {0, 1}
+
+
+@pytest.mark.parametrize("size", [1, 5])
+def test_an_executor_is_asked_how_many_workers_it_has(size):
+    with ThreadPoolExecutor(size) as threads:
+        pool = pools.ExecutorPool(threads, None)
+        assert wait_for(lambda: pool.size() >= size) and pool.size() == size
 
 
 def test_workers_take_over_a_formula_that_is_simplified_beside_them():
@@ -307,14 +262,14 @@ def test_a_local_worker_is_killed(monkeypatch):
 
 
 def die_in_mid_reply(_task):
-    os.write(sys._getframe(1).f_locals["result_queue"]._writer.fileno(), b"\0\1\0\0 the start of a long reply")
+    os.write(sys._getframe(1).f_locals["pipe"].fileno(), b"\0\1\0\0 the start of a long reply")
     os._exit(1)
 
 
 @linux
 def test_a_worker_that_dies_in_the_middle_of_its_reply(monkeypatch):
-    monkeypatch.setattr(pools, "work", die_in_mid_reply)
-    pool = pools.ProcessPool(Monitor().meter.limits, 2)
+    monkeypatch.setattr(processes, "work", die_in_mid_reply)
+    pool = processes.ProcessPool(Monitor().meter.limits, 2)
     assert isinstance(pool.submit(0, None).exception(60), BrokenExecutor)
     pool.close("")
 
@@ -323,12 +278,12 @@ def test_a_worker_that_dies_in_the_middle_of_its_reply(monkeypatch):
 def cluster(tmp_path):
     """A scheduler and two workers on loopback."""
     pytest.importorskip("distributed")
-    file, processes = tmp_path / "scheduler.json", []
+    file, started = tmp_path / "scheduler.json", []
     common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
     def start(role, *flags):
         command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *flags, *common]
-        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path))
+        started.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path))
 
     try:
         start("scheduler", "--port", "0", "--scheduler-file", file)
@@ -337,9 +292,9 @@ def cluster(tmp_path):
         )
         for _ in range(2):
             start("worker", address["address"], "--nthreads", "1", "--no-nanny")
-        yield address["address"], processes[1:]
+        yield address["address"], started[1:]
     finally:
-        for process in processes:
+        for process in started:
             process.kill()
             process.wait()
 
@@ -362,78 +317,3 @@ def test_a_dask_cluster_that_loses_a_worker(cluster, tmp_path):
     assert workers[0].wait(60) == -signal.SIGKILL
     result = run("--scheduler", address, "--timeout", 6, text=formulas.dimacs(formulas.hard()))
     assert (result.returncode, result.stdout) == (3, "s UNKNOWN\n")
-
-
-# It kills itself at the given call or return within exactmc.parallel, which is as good as at any moment.
-RESUME = """
-import itertools, os, signal, sys, exactmc
-from exactmc.schedule.monitor import Monitor
-from exactmc.base.options import Options, Tuning
-from exactmc.parallel import count_in_cubes
-calls, parent = itertools.count(), os.getpid()
-def count_call(frame, event, _):
-    if "parallel" in frame.f_code.co_filename and os.getpid() == parent and next(calls) == int(sys.argv[4]):
-        os.kill(parent, signal.SIGKILL)
-options = Options(tuning=Tuning(first_budget=100_000, slice_ticks=1_000_000))
-formula = exactmc.read(sys.argv[1])
-sys.setprofile(count_call)
-print(count_in_cubes(formula, options, Monitor(), int(sys.argv[3]), None, sys.argv[2]).count)
-"""
-
-
-def test_twenty_kills_at_random_moments(tmp_path):
-    clauses, rng = formulas.hard(64, seed=2), random.Random(0)
-    (tmp_path / "f.cnf").write_text(formulas.dimacs(clauses))
-    for _ in range(20):
-        arguments = tmp_path / "f.cnf", tmp_path / "saved", str(rng.randint(1, 3)), str(rng.randrange(4000))
-        assert subprocess.run([sys.executable, "-c", RESUME, *arguments]).returncode == -signal.SIGKILL
-    result = run("-q", "-v", "--jobs", 2, "--checkpoint", tmp_path / "saved", tmp_path / "f.cnf")
-    assert result.stdout == f"{exactmc.count(clauses)}\n" and "resumed" in result.stderr
-
-
-@pytest.fixture
-def saved(tmp_path):
-    """A version 1 checkpoint of the 8 by 8 grid, about half done."""
-    return Path(shutil.copy(SAMPLE, tmp_path))
-
-
-def test_version_1_still_resumes(saved):
-    for _ in range(2):
-        assert exactmc.count(formulas.grid(8), checkpoint=saved) == 660647962955
-
-
-def test_an_easy_count_is_recorded_too(tmp_path):
-    for _ in range(2):
-        assert exactmc.count([[1, 2]], weights={1: "0.3"}, checkpoint=tmp_path / "saved") * 10 == 13
-
-
-@pytest.mark.parametrize(
-    ("statement", "says"),
-    [
-        ("UPDATE job SET fingerprint = 'other'", "another formula"),
-        ("UPDATE job SET payload = substr(payload, 1, 90)", "damaged"),
-        ("UPDATE cubes SET count = count || '0'", "checksum"),
-        ("DELETE FROM cubes WHERE rowid = (SELECT max(rowid) FROM cubes WHERE count IS NOT NULL)", "do not add up"),
-        ("DELETE FROM cubes", "missing"),
-        ("DROP TABLE cubes", "damaged"),
-        ("PRAGMA user_version = 2", "version 2"),
-        ("PRAGMA application_id = 0", "did not write"),
-    ],
-)
-def test_a_changed_checkpoint_is_refused_and_left_alone(saved, statement, says):
-    with closing(sqlite3.connect(saved, isolation_level=None)) as database:
-        database.execute(statement)
-    before = saved.read_bytes()
-    with pytest.raises(exactmc.InputError, match=says):
-        exactmc.count(formulas.grid(8), checkpoint=saved)
-    assert saved.read_bytes() == before
-
-
-def test_other_files_and_tasks_are_refused(saved):
-    with pytest.raises(exactmc.InputError, match="another formula or task"):
-        exactmc.count(formulas.grid(8), show=[1], checkpoint=saved)
-    for data in (saved.read_bytes()[:5000], b"p cnf 1 0\n", b"x"):
-        saved.write_bytes(data)
-        result = run("--checkpoint", saved, text=formulas.dimacs(formulas.grid(8)))
-        assert (result.returncode, result.stdout, saved.read_bytes()) == (1, "", data)
-    assert run("--checkpoint", saved.parent / "no" / "folder", text="p cnf 1 0\n").returncode == 1

@@ -9,10 +9,10 @@ decision probes for a model, so that no decision is made in vain.
 """
 
 cimport cython
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from exactmc.base.native cimport Big, BigStack, Limb, Ticks, big_add, big_from_python, big_set_word, big_to_python
-from exactmc.formula.native cimport SUPPORT
+from exactmc.formula.native cimport SUPPORT, from_dimacs
 from exactmc.search.native cimport HAS_AVX2, IN_AVX2, Cache, Entry, Key, count_of, make_key
 from exactmc.simplifier.native cimport Problem
 
@@ -35,10 +35,15 @@ cdef struct Level:
     bint is_probe       # under projection: one model of it is enough
     bint satisfiable
     Ticks entered
+    int current         # the literal of the branch under way; NONE once the others have been given away
 
 cdef struct Account:
     Ticks credit
     bint is_on
+
+
+cdef inline Level new_level(int clause, int num_open) noexcept nogil:
+    return Level(clause, 0, 0, num_open, False, False, False, 0, NONE)
 
 
 @cython.final
@@ -48,6 +53,7 @@ cdef class Backtracker:
     cdef Cache cache                # counts by state, or under projection the assignments of the support that were met
     cdef vector[Level] levels       # the first has one branch, and no literal
     cdef vector[uint64_t] states    # two for each level: as it was entered, and with its finished branches ruled out
+    cdef vector[int] cube           # the literals that are assumed
     cdef vector[uint64_t] model     # the last that a probe found
     cdef vector[uint64_t] key, support, weighted
     cdef vector[Account] accounts   # by the number of open clauses
@@ -85,7 +91,14 @@ cdef class Backtracker:
         self.accounts.assign(masks.num_clauses + 1, Account(MEMO_BURST, True))
         self.states.resize(2 * <size_t>masks.size * (problem.cnf.num_vars + 3))
         self.states.insert(self.states.begin(), masks.first.begin(), masks.first.end())
-        self.push(Level(NONE, 1, 0, 0, False, False, False, 0))
+
+    def start(self, literals):
+        """Begin a count under DIMACS literals. Under projection that can be done only once."""
+        self.cube = [self.masks.bit_of(from_dimacs(literal)) for literal in literals]
+        self.levels.clear()
+        self.sums.size = 0
+        self.push(new_level(NONE, 0))
+        self.levels[0].branches = 1
 
     def run(self, Ticks budget):
         """As a Search's."""
@@ -99,6 +112,40 @@ cdef class Backtracker:
         if self.given_up or self.levels.size() > 1 or not self.levels[0].started:
             return None
         return bool(self.levels[0].satisfiable), big_to_python(&self.sums.items[0])
+
+    def divide(self, int pieces):
+        """As `divide` in parallel/ for a search, and with the share of each branch that is given away.
+
+        The finished branches of a level have one sum, which the first of them carries. Not for a projection.
+        """
+        cdef vector[uint64_t] rest
+        cdef Level* level
+        cdef size_t depth
+        cdef int bit, left
+        branches = []
+        for depth in range(1, self.levels.size() - 1):
+            level = &self.levels[depth]
+            if pieces <= 0:
+                break
+            if level.current == NONE:
+                continue
+            self.factors.multiply(0, &self.sums.items[depth])
+            finished = bool(level.satisfiable), big_to_python(self.weigh(self.state(0), self.state(depth)))
+            rest.assign(self.state(depth), self.state(depth) + self.masks.size)
+            for left in range(level.branches, level.branches - level.started + 1, -1):
+                bit = self.masks.negation(self.masks.first_literal(rest.data(), level.clause))
+                self.masks.assign(rest.data(), rest.data(), bit)
+                branches.append((self.masks.literal_of(bit), finished, 1.0 / left))
+                finished = False, 0
+            if self.masks.first_literal(self.state(depth) + self.masks.size, level.clause) != NONE:
+                left = level.branches - level.started + 1
+                branches.append((self.masks.literal_of(level.current), None, 1 - 1.0 / left))
+                pieces -= 1
+            memset(self.state(depth) + self.masks.size, 0, 8 * self.masks.size)
+            big_set_word(&self.sums.items[depth], 0)
+            level.current, level.branches, level.started = NONE, 1, 1
+            level.satisfiable = level.is_memoised = False
+        return branches
 
     def progress(self):
         """The share that is done, if the branches of a level were all of one size."""
@@ -131,6 +178,8 @@ cdef class Backtracker:
         if not self.levels[0].started:
             self.levels[0].started = 1
             memcpy(self.state(1), self.state(0), 8 * self.masks.size)
+            for bit in self.cube:
+                self.masks.assign(self.state(1), self.state(1), bit)
             self.visit(1)
         while self.levels.size() > 1 and self.meter.ticks < deadline and not self.given_up:
             depth, level = self.levels.size(), &self.levels.back()
@@ -142,6 +191,7 @@ cdef class Backtracker:
             if self.is_shown_first and not level.is_probe and not level.started:
                 bit = bit if (self.model[bit >> 6] >> (bit & 63)) & 1 else self.masks.negation(bit)
             level.started += 1
+            level.current = bit
             self.masks.assign(self.state(depth), rest, bit)
             self.masks.assign(rest, rest, self.masks.negation(bit))
             self.visit(depth)
@@ -152,7 +202,7 @@ cdef class Backtracker:
         """Add a new state's count to its parent's if it is known, and else make it a level."""
         cdef uint64_t* state = self.state(depth)
         cdef int clause = IN_AVX2(self.masks.propagate(state)) if self.uses_avx2 else self.masks.propagate(state)
-        cdef Level level = Level(clause, 0, 0, self.masks.num_open, False, False, False, 0)
+        cdef Level level = new_level(clause, self.masks.num_open)
         cdef Limb word = 1
         cdef Big count = Big(0, 1, &word)
         self.nodes += 1
@@ -282,7 +332,7 @@ cdef class Backtracker:
         cdef int clause = self.masks.first_open(self.state(depth), self.support.data())
         if clause == NONE:
             return self.count_model()
-        return self.open_level(Level(clause, 0, 0, 0, False, False, False, 0), self.state(depth))
+        return self.open_level(new_level(clause, 0), self.state(depth))
 
     cdef int count_model(self) except -1 nogil:
         big_add(&self.sums.items[0], &self.sums.items[0], self.weigh(self.state(0), self.model.data()))

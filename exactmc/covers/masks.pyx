@@ -57,6 +57,13 @@ cdef class Masks:
     cdef inline int bit_of(self, Lit lit) noexcept nogil:
         return self.places[lit >> 1] + (lit & 1) * 64 * self.half
 
+    cdef int literal_of(self, int bit) noexcept nogil:
+        """As in DIMACS."""
+        cdef int var = 0
+        while self.places[var] != bit % (64 * self.half):
+            var += 1
+        return var + 1 if bit < 64 * self.half else -var - 1
+
     cdef inline int negation(self, int bit) noexcept nogil:
         return bit + 64 * self.half if bit < 64 * self.half else bit - 64 * self.half
 

@@ -17,6 +17,8 @@ def min_fill(graph: Graph, budget: int, seed: int = 0, last: Iterable[int] = ())
 class Decomposition:
     width: int
     cost: float
+    hub: int
+    hub_share: float
     height: int
     depths: list[int]
     order: list[int]

@@ -2,12 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from exactmc.base.native import Meter
 from exactmc.order import goatd_process
 from exactmc.order.native import Decomposition, Graph, as_numbered, min_fill, sweeps
+from exactmc.simplifier.helpers import Helpers
+from exactmc.simplifier.native import Problem
+
+Found = list[tuple[str, list[int]]]  # orders, each with the name of the method that found it
+Method = Callable[[Meter, Graph], Found]
 
 # Past this many ways to break its ties, min-fill seldom finds a better order. So only a long run tries more: one for
 # each so many ticks of its budget.
@@ -30,11 +36,11 @@ _HUB_DEGREE = 1500
 
 
 class Portfolio:
-    def __init__(self, meter: Meter, graph: Graph, budget: int, worthwhile: float) -> None:
+    def __init__(self, problem: Problem, budget: int, worthwhile: float) -> None:
         """`worthwhile` is the fall in a decomposition's cost for which a lane should start again."""
         self.worthwhile = worthwhile
-        self.meter = meter
-        self.graph = graph
+        self.problem, self.meter = problem, problem.meter
+        self.graph = graph = Graph(problem.meter, problem.cnf)
         self.best = Decomposition(graph, min_fill(graph, budget))
         self.settled = self.best  # changes only when that is worth a search's restart
         self.by_method = {"min-fill": self.best}  # likewise
@@ -43,8 +49,8 @@ class Portfolio:
         self.dissected = False
         self.flow_iterations = 0
 
-    def improve(self, budget: int, use_goatd: bool) -> None:
-        for method, order in self.orders(budget, use_goatd):
+    def improve(self, budget: int, use_goatd: bool, helpers: Helpers | None = None) -> None:
+        for method, order in self.orders(budget, use_goatd, helpers):
             tree = Decomposition(self.graph, order)
             if method == "sweep":
                 self.sweeps.append(tree)
@@ -54,40 +60,66 @@ class Portfolio:
         if self.best.cost <= self.settled.cost - self.worthwhile:
             self.settled = self.best
 
-    def orders(self, budget: int, use_goatd: bool) -> Iterator[tuple[str, list[int]]]:
-        """Each with the name of the method that found it."""
-        deadline = self.meter.ticks + budget // 2
+    def orders(self, budget: int, use_goatd: bool, helpers: Helpers | None) -> Iterator[tuple[str, list[int]]]:
+        deadline, last_seed = self.meter.ticks + budget // 2, _SEEDS + budget // _TICKS_PER_LATE_SEED
         if "sweep" not in self.by_method and _SWEEP_TICKS_PER_EDGE * self.graph.num_edges <= budget:
             yield from (("sweep", as_numbered(self.graph, backwards)) for backwards in (False, True))
             yield from (("sweep", order) for order in sweeps(self.graph))
-        while self.meter.ticks < deadline and self.seed < _SEEDS + budget // _TICKS_PER_LATE_SEED:
-            self.seed += 1
-            yield "min-fill", min_fill(self.graph, budget, self.seed)
-        if not use_goatd or budget // 2 <= _START_TICKS or not goatd_process.is_installed():
+        if helpers is None or (count := helpers.available(budget)) < 2:
+            while self.meter.ticks < deadline and self.seed < last_seed:
+                self.seed += 1
+                yield "min-fill", min_fill(self.graph, budget, self.seed)
+            for method in self.goatd_methods(budget) if use_goatd else ():
+                yield from method(self.meter, self.graph)
+            return
+        methods = list(self.goatd_methods(budget)) if use_goatd else []
+        count = max(count - len(methods), 1)
+        seeds = [range(self.seed + 1 + i, self.seed + last_seed, count) for i in range(count)]
+        methods += [partial(_best_min_fill, budget, budget // (2 * count), own) for own in seeds]
+        self.seed += last_seed
+        for found in helpers.run([(self.problem, partial(_as_an_errand, method)) for method in methods]):
+            yield from found
+
+    def goatd_methods(self, budget: int) -> Iterator[Method]:
+        if budget // 2 <= _START_TICKS or not goatd_process.is_installed():
             return
         edges, root = self.graph.num_edges, math.sqrt(self.graph.num_vertices)
         ticks = _START_TICKS + _DISSECTION_TICKS_PER_EDGE * edges
         if not self.dissected and ticks <= budget // 2:
             self.dissected = True
-            yield from self.from_goatd(ticks, order="nested-dissection")
+            yield partial(_from_goatd, ticks, order="nested-dissection")
         start = _START_TICKS + _FLOW_START_TICKS_PER_EDGE_AND_WIDTH * edges * self.best.width
         each = int(_FLOW_ITERATION_TICKS_PER_EDGE_AND_ROOT * edges * root) + 1
         iterations = (budget // 2 - start) // each
         if iterations > 2 * self.flow_iterations:  # a run repeats the iterations of the last, so it must add many
             self.flow_iterations = iterations
             steps = iterations * max(int(root * math.sqrt(2 * edges) / _FLOW_STEP_DIVISOR), 1)
-            yield from self.from_goatd(start + iterations * each, order="flowcutter", steps=steps)
+            yield partial(_from_goatd, start + iterations * each, order="flowcutter", steps=steps)
 
-    def from_goatd(self, ticks: int, **arguments: Any) -> Iterator[tuple[str, list[int]]]:
-        edges = self.graph.edges()
-        degrees = Counter(vertex for edge in edges for vertex in edge)
-        hubs = {vertex for vertex, degree in degrees.items() if degree > _HUB_DEGREE}
-        edges = [edge for edge in edges if hubs.isdisjoint(edge)] if hubs else edges
-        tree = goatd_process.decompose(self.meter.limits, self.graph.num_vertices, edges, **arguments)
-        self.meter.ticks += ticks
-        if tree is not None:
-            order = [vertex for vertex in elimination_order(*tree) if vertex not in hubs]
-            yield arguments["order"], order + sorted(hubs, key=degrees.__getitem__)
+
+def _as_an_errand(method: Method, problem: Problem) -> Found:
+    return method(problem.meter, Graph(problem.meter, problem.cnf))
+
+
+def _best_min_fill(budget: int, ticks: int, seeds: range, meter: Meter, graph: Graph) -> Found:
+    """Each seed may take the budget, but none begins after the ticks."""
+    deadline = meter.ticks + ticks
+    trees = (Decomposition(graph, min_fill(graph, budget, seed)) for seed in seeds if meter.ticks <= deadline)
+    best = min(trees, key=lambda tree: tree.cost, default=None)
+    return [] if best is None else [("min-fill", best.order)]
+
+
+def _from_goatd(ticks: int, meter: Meter, graph: Graph, **arguments: Any) -> Found:
+    edges = graph.edges()
+    degrees = Counter(vertex for edge in edges for vertex in edge)
+    hubs = {vertex for vertex, degree in degrees.items() if degree > _HUB_DEGREE}
+    edges = [edge for edge in edges if hubs.isdisjoint(edge)] if hubs else edges
+    tree = goatd_process.decompose(meter.limits, graph.num_vertices, edges, **arguments)
+    meter.ticks += ticks
+    if tree is None:
+        return []
+    order = [vertex for vertex in elimination_order(*tree) if vertex not in hubs]
+    return [(arguments["order"], order + sorted(hubs, key=degrees.__getitem__))]
 
 
 def elimination_order(bags: list[list[int]], edges: list[tuple[int, int]]) -> list[int]:

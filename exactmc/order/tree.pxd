@@ -8,6 +8,8 @@ from exactmc.formula.native cimport Var
 cdef class Decomposition:
     cdef readonly int width
     cdef readonly double cost           # log2 of the sum of 2 ** size over the bags
+    cdef readonly Var hub               # the vertex whose bags cost most
+    cdef readonly double hub_share      # of the sum behind `cost`
     cdef readonly int height            # the greatest of the depths
     cdef readonly vector[int] depths    # by vertex: of the highest bag that holds it
     cdef readonly vector[Var] order     # the elimination order that it came from

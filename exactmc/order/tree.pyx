@@ -16,7 +16,9 @@ cdef class Decomposition:
     def __init__(self, Graph graph not None, vector[Var] order):
         """The vertices that the order leaves out share one bag."""
         cdef size_t i, largest = 0
-        cdef double total = 0
+        cdef double total = 0, cost
+        cdef vector[double] costs = vector[double](graph.num_vertices + 1)  # by vertex: of its bags
+        cdef Var var
         self.order.swap(order)
         with nogil:
             graph.meter.require(160 * <size_t>graph.num_vertices)
@@ -24,7 +26,12 @@ cdef class Decomposition:
             for i in range(self.bags.size()):
                 largest = max(largest, self.bags[i].size())
             for i in range(self.bags.size()):
-                total += exp2(<double>self.bags[i].size() - largest)
+                cost = exp2(<double>self.bags[i].size() - largest)
+                total += cost
+                for var in self.bags[i]:
+                    costs[var] += cost
+                    self.hub = var if costs[var] > costs[self.hub] else self.hub
+            self.hub_share = costs[self.hub] / max(total, 1.0)
             self.width = max(<int>largest - 1, 0)
             self.cost = largest + log2(total)
             self.measure_depths(graph)

@@ -12,12 +12,12 @@ from exactmc.errors import InputError
 from exactmc.formula import Formula, checked_amount
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.coordinator import Coordinator
-from exactmc.parallel.cubes import Ledger, first_cubes
+from exactmc.parallel.cubes import Ledger
 from exactmc.parallel.job import finished_job
-from exactmc.parallel.layout import Layout, leader, whole_shares
 from exactmc.parallel.planner import Planner
-from exactmc.parallel.pools import DaskPool, ExecutorPool, Pool, ProcessPool, SchedulerPool, ThreadPool
-from exactmc.schedule import policy
+from exactmc.parallel.pools import DaskPool, ExecutorPool, OwnThread, Pool, SchedulerPool, ThreadPool
+from exactmc.parallel.processes import ProcessPool
+from exactmc.parallel.saved import SavedJobs
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule, answer_to
 
@@ -39,53 +39,39 @@ def count_in_cubes(
         return Schedule(formula, options, monitor).solve()
     with ExitStack() as stack:
         checkpoint = None if path is None else stack.enter_context(closing(Checkpoint(path, formula)))
+        ledgers = [] if checkpoint is None else checkpoint.load()
+        winner = next((ledger for ledger in ledgers if ledger.is_finished), None)
+        if winner is not None:
+            return answer_to(formula, *winner.total())
         schedule = Schedule(formula, options, monitor)
         stack.callback(schedule.reset)
-        ledger = None
-        if checkpoint is not None:
-            if (ledger := _recorded(schedule, checkpoint)).is_finished:
-                return answer_to(formula, *ledger.total())
-        elif answer := _count_alone(schedule, for_good=False):
-            return answer
-        coordinator = Coordinator(_pool(monitor, jobs, executor), options, monitor, checkpoint)
-        stack.callback(coordinator.close)
-        if ledger is None:
-            Planner(schedule, coordinator).run()
+        if not ledgers and (answer := _count_alone(schedule)):
+            winner = Ledger(finished_job(*answer))
         else:
-            coordinator.race([ledger])
-        while coordinator.winner is None:
-            coordinator.step()
-        return answer_to(formula, *coordinator.winner.total())
+            coordinator = Coordinator(_pool(monitor, jobs, executor), options, monitor, checkpoint)
+            winner = _coordinate(stack.enter_context(closing(coordinator)), schedule, ledgers)
+        if checkpoint is not None and winner.number is None:
+            checkpoint.add(winner)
+        return answer_to(formula, *winner.total())
 
 
-def _count_alone(schedule: Schedule, for_good: bool) -> Answer | None:
-    """While that is cheap, so an easy formula ends here.
+def _coordinate(coordinator: Coordinator, schedule: Schedule, ledgers: list[Ledger]) -> Ledger:
+    saved = SavedJobs(ledgers)
+    if ledgers:
+        schedule.monitor.log(f"resumed: {len(ledgers)} jobs")
+        saved.resume(coordinator)
+    if coordinator.winner is None:
+        Planner(schedule, coordinator, saved).run()
+    while coordinator.winner is None:
+        coordinator.step()
+    return coordinator.winner
 
-    A plan that is to stay `for_good` also waits for the trials, and until simplification no longer pays.
-    """
-    ticks = schedule.options.tuning.slice_ticks // 2 + 1
-    answer = schedule.attempt((), ticks)
-    while not answer and for_good and not policy.is_settled(schedule.known()):
-        answer = schedule.attempt((), ticks)
+
+def _count_alone(schedule: Schedule) -> Answer | None:
+    """While that is cheap, so an easy formula ends here."""
+    answer = schedule.attempt((), schedule.options.tuning.slice_ticks // 2 + 1)
     schedule.runner.keep_only(())
     return answer
-
-
-def _recorded(schedule: Schedule, checkpoint: Checkpoint) -> Ledger:
-    """A checkpoint holds one job, which never changes."""
-    if saved := checkpoint.load():
-        schedule.monitor.log(f"resumed: {sum(map(len, saved[1].values()))} cubes")
-        return Ledger(*saved)
-    if answer := _count_alone(schedule, for_good=True):
-        job = finished_job(*answer)
-    else:
-        strategies = whole_shares(schedule.allowances())
-        form = leader(strategies).form
-        job = Layout(schedule.plan_of(form), form).job(strategies)
-        schedule.monitor.log(f"split: {len(job.parts)} parts, shares {job.shares}")
-    schedule.reset()
-    checkpoint.start(job)
-    return Ledger(job, first_cubes(job))
 
 
 def _pool(monitor: Monitor, jobs: int | None, executor: Executor | str | None) -> Pool:
@@ -98,7 +84,7 @@ def _pool(monitor: Monitor, jobs: int | None, executor: Executor | str | None) -
     if executor is not None:
         return ExecutorPool(executor, jobs)
     if jobs is None or jobs == 1:
-        return Pool(monitor.meter.limits)
+        return OwnThread(monitor)
     if multiprocessing.current_process().daemon:  # such as a multiprocessing.Pool's worker, which may have no children
         return ThreadPool(monitor.meter.limits, jobs)
     return ProcessPool(monitor.meter.limits, jobs)

@@ -5,7 +5,9 @@ import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
 
 from gmpy2 import mpz
 
@@ -13,23 +15,26 @@ from exactmc.base.complex import from_text
 from exactmc.base.files import checked_path
 from exactmc.errors import InputError, OutputError
 from exactmc.formula import Formula, literals_of
-from exactmc.parallel.cubes import first_cubes
+from exactmc.parallel.cubes import Cover, Ledger, first_cubes
 from exactmc.parallel.job import Job, decode
-from exactmc.parallel.worker import Cube
+from exactmc.parallel.lease import InUse, Lease
+from exactmc.parallel.messages import Cube, Cubes
 from exactmc.schedule.forms import SEARCHES
-from exactmc.schedule.lanes import Result
 
-VERSION = 1
+VERSION = 2
 _APPLICATION_ID = 0x584D4321
 _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
-    "CREATE TABLE job (fingerprint TEXT NOT NULL, payload BLOB NOT NULL)",
-    "CREATE TABLE cubes (part INTEGER, strategy TEXT, literals TEXT, satisfiable INTEGER, count TEXT, checksum INTEGER,"
-    " PRIMARY KEY (part, strategy, literals))",
+    "CREATE TABLE formula (fingerprint TEXT NOT NULL)",
+    "CREATE TABLE jobs (job INTEGER PRIMARY KEY, payload INTEGER NOT NULL, ticks INTEGER NOT NULL)",
+    "CREATE TABLE pieces (value INTEGER, piece INTEGER, bytes BLOB NOT NULL, PRIMARY KEY (value, piece))",
+    "CREATE TABLE cubes (job INTEGER, part INTEGER, strategy TEXT, literals TEXT, satisfiable INTEGER, count TEXT,"
+    " checksum INTEGER, PRIMARY KEY (job, part, strategy, literals))",
 )
-
-Cubes = dict[Cube, Result | None]
+# SQLite refuses a value past 10^9 bytes, and holds one several times over while it writes it.
+_PIECE_BYTES = 1 << 26
+_IN_USE = "is in use by another count"
 
 
 def fingerprint(formula: Formula) -> str:
@@ -66,55 +71,86 @@ class Checkpoint:
     def __init__(self, path: str | os.PathLike[str], formula: Formula) -> None:
         self.path = checked_path(path)
         self.fingerprint = fingerprint(formula)
-        with self.failing_as(InputError, "cannot be opened"):
-            self.database = sqlite3.connect(os.path.abspath(self.path), timeout=1, isolation_level=None)
+        with self.failing_as(InputError, "cannot be opened"), ExitStack() as stack:
+            self.lease = Lease(self.path)
+            stack.callback(self.lease.release)
+            address = Path(self.path).absolute().as_uri() + ("" if self.lease.has_locks else "?nolock=1")
+            self.database = sqlite3.connect(address, timeout=1, isolation_level=None, uri=True)
+            stack.pop_all()
+        self.execute = self.database.execute
 
     def close(self) -> None:
         self.database.close()
+        self.lease.release()
 
     @contextmanager
     def failing_as(self, kind: type[Exception], cause: str) -> Iterator[None]:
         try:
             yield
-        except InputError:
+        except (InputError, OutputError):
             raise
-        except (sqlite3.Error, zlib.error, ValueError, TypeError) as error:
-            cause = "is in use by another count" if "locked" in str(error) else f"{cause}: {error}"
+        except (InUse, OSError, sqlite3.Error, zlib.error, ValueError, TypeError) as error:
+            is_in_use = isinstance(error, InUse) or "database is locked" in str(error)
+            cause = _IN_USE if is_in_use else f"{cause}: {getattr(error, 'strerror', None) or error}"
             raise kind(f"the checkpoint {self.path} {cause}") from None
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         with self.failing_as(OutputError, "cannot be written"), self.database:
-            self.database.execute("BEGIN EXCLUSIVE")
+            if not self.lease.is_held():
+                raise InUse
+            self.execute("BEGIN EXCLUSIVE")
             yield
 
-    def load(self) -> tuple[Job, dict[tuple[int, str], Cubes]] | None:
-        """None if nothing is recorded yet. The file stays locked from here on."""
-        execute = self.database.execute
+    def load(self) -> list[Ledger]:
+        """The file stays locked from here on. An unfinished one of version 1 becomes one of version 2."""
         with self.failing_as(InputError, "is damaged, or no checkpoint"):
-            execute("PRAGMA locking_mode = EXCLUSIVE")
-            execute("BEGIN EXCLUSIVE")
-            execute("ROLLBACK")
+            self.execute("PRAGMA locking_mode = EXCLUSIVE")
+            self.execute("BEGIN EXCLUSIVE")
+            self.execute("ROLLBACK")
             if os.path.getsize(self.path) == 0:
-                return None
-            if execute("PRAGMA application_id").fetchone() != (_APPLICATION_ID,):
+                with self.transaction():
+                    self.create_tables()
+            if self.execute("PRAGMA application_id").fetchone() != (_APPLICATION_ID,):
                 raise ValueError("exactmc did not write it")
-            if (version := execute("PRAGMA user_version").fetchone()[0]) != VERSION:
-                raise InputError(f"the checkpoint {self.path} has version {version}, and this release reads {VERSION}")
-            if execute("PRAGMA integrity_check").fetchall() != [("ok",)]:
+            if (version := self.execute("PRAGMA user_version").fetchone()[0]) not in (1, VERSION):
+                raise InputError(f"the checkpoint {self.path} has version {version}, and this release reads 1 and 2")
+            if self.execute("PRAGMA integrity_check").fetchall() != [("ok",)]:
                 raise ValueError("it fails SQLite's integrity check")
-            ((stored, payload),) = execute("SELECT fingerprint, payload FROM job").fetchall()
+            ((stored,),) = self.execute(f"SELECT fingerprint FROM {'job' if version == 1 else 'formula'}").fetchall()
             if stored != self.fingerprint:
                 raise InputError(f"the checkpoint {self.path} is of another formula or task")
-            job = decode(payload)
-            return job, self.load_cubes(job)
+            if version == 1:
+                return [self.load_version_1()]
+            return [self.load_job(*row) for row in self.execute("SELECT * FROM jobs").fetchall()]
 
-    def load_cubes(self, job: Job) -> dict[tuple[int, str], Cubes]:
+    def load_job(self, number: int, payload: int, ticks: int) -> Ledger:
+        job = decode(self.long_value(payload))
+        rows = self.execute("SELECT * FROM cubes WHERE job = ? ORDER BY rowid", (number,)).fetchall()
+        ledger = Ledger(job, self.checked_cubes(job, rows))
+        ledger.number, ledger.ticks = number, max(int(ticks), 0)
+        return ledger
+
+    def load_version_1(self) -> Ledger:
+        job = decode(self.execute("SELECT payload FROM job").fetchone()[0])
+        covers = self.checked_cubes(job, self.execute("SELECT * FROM cubes ORDER BY rowid").fetchall())
+        ledger = Ledger(job, covers)
+        if not ledger.is_finished:
+            with self.transaction():
+                self.execute("DROP TABLE job")
+                self.execute("DROP TABLE cubes")
+                self.create_tables()
+                self.insert_job(ledger, covers)
+        return ledger
+
+    def checked_cubes(self, job: Job, rows: list[Any]) -> dict[tuple[int, str], Cubes]:
         covers: dict[tuple[int, str], Cubes] = {}
-        for *fields, checksum in self.database.execute("SELECT * FROM cubes ORDER BY rowid"):
-            if checksum != _checksum(*fields):
+        for *where, satisfiable, count, checksum in rows:
+            if isinstance(count, str) and count.startswith("@"):
+                count = self.long_value(int(count[1:])).decode()
+            if checksum != _checksum(*where, satisfiable, count):
                 raise ValueError("a cube's checksum is wrong")
-            part, strategy, literals, satisfiable, count = fields
+            part, strategy, literals = where[-3:]
             result = None if count is None else (bool(satisfiable), from_text(count, mpz))
             covers.setdefault((part, strategy), {})[tuple(map(int, literals.split()))] = result
         expected = first_cubes(job).keys()
@@ -124,21 +160,56 @@ class Checkpoint:
             raise ValueError("its cubes do not add up to the formula")
         return covers
 
-    def start(self, job: Job) -> None:
-        with self.transaction():
-            for statement in _SCHEMA:
-                self.database.execute(statement)
-            self.database.execute("INSERT INTO job VALUES (?, ?)", (self.fingerprint, job.encode()))
-            for (part, strategy), cubes in first_cubes(job).items():
-                self.insert(part, strategy, cubes)
+    def long_value(self, value: int) -> bytes:
+        rows = self.execute("SELECT bytes FROM pieces WHERE value = ? ORDER BY piece", (value,))
+        return b"".join(piece for (piece,) in rows)
 
-    def replace(self, part: int, strategy: str, cube: Cube, cubes: Cubes) -> None:
+    def add(self, ledger: Ledger) -> None:
+        """One that has no finished cube yet."""
         with self.transaction():
-            statement = "DELETE FROM cubes WHERE part = ? AND strategy = ? AND literals = ?"
-            self.database.execute(statement, (part, strategy, _text(cube)))
-            self.insert(part, strategy, cubes)
+            self.insert_job(ledger, ledger.open_cubes())
 
-    def insert(self, part: int, strategy: str, cubes: Cubes) -> None:
+    def record(self, cover: Cover, cube: Cube, cubes: Cubes) -> None:
+        """Replace an open cube by those that partition it. If there are none, the whole cover has given up.
+
+        Most jobs are dropped before they finish a cube, so a job is written only then.
+        """
+        ledger = cover.ledger
+        if ledger.number is None and not any(cubes.values()):
+            return
+        with self.transaction():
+            if ledger.number is None:
+                self.insert_job(ledger, ledger.open_cubes())
+            where = ledger.number, cover.part, cover.strategy
+            statement = "DELETE FROM cubes WHERE job = ? AND part = ? AND strategy = ?"
+            if cubes:
+                self.execute(statement + " AND literals = ?", (*where, _text(cube)))
+            else:
+                self.execute(statement, where)
+            self.insert_cubes(where, cubes)
+            self.execute("UPDATE jobs SET ticks = ? WHERE job = ?", (ledger.ticks, ledger.number))
+
+    def create_tables(self) -> None:
+        for statement in _SCHEMA:
+            self.execute(statement)
+        self.execute("INSERT INTO formula VALUES (?)", (self.fingerprint,))
+
+    def insert_job(self, ledger: Ledger, covers: dict[tuple[int, str], Cubes]) -> None:
+        payload = self.insert_long_value(ledger.job.encode())
+        ledger.number = self.execute("INSERT INTO jobs VALUES (NULL, ?, ?)", (payload, ledger.ticks)).lastrowid
+        for key, cubes in covers.items():
+            self.insert_cubes((ledger.number, *key), cubes)
+
+    def insert_long_value(self, data: bytes) -> int:
+        value: int = self.execute("SELECT 1 + coalesce(max(value), 0) FROM pieces").fetchone()[0]
+        for piece, start in enumerate(range(0, len(data), _PIECE_BYTES)):
+            self.execute("INSERT INTO pieces VALUES (?, ?, ?)", (value, piece, data[start : start + _PIECE_BYTES]))
+        return value
+
+    def insert_cubes(self, where: tuple[object, ...], cubes: Cubes) -> None:
         for cube, result in cubes.items():
-            fields = part, strategy, _text(cube), result and int(result[0]), result and str(result[1])
-            self.database.execute("INSERT INTO cubes VALUES (?, ?, ?, ?, ?, ?)", (*fields, _checksum(*fields)))
+            fields, count = (*where, _text(cube), result and int(result[0])), result and str(result[1])
+            checksum = _checksum(*fields, count)
+            if count and len(count) > _PIECE_BYTES:
+                count = f"@{self.insert_long_value(count.encode())}"
+            self.execute("INSERT INTO cubes VALUES (?, ?, ?, ?, ?, ?, ?)", (*fields, count, checksum))

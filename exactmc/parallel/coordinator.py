@@ -3,6 +3,8 @@
 import math
 import os
 import time
+from collections import deque
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import Any, NamedTuple
 
@@ -10,9 +12,10 @@ from exactmc.base.options import Options
 from exactmc.errors import Error, LimitReached
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.cubes import Assignment, Cover, Ledger
+from exactmc.parallel.messages import Errand, Outcome, Reply, Task
 from exactmc.parallel.pools import Pool
-from exactmc.parallel.worker import Outcome, Reply, Task
-from exactmc.schedule.forms import SEARCHES
+from exactmc.schedule.forms import INDIVISIBLE, SEARCHES
+from exactmc.schedule.lanes import FOREVER
 from exactmc.schedule.monitor import Monitor
 
 # A cube that fails more often than this is itself the cause, so trying again would never end.
@@ -53,16 +56,20 @@ class Coordinator:
         self.checkpoint = checkpoint
         self.name = os.urandom(8).hex()
         self.ledgers: list[Ledger] = []  # they race: each is the whole count
+        self.resting: list[Ledger] = []  # these get no slices now, but the workers keep their caches
         self.winner: Ledger | None = None
+        self.longest_slice = FOREVER
+        self.errands: deque[Errand] = deque()  # they are dealt before any slice
+        self.errands_under_way: dict[Future[Outcome], tuple[int, Errand]] = {}  # with their slots
         self.under_way: dict[Future[Outcome], _Running] = {}
+        self.on_errand: Callable[[Errand, Future[Outcome]], None] = lambda errand, future: None
         self.size = 0
         self.resize_at = 0.0
-        self.ticks = 0  # of all workers
 
     def race(self, ledgers: list[Ledger]) -> None:
-        """The slices of any other ledger run out unheeded. All covers start level, whatever they have had."""
+        """All covers start level, whatever they have had."""
         self.ledgers = ledgers
-        self.winner = next((ledger for ledger in ledgers if ledger.is_finished), None)
+        self.winner = next((ledger for ledger in ledgers if ledger.is_finished), self.winner)
         for cover in self.covers():
             cover.credit = 0
 
@@ -70,7 +77,7 @@ class Coordinator:
         return [cover for ledger in self.ledgers for cover in ledger.covers]
 
     def close(self) -> None:
-        for future in self.under_way:
+        for future in (*self.under_way, *self.errands_under_way):
             future.cancel()
         self.pool.close(self.name)
 
@@ -82,26 +89,31 @@ class Coordinator:
 
     def exchange(self, seconds: float, busy_here: bool = False) -> None:
         """Collect the slices that end within this time, and deal new ones."""
-        if time.monotonic() >= self.resize_at:
+        if time.monotonic() >= self.resize_at or self.pool.is_growing:
             self.size, self.resize_at = self.pool.size(), time.monotonic() + _RESIZE_SECONDS
-        done = wait(self.under_way, seconds, FIRST_COMPLETED).done
+        if self.pool.is_here:  # its slice ends as it is dealt, so it is dealt only when it is wanted
+            self.deal(1)
+        done = wait([*self.under_way, *self.errands_under_way], seconds, FIRST_COMPLETED).done
         for future in [future for future in self.under_way if future in done]:
             self.collect(future, self.under_way.pop(future))
-        for ledger in self.ledgers:
-            ledger.settle()
-            if ledger.is_finished:
-                self.winner = ledger
-                return
-        self.deal(self.size - (busy_here and self.pool.memory_here is not None))
+        for future in done & self.errands_under_way.keys():
+            self.on_errand(self.errands_under_way.pop(future)[1], future)
+        if self.winner is None and not self.pool.is_here:
+            self.deal(self.size - (busy_here and self.pool.memory_here is not None))
 
     def deal(self, most: int) -> None:
         busy = {running.slot for running in self.under_way.values()}
+        busy |= {slot for slot, _ in self.errands_under_way.values()}
         idle = [slot for slot in range(self.size) if slot not in busy]
         covers = self.covers()
         for cover in covers:
             for slot in [slot for slot in cover.assignments if slot >= self.size and slot not in busy]:
                 cover.vacate(slot)
-        while len(self.under_way) < most:
+        for _ in range(min(most - len(busy), len(idle))):
+            if self.errands:
+                slot, errand = idle.pop(), self.errands.popleft()
+                self.errands_under_way[self.pool.submit(slot, errand)] = slot, errand
+                continue
             offers = [(taker, cover) for cover in covers if (taker := cover.taker(idle)) is not None]
             if not offers:
                 return
@@ -118,33 +130,51 @@ class Coordinator:
         return cover.credit + ticks * (cover.running + (1 if slot in cover.assignments else 2)) / cover.share
 
     def task(self, slot: int, cover: Cover) -> Task:
-        assignment, unit = cover.take(slot), self.options.tuning.slice_ticks
-        pieces = self.pieces(cover, assignment)
-        if pieces and not cover.waiting and self.size > 1:
+        assignment, ledger, unit = cover.take(slot), cover.ledger, self.options.tuning.slice_ticks
+        due = self.workers_due(cover)
+        lacking = due - cover.held - len(cover.waiting) - cover.promised
+        pieces = self.pieces(cover, assignment, due, lacking)
+        if pieces and not cover.waiting and self.size > 1 and assignment.ticks < unit:
             ticks = unit // _SHORT_SLICE + 1
         else:
             ticks = min(max(cover.ticks // (_SLICES_A_WORKER * self.size), unit), _LONG_SLICE * unit)
-        shared_entries, assignment.received = (
-            cover.shared_entries.since(assignment.received, slot),
-            cover.shared_entries.total,
+        shared_entries = cover.shared_entries.since(assignment.received, slot)
+        assignment.received = cover.shared_entries.total
+        return Task(
+            run=self.name,
+            memory=self.pool.memory,
+            jobs=tuple(each.name for each in (*self.ledgers, *self.resting)),
+            options=self.options,
+            workers=self.size,
+            job=ledger.name,
+            predecessor=ledger.predecessor,
+            payload=None,
+            part=cover.part,
+            strategy=cover.strategy,
+            cube=assignment.cube,
+            ticks=min(ticks, self.longest_slice) << assignment.stalls,
+            pieces=pieces,
+            is_awaited=lacking > 0,
+            is_retry=assignment.ticks > 0,
+            shared_entries=shared_entries,
         )
-        jobs = tuple(ledger.name for ledger in self.ledgers)
-        run = self.name, jobs, self.options, self.pool.memory, self.size
-        where = cover.ledger.name, None, cover.part, cover.strategy, assignment.cube
-        return Task(*run, *where, ticks << assignment.stalls, pieces, assignment.ticks > 0, shared_entries)
 
-    def pieces(self, cover: Cover, assignment: Assignment) -> int:
+    def workers_due(self, cover: Cover) -> int:
+        """By its share. What a cover that cannot be split is due beyond one worker goes to the others."""
+        if cover.strategy in INDIVISIBLE:
+            return 1
+        covers = self.covers()
+        whole = sum(each.share for each in covers)
+        single = [each.share for each in covers if each.strategy in INDIVISIBLE]
+        workers = self.size - sum(min(self.size * share / whole, 1) for share in single)
+        return math.ceil(workers * cover.share / (whole - sum(single)))
+
+    def pieces(self, cover: Cover, assignment: Assignment, due: int, lacking: int) -> int:
         """A cube is split when its cover has too few for the workers that are due to it."""
-        if cover.strategy not in SEARCHES:
+        if cover.strategy in INDIVISIBLE:
             return 0
-        rivals = self.covers()
-        workers = self.size - sum(other.strategy not in SEARCHES for other in rivals)  # each can use only one
-        searches = sum(other.share for other in rivals if other.strategy in SEARCHES)
-        due = math.ceil(workers * cover.share / searches)
-        if due > 1 and (assignment.ticks or not cover.waiting):
-            lacking = due + _SPARE_CUBES - cover.held - len(cover.waiting) - cover.promised
-            if lacking > 0:
-                return min(2 * lacking, _MAX_PIECES)
+        if due > 1 and (assignment.ticks or not cover.waiting) and lacking + _SPARE_CUBES > 0:
+            return min(2 * (lacking + _SPARE_CUBES), _MAX_PIECES)
         # Cubes lose cache hits, so their number must grow more slowly than the work.
         unit = self.options.tuning.slice_ticks
         patience = min(max(cover.ticks // (_PATIENCES_A_WORKER * self.size * unit), _PATIENCE.start), _PATIENCE.stop)
@@ -155,7 +185,7 @@ class Coordinator:
 
     def collect(self, future: "Future[Outcome]", running: _Running) -> None:
         cover = running.cover
-        if cover not in self.covers():
+        if cover not in cover.ledger.covers:
             return
         assignment = cover.assignments[running.slot]
         try:
@@ -180,7 +210,7 @@ class Coordinator:
         self.record(cover, assignment, *outcome)
 
     def record(self, cover: Cover, assignment: Assignment, reply: Reply, stats: dict[str, Any]) -> None:
-        assignment.failures, assignment.progress = 0, reply.progress
+        assignment.failures, assignment.progress, assignment.bytes_held = 0, reply.progress, reply.bytes_held
         assignment.stalls += reply.started_over or (
             cover.strategy in SEARCHES and not stats["decisions"] + stats["conflicts"]
         )
@@ -188,13 +218,16 @@ class Coordinator:
         cover.ticks += stats["ticks"]
         cover.ledger.ticks += stats["ticks"]
         cover.credit += stats["ticks"] / cover.share
-        self.ticks += stats["ticks"]
         if reply.cubes != {assignment.cube: None}:
             if self.checkpoint is not None:
-                self.checkpoint.replace(cover.part, cover.strategy, assignment.cube, reply.cubes)
+                self.checkpoint.record(cover, assignment.cube, reply.cubes)
             if reply.cubes:
-                cover.replace(assignment, reply.cubes)
+                cover.replace(assignment, reply)
             else:
                 cover.ledger.covers.remove(cover)
+            cover.ledger.settle()
+            self.winner = cover.ledger if cover.ledger.is_finished else self.winner
         finished = sum(result is not None for result in reply.cubes.values())
-        self.monitor.absorb(stats | {"cubes": finished, "restarted_cubes": int(reply.started_over)})
+        self.monitor.retired.update(cubes=finished, restarted_cubes=int(reply.started_over))
+        if not self.pool.is_here:
+            self.monitor.absorb(stats)

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from gmpy2 import mpq, mpz
@@ -9,8 +10,8 @@ from gmpy2 import mpq, mpz
 from exactmc.base.complex import from_text
 from exactmc.formula.weights import product
 from exactmc.parallel.job import Job
+from exactmc.parallel.messages import Cube, Cubes, Reply
 from exactmc.parallel.sharing import SharedEntries
-from exactmc.parallel.worker import Cube
 from exactmc.schedule.lanes import Result
 
 # A worker looks among this many waiting cubes for one like its last. The bound keeps dealing cheap.
@@ -24,6 +25,7 @@ class Assignment:
     cube: Cube = ()
     holds: bool = False  # the cube is open, and not merely its last
     progress: float = 0
+    bytes_held: int = 0
     ticks: int = 0  # on this cube
     stalls: int = 0  # slices too short to get the search on
     failures: int = 0
@@ -38,24 +40,26 @@ class Cover:
     share: int
     waiting: list[Cube] = field(default_factory=list)  # the last was split off deepest
     assignments: dict[int, Assignment] = field(default_factory=dict)  # by slot
+    sizes: dict[Cube, float] = field(default_factory=dict)  # by open cube: a guess at its share of the part
     held: int = 0  # cubes
     running: int = 0  # of those
     promised: int = 0  # the pieces that they were asked for
     satisfiable: bool = False  # the next three are over the finished cubes
     count: mpz = field(default_factory=mpz)
-    done: float = 0  # their share of the part, if all branches were of one size
+    done: float = 0  # the sum of their sizes
     ticks: int = 0
     credit: float = 0  # the ticks that it has had, each divided by its share at the time
     shared_entries: SharedEntries = field(default_factory=SharedEntries)
 
-    def add(self, cubes: dict[Cube, Result | None]) -> None:
-        for cube, result in cubes.items():
+    def add(self, cubes: Cubes, sizes: Iterable[float]) -> None:
+        for (cube, result), size in zip(cubes.items(), sizes, strict=True):
             if result is None:
                 self.waiting.append(cube)
+                self.sizes[cube] = size
             else:
                 self.satisfiable |= result[0]
                 self.count += result[1]
-                self.done += 0.5 ** len(cube)
+                self.done += size
 
     def taker(self, idle: list[int]) -> int | None:
         """Of these slots, one that holds a cube; or, if a cube waits, at best one with a warm cache."""
@@ -79,9 +83,10 @@ class Cover:
         self.held += 1
         return assignment
 
-    def replace(self, assignment: Assignment, cubes: dict[Cube, Result | None]) -> None:
+    def replace(self, assignment: Assignment, reply: Reply) -> None:
         """The assignment's cube, by cubes that partition it. The assignment keeps the last, if that is open."""
-        self.add(cubes)
+        cubes, whole = reply.cubes, self.sizes.pop(assignment.cube)
+        self.add(cubes, [whole * size for size in reply.sizes])
         assignment.cube, assignment.ticks, assignment.stalls = next(reversed(cubes)), 0, 0
         if cubes[assignment.cube] is None:
             self.waiting.pop()
@@ -95,27 +100,27 @@ class Cover:
             self.held -= 1
 
     def progress(self) -> float:
-        return self.done + sum(
-            assignment.progress * 0.5 ** len(assignment.cube)
-            for assignment in self.assignments.values()
-            if assignment.holds
-        )
+        holders = [assignment for assignment in self.assignments.values() if assignment.holds]
+        return self.done + sum(assignment.progress * self.sizes[assignment.cube] for assignment in holders)
 
     def is_finished(self) -> bool:
         return not self.waiting and not self.held
 
 
 class Ledger:
-    def __init__(self, job: Job, cubes: dict[tuple[int, str], dict[Cube, Result | None]]) -> None:
+    def __init__(self, job: Job, cubes: dict[tuple[int, str], Cubes] | None = None) -> None:
+        self.job = job
+        self.number: int | None = None  # in the checkpoint, once it is there
+        self.predecessor: str | None = None  # the name of a job whose caches the workers may take over
         self.scale, self.satisfiable, self.num_parts = job.scale, job.satisfiable, len(job.parts)
         self.payload = pickle.dumps(job)  # once for all workers, and opaque: Dask would walk through its lists
         self.name = os.urandom(8).hex()  # by which workers know the job
         self.covers: list[Cover] = []  # of the parts that are still open
         self.results: dict[int, Result] = {}
         self.ticks = 0
-        for (part, strategy), own in cubes.items():
+        for (part, strategy), own in (first_cubes(job) if cubes is None else cubes).items():
             self.covers.append(Cover(self, part, strategy, job.shares[strategy]))
-            self.covers[-1].add(own)
+            self.covers[-1].add(own, [0.5 ** len(cube) for cube in own])
         self.settle()
 
     def settle(self) -> None:
@@ -125,6 +130,9 @@ class Ledger:
         refuted = not all(satisfiable for satisfiable, _ in self.results.values())
         self.covers = [cover for cover in self.covers if not refuted and cover.part not in self.results]
         self.is_finished = refuted or len(self.results) == self.num_parts
+
+    def open_cubes(self) -> dict[tuple[int, str], Cubes]:
+        return {(cover.part, cover.strategy): dict.fromkeys(cover.sizes) for cover in self.covers}
 
     def can_finish(self) -> bool:
         """Not if every strategy has given up on some part."""
@@ -137,6 +145,9 @@ class Ledger:
             parts[cover.part] = max(parts.get(cover.part, 0), cover.progress())
         return min(parts.values(), default=0)
 
+    def bytes_held(self) -> int:
+        return sum(assignment.bytes_held for cover in self.covers for assignment in cover.assignments.values())
+
     def total(self) -> tuple[bool, mpq]:
         """Once it is finished."""
         if not self.satisfiable or not all(satisfiable for satisfiable, _ in self.results.values()):
@@ -144,7 +155,7 @@ class Ledger:
         return True, from_text(self.scale) * product([count for _, count in self.results.values()])
 
 
-def first_cubes(job: Job) -> dict[tuple[int, str], dict[Cube, Result | None]]:
+def first_cubes(job: Job) -> dict[tuple[int, str], Cubes]:
     return {(part, strategy): {(): None} for part in range(len(job.parts)) for strategy in job.shares}
 
 

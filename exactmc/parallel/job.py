@@ -32,7 +32,9 @@ class Job(NamedTuple):
 
 def decode(payload: bytes) -> Job:
     scale, satisfiable, parts, shares = json.loads(zlib.decompress(payload))
-    return Job(scale, satisfiable, [Part(array("i", literals), *rest) for literals, *rest in parts], shares)
+    parts = [Part(array("i", literals), *rest) for literals, *rest in parts]
+    parts = [part._replace(weights=list(map(tuple, part.weights))) for part in parts]
+    return Job(scale, satisfiable, parts, shares)
 
 
 def finished_job(satisfiable: bool, count: mpq) -> Job:

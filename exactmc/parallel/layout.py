@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from exactmc.parallel.job import Job, Part
 from exactmc.parallel.native import into_parts
-from exactmc.schedule.forms import SEARCHES, Form, Strategy
-from exactmc.schedule.plan import Plan
+from exactmc.schedule.forms import Form, Strategy
 
 # Components with fewer variables than this share one part: counting one costs less than sending it.
 _OWN_PART_VARS = 40
@@ -17,18 +16,12 @@ def whole_shares(allowances: Mapping[Strategy, int]) -> dict[Strategy, int]:
     return {strategy: round(ticks / least) for strategy, ticks in allowances.items()}
 
 
-def leader(strategies: dict[Strategy, int]) -> Strategy:
-    """The first search with the greatest share."""
-    return max(strategies, key=lambda strategy: (strategy.style in SEARCHES, strategies[strategy]))
-
-
 class Layout:
     """One form of a plan, in parts."""
 
-    def __init__(self, plan: Plan, form: Form) -> None:
+    def __init__(self, form: Form) -> None:
         problem = form.problem
         groups, numbers, literals = into_parts(problem, _OWN_PART_VARS)
-        self.plan = plan
         self.form = form
         self.groups, self.numbers = groups, numbers  # by variable: its part, and its number there
         self.parts = parts = [Part(own, [], [], [], []) for own in literals]
@@ -40,17 +33,10 @@ class Layout:
         for variable, (positive, negative) in form.weights.items():
             parts[groups[variable]].weights.append((numbers[variable], str(positive), str(negative)))
 
-    def job(self, strategies: dict[Strategy, int]) -> Job:
-        """A job has one decomposition: the first that a strategy on this form has. Of other forms it takes searches."""
-        plan, form = self.plan, self.form
-        trees = [each.tree for each in strategies if each.tree and each.form is form]
-        tree = trees[0] if trees else plan.candidates.orders[form].best
-        shares = {
-            each.style: share for each, share in strategies.items() if each.style in SEARCHES or each.form is form
-        }
+    def job(self, strategy: Strategy) -> Job:
         parts = [part._replace(order=[]) for part in self.parts]
-        for vertex in tree.order:
+        for vertex in strategy.tree.order if strategy.tree else ():
             parts[self.groups[vertex + 1]].order.append(self.numbers[vertex + 1] - 1)
-        question = form.ask(())
+        question = self.form.ask(())
         assert question is not None
-        return Job(str(question.scale), True, [part for part in parts if part.literals], shares)
+        return Job(str(question.scale), True, [part for part in parts if part.literals], {strategy.style: 1})

@@ -1,130 +1,74 @@
-"""Where slices run: in this process, in local processes or threads, on a Dask cluster, or on the caller's Executor."""
+"""Where slices run: in this thread, in other threads, on a Dask cluster, or on the caller's Executor."""
 
-import multiprocessing
 import os
-import signal
-import sys
-import threading
 import time
-import warnings
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from exactmc.base.limits import Limits, memory_in_use
-from exactmc.base.signals import STOPS, stops_held
-from exactmc.errors import Error, LimitReached
-from exactmc.parallel.worker import Outcome, Task, forget, work
+from exactmc.base.limits import Limits
+from exactmc.errors import Error
+from exactmc.parallel.messages import Errand, Outcome, Task
+from exactmc.parallel.worker import Worker, forget, identify, work
+from exactmc.schedule.monitor import Monitor
 
 # Enough for a scheduler that is just starting, and short enough for a mistyped address.
 _CONNECT_SECONDS = 15
-# With less, a worker could hold its interpreter but no cache.
-_MIN_WORKER_BYTES = 30 << 20
-# The planning process gets this share of a worker's memory: it holds problems and trials, but no large cache.
-_PLANNER_SHARE = 0.4
+# An executor is asked for more workers until it has shown no new one for this long, which covers their start.
+_CENSUS_SECONDS = 3
 
 
 class Pool:
-    """Slots that each run one slice at a time. This one is the calling thread."""
+    """Slots that each run one slice at a time."""
 
     memory: int | None = None  # for each worker
     memory_here: int | None = None  # for this process, if it shares the limit and the cores with the workers
+    is_here = False  # its one slot is the calling thread
+    is_growing = False  # so its size is worth asking for often
 
-    def __init__(self, limits: Limits) -> None:
-        limits.headroom()  # settles the default
-        self.memory = limits.memory
-        self.check = limits.check
+    def size(self) -> int:
+        raise NotImplementedError
+
+    def submit(self, slot: int, task: Task | Errand) -> "Future[Outcome]":
+        raise NotImplementedError
+
+    def close(self, run: str) -> None:
+        pass
+
+
+class OwnThread(Pool):
+    """Its lanes share the caller's monitor, and with that its limits, its ticks and the owner of its memory."""
+
+    is_here = True
+
+    def __init__(self, monitor: Monitor) -> None:
+        self.worker = Worker(monitor)
 
     def size(self) -> int:
         return 1
 
-    def submit(self, slot: int, task: Task) -> "Future[Outcome]":
+    def submit(self, slot: int, task: Task | Errand) -> "Future[Outcome]":
         future: Future[Outcome] = Future()
-        future.set_result(work(task, self.check))
+        future.set_result(self.worker.carry_out(task))
         return future
 
     def close(self, run: str) -> None:
-        forget(run)
-
-
-class ProcessPool(Pool):
-    """An executor for each process: one that dies takes no other with it, and a cube can go back to its cache."""
-
-    def __init__(self, limits: Limits, jobs: int) -> None:
-        headroom, resident = limits.headroom(), memory_in_use()[1]
-        headroom -= min(resident, headroom // 4)  # for the shared pages that get copied once they are written to
-        share = int(headroom / (jobs + _PLANNER_SHARE))
-        if share < _MIN_WORKER_BYTES:
-            raise LimitReached(f"the memory limit is too low for {jobs} processes")
-        self.memory = share + (resident if sys.platform == "linux" else 0)  # forked pages are shared
-        self.memory_here = resident + headroom - jobs * share
-        self.jobs = jobs
-        self.executors: dict[int, ProcessPoolExecutor] = {}
-
-    def size(self) -> int:
-        return self.jobs
-
-    def submit(self, slot: int, task: Task) -> "Future[Outcome]":
-        if slot in self.executors:
-            with suppress(BrokenExecutor):
-                return self.executors[slot].submit(work, task)
-            _kill(self.executors.pop(slot))
-        # Forking spares the caller's script a main guard. The child runs none of the parent's threads' code.
-        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        try:
-            with stops_held(), warnings.catch_warnings():
-                warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
-                self.executors[slot] = ProcessPoolExecutor(1, context, _become_worker, (os.getpid(),))
-                future = self.executors[slot].submit(work, task)
-        except (OSError, RuntimeError) as error:
-            raise Error(f"cannot start a worker process: {error}") from error
-        _close_workers_ends(self.executors[slot])
-        return future
-
-    def close(self, run: str) -> None:
-        while self.executors:
-            _kill(self.executors.popitem()[1])
-
-
-def _close_workers_ends(executor: Any) -> None:
-    """Of the pipes. Else a worker that dies in the middle of a long message leaves the executor waiting for ever."""
-    executor._result_queue._writer.close()
-    executor._call_queue._reader.close()
-
-
-def _kill(executor: ProcessPoolExecutor) -> None:
-    for process in list((executor._processes or {}).values()):
-        process.kill()
-    executor.shutdown(cancel_futures=True)
-
-
-def _become_worker(parent: int) -> None:
-    """The parent handles Ctrl-C. A worker whose parent was killed ends too."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPS)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+        self.worker.keep_only(())
 
 
 class ThreadPool(Pool):
     """For a process that may start no others. A search runs without the GIL, so threads use the cores as well."""
 
     def __init__(self, limits: Limits, jobs: int) -> None:
-        super().__init__(limits)  # each thread measures the whole process against the whole limit
-        self.memory_here = self.memory
+        limits.headroom()  # settles the default
+        self.memory = self.memory_here = limits.memory  # each thread measures the whole process against the whole limit
         self.threads = [ThreadPoolExecutor(1) for _ in range(jobs)]
         self.is_closed = False
 
     def size(self) -> int:
         return len(self.threads)
 
-    def submit(self, slot: int, task: Task) -> "Future[Outcome]":
+    def submit(self, slot: int, task: Task | Errand) -> "Future[Outcome]":
         return self.threads[slot].submit(work, task, self.stop_if_closed)
 
     def stop_if_closed(self) -> None:
@@ -142,15 +86,29 @@ class ExecutorPool(Pool):
     def __init__(self, executor: Executor, jobs: int | None) -> None:
         self.executor = executor
         self.jobs = jobs
+        self.probes: list[Future[Any]] = []
+        self.seen = 0  # the most workers that have answered one round of probes
+        self.grown_at = time.monotonic()
 
     def size(self) -> int:
-        return self.jobs or getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
+        """An Executor does not say how many workers it has, so more probes are sent than have been seen."""
+        if self.jobs:
+            return self.jobs
+        answered = [probe for probe in self.probes if probe.done()]
+        found = {probe.result() for probe in answered if not probe.cancelled() and probe.exception() is None}
+        if len(found) > self.seen:
+            self.seen, self.grown_at = len(found), time.monotonic()
+        self.is_growing = time.monotonic() < self.grown_at + _CENSUS_SECONDS
+        if self.is_growing and len(answered) == len(self.probes):
+            with suppress(Exception):  # the next slice reports it
+                self.probes = [self.executor.submit(identify) for _ in range(2 * self.seen or os.cpu_count() or 1)]
+        return max(self.seen, 1)
 
     def executor_for(self, slot: int) -> Executor:
         """No worker can be chosen. But a slot is dealt again when its slice ends, so mostly its own is the idle one."""
         return self.executor
 
-    def submit(self, slot: int, task: Task) -> "Future[Outcome]":
+    def submit(self, slot: int, task: Task | Errand) -> "Future[Outcome]":
         try:
             return self.executor_for(slot).submit(work, task)
         except Exception as error:
@@ -158,7 +116,7 @@ class ExecutorPool(Pool):
 
     def close(self, run: str) -> None:
         with suppress(Exception):
-            for _ in range(self.size()):
+            for _ in range(self.jobs or self.seen + 1):
                 self.executor.submit(forget, run)
 
 
@@ -167,7 +125,7 @@ class DaskPool(ExecutorPool):
 
     def __init__(self, executor: Any, jobs: int | None) -> None:
         super().__init__(executor, jobs)
-        self.client, self.options = executor._client, executor._kwargs
+        self.client, self.options = executor._client, executor._kwargs  # Dask has no public way to ask for these
         self.homes: list[tuple[str, int]] = []  # by slot: a worker's address, and one of its threads
 
     def size(self) -> int:

@@ -3,7 +3,7 @@
 from gmpy2 import mpz
 
 from exactmc.base.options import Options
-from exactmc.order.native import Decomposition, Graph
+from exactmc.order.native import Decomposition
 from exactmc.order.portfolio import Portfolio
 from exactmc.schedule import policy
 from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, SETS, Form, Strategy
@@ -28,8 +28,7 @@ class Candidates:
         self.hidden_first: Decomposition | None = None
 
     def portfolio(self, form: Form, budget: int) -> Portfolio:
-        meter = self.monitor.meter
-        return Portfolio(meter, Graph(meter, form.problem.cnf), budget, policy.WORTH_A_RESTART)
+        return Portfolio(form.problem, budget, policy.WORTH_A_RESTART)
 
     def shape(self, form: Form) -> policy.Shape:
         return form.shape(self.orders[form].best)
@@ -42,7 +41,8 @@ class Candidates:
         gain = 0.0
         for orders in self.orders.values():
             before = orders.best.cost
-            orders.improve(int(ticks * self.order_effort / len(self.orders)), self.options.heuristic == "auto")
+            budget = int(ticks * self.order_effort / len(self.orders))
+            orders.improve(budget, self.options.heuristic == "auto", self.monitor.helpers)
             gain = max(gain, before - orders.best.cost)
         self.order_effort = policy.next_order_effort(self.order_effort, gain)
         self.monitor.log(f"ordered: width {self.shape(self.form).width}")

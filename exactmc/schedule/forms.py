@@ -23,7 +23,9 @@ HIDDEN_FIRST = "hidden-first"  # the same, in an order that forgets hidden varia
 ENUMERATION = "enumeration"  # of the support's assignments
 COVERS = "covers"  # backtracking on bit sets
 SHOWN_FIRST = "shown-first"  # the same, deciding the support before the hidden variables
-SEARCHES = (GUIDED, ADVISED, DLCP, ACTIVE)  # only these take assumptions, and so only these can be split into cubes
+SEARCHES = (GUIDED, ADVISED, DLCP, ACTIVE)  # only these take a user's assumptions
+WITH_A_TREE = (GUIDED, ADVISED, TABLES, SETS)
+INDIVISIBLE = (SETS, HIDDEN_FIRST)  # fixing a variable seldom halves a diagram, so cubes would multiply their work
 
 KINDS = {
     GUIDED: Kind.GUIDED_SEARCH,

@@ -27,6 +27,22 @@ _WIDE_DEPTH_WEIGHT = 0.3
 _PACE_FROM = 2 / 3
 
 
+class History(list[tuple[int, float]]):
+    """The ticks and the progress after each recent turn at one question."""
+
+    def note(self, ticks: int, progress: float) -> None:
+        self.append((ticks, progress))
+        while len(self) > 2 and self[1][0] <= _PACE_FROM * ticks:
+            del self[0]
+
+    def ticks_left(self) -> float:
+        """At the recent pace. It takes two turns to tell."""
+        if len(self) < 2:
+            return math.inf
+        (start, before), (end, after) = self[0], self[-1]
+        return (end - start) * (1 - after) / (after - before) if after > before else math.inf
+
+
 class Lane(ABC):
     """One way to count one form. The monitor knows it from its making until `close`."""
 
@@ -38,7 +54,7 @@ class Lane(ABC):
         self.has_given_up = False  # for good, on this strategy
         self.is_lost = False  # an interrupt destroyed its work, and a new lane must take its place
         self.round_start = 0  # its ticks when the round began
-        self.history: list[tuple[int, float]] = []  # its ticks and its progress after each turn at this question
+        self.history = History()
         monitor.lanes.append(self)
 
     @abstractmethod
@@ -72,16 +88,10 @@ class Lane(ABC):
         self.monitor.retire(self)
 
     def note_progress(self) -> None:
-        self.history.append((self.ticks, self.progress()))
-        while len(self.history) > 2 and self.history[1][0] <= _PACE_FROM * self.ticks:
-            del self.history[0]
+        self.history.note(self.ticks, self.progress())
 
     def ticks_left(self) -> float:
-        """At its recent pace. It takes two turns to tell."""
-        if len(self.history) < 2:
-            return math.inf
-        (start, before), (end, after) = self.history[0], self.history[-1]
-        return (end - start) * (1 - after) / (after - before) if after > before else math.inf
+        return self.history.ticks_left()
 
 
 class SearchLane(Lane):
@@ -96,7 +106,7 @@ class SearchLane(Lane):
     def follow(self, strategy: Strategy) -> bool:
         """The cache and the learnt clauses stay, and the search starts again from its root."""
         self.paused_on: tuple[int, ...] | None = None
-        self.history = []
+        self.history.clear()
         depth_weight, activity_weight = _BLENDS[strategy.style]
         kernelize = self.options.kernelize
         if strategy.style == GUIDED and strategy.tree is not None:
@@ -113,14 +123,14 @@ class SearchLane(Lane):
         self.monitor.enter("searching", self)
         resumes, self.paused_on = self.paused_on == literals, None  # an interrupted search cannot be resumed
         if not resumes:
-            self.history = []
+            self.history.clear()
             self.search.start(literals)
         result = self.search.run(ticks)
         if result is None:
             self.paused_on = literals
             self.note_progress()
         else:
-            self.history = []
+            self.history.clear()
         return result
 
     @property

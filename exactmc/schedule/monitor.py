@@ -10,6 +10,7 @@ from exactmc.base.limits import Limits
 from exactmc.base.native import Meter
 from exactmc.errors import LimitReached
 from exactmc.schedule.memory import LaneMemory
+from exactmc.simplifier.helpers import Helpers
 
 if TYPE_CHECKING:
     from exactmc.schedule.lanes import Lane
@@ -27,6 +28,7 @@ class Monitor:
     def __init__(self, log: Callable[[str], None] | None = None) -> None:
         self.log = log or _debug
         self.meter = Meter(Limits())
+        self.helpers: Helpers | None = None  # while workers take a share of the planning
         self.phase = "reading"
         self.plan_summary = ""  # of the last plan that was adopted
         self.lane: Lane | None = None  # the one that is running

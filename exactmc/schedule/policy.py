@@ -56,7 +56,7 @@ _TRIAL_SHARE = 18
 # The searches share a budget in this many parts. One that is unlikely to win gets one part.
 _SHARES = 8
 # A search that needs fewer budgets than this to finish gets most of the next one,
-_IN_SIGHT = 16
+IN_SIGHT = 16
 # provided that the other needs this many times as long: estimates are often off by a factor of two or three.
 _CLEAR_LEAD = 4
 # A search with at most this many budgets left gets them at once, up to so many times, because the next round may
@@ -65,7 +65,7 @@ _NEAR_ITS_END = 3
 _LAST_TURNS = 2
 
 # What a join spends on each assignment of a bag, as measured. It bounds what tables can cost.
-_TICKS_PER_ROW = 50
+TICKS_PER_ROW = 50
 # Tables that are sure to finish within this many budgets get them at once: that is what the next round would cost.
 _SURE_TABLES = 3
 # A formula is long if it has this many variables for each assignment of a bag. Cut at its centroids, it costs a
@@ -283,7 +283,7 @@ def _extra_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
     """For the lanes beside the main form's searches and tables."""
     shape, budget, least = lane.shape, known.budget, 1 / _SHARES
     if lane.kind == Kind.TABLES and lane.is_side and shape.width <= known.tuning.table_width:
-        is_sure = _TICKS_PER_ROW * 2**shape.cost <= _SURE_TABLES * budget
+        is_sure = TICKS_PER_ROW * 2**shape.cost <= _SURE_TABLES * budget
         return _SURE_TABLES * _SIDE_SHARE if is_sure else 1
     if lane.kind in (Kind.SETS, Kind.HIDDEN_FIRST):
         return _set_budgets(known, lane, search_left)
@@ -330,7 +330,7 @@ def _main_turns(known: Known) -> list[tuple[LaneFacts, int]]:
     tables = lanes.get(Kind.TABLES)
     if tables is None or tables.shape.width > known.tuning.table_width:
         return turns
-    if _TICKS_PER_ROW * 2**tables.shape.cost <= min(_SURE_TABLES * budget, ahead.ticks_left):
+    if TICKS_PER_ROW * 2**tables.shape.cost <= min(_SURE_TABLES * budget, ahead.ticks_left):
         # The search goes first for a moment: propagation often makes it far cheaper than the width suggests.
         return [(guided, max(budget // _SHARES, 1)), (tables, _SURE_TABLES * budget), *turns]
     return [*turns, (tables, budget)] if is_narrow(tables.shape, known.tuning) else turns
@@ -339,7 +339,7 @@ def _main_turns(known: Known) -> list[tuple[LaneFacts, int]]:
 def _search_shares(known: Known, guided: LaneFacts, free: LaneFacts) -> list[tuple[LaneFacts, int]]:
     """By which search nears its end; failing that by the trials; failing that by the width."""
     ahead, behind = sorted((guided, free), key=lambda lane: lane.ticks_left)
-    if ahead.ticks_left < min(_IN_SIGHT * known.budget, behind.ticks_left / _CLEAR_LEAD):
+    if ahead.ticks_left < min(IN_SIGHT * known.budget, behind.ticks_left / _CLEAR_LEAD):
         return [(ahead, _SHARES - 1), (behind, 1)]
     narrow = is_narrow(guided.shape, known.tuning)
     if 0 in (guided.rank, free.rank):
@@ -417,7 +417,7 @@ def is_worth_sweeping(cost: float, other_cost: float) -> bool:
 
 def has_stalled(ticks_left: float, budget: int) -> bool:
     """Whether sets should start again along another sweep."""
-    return ticks_left > _IN_SIGHT * budget
+    return ticks_left > IN_SIGHT * budget
 
 
 def prefers_a_sweep(width: int, least_width: int) -> bool:

@@ -254,7 +254,7 @@ class Schedule:
             self.problem, self.finished = reduced, {}
             self.monitor.log(f"symmetry leaves one model in {reduced.record.factor}")
         problem, finished = self.problem.copy(), self.finished.copy()
-        was_cut_short = simplify_deeply(problem, ticks, self.keep_models, finished, offer, credit)
+        was_cut_short = simplify_deeply(problem, ticks, self.keep_models, finished, offer, credit, self.monitor.helpers)
         share = policy.next_effort_share(self.effort_share, size_of(self.problem), size_of(problem), was_cut_short)
         if not share and self.original and self.original.symmetry_attempts:
             share = self.effort_share

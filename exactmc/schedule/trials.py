@@ -7,11 +7,16 @@ and the one that gets highest is likely to be the fastest on the whole.
 
 import math
 from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
 
 from exactmc.base.options import Options
-from exactmc.schedule.forms import Strategy
+from exactmc.order.native import Decomposition, Graph
+from exactmc.schedule.forms import Form, Strategy, Weights
 from exactmc.schedule.lanes import SearchLane
 from exactmc.schedule.monitor import Monitor
+from exactmc.simplifier.helpers import Helpers
+from exactmc.simplifier.native import Problem
 
 # The share of a rung's literals that the next rung keeps, while the climb has taken fewer than so many decisions.
 # The steps get smaller as the rungs get harder, because the cost grows exponentially with what is released.
@@ -24,28 +29,58 @@ _SECOND_CHANCE = 5
 _FINALISTS = 3
 # A strategy in use has work to lose, so its ticks count for only this share.
 _LOYALTY = 0.7
+# Workers climb from the bottom each time, which more than doubles the work. So it takes this many to gain.
+_LEAST_HELPERS = 3
+# Before they do, one strategy lays the easy rungs here, with one part in this many of the ticks.
+_SCOUT_SHARE = 8
 
 
-class _Climber:
-    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
-        self.lane = SearchLane(strategy, options, monitor)
-        self.ticks: list[int] = []  # by rung: spent up to its end
+class _Ladder(NamedTuple):
+    model: list[int]
+    rungs: list[int]  # how many of the model's literals each fixes
+
+    def climb(self, lane: SearchLane, record: list[int], ticks: int) -> None:
+        """The record has the ticks that were spent up to the end of each rung. Whoever is first at the top adds one."""
+        search = lane.search
+        while search.ticks < ticks and len(record) < len(self.rungs):
+            fixed = self.rungs[len(record)]
+            if not lane.run(tuple(self.model[:fixed]), ticks - search.ticks):
+                return
+            record.append(search.ticks)
+            if fixed and len(record) == len(self.rungs):
+                decisions = search.stats["decisions"]
+                self.rungs.append(int(fixed * next(share for share, below in _STEPS if decisions < below)))
+
+
+def _climb_as_an_errand(
+    ladder: _Ladder,
+    ticks: int,
+    options: Options,
+    weights: Weights,
+    style: str,
+    order: list[int] | None,
+    problem: Problem,
+) -> list[int]:
+    """From the bottom, on a worker."""
+    tree = None if order is None else Decomposition(Graph(problem.meter, problem.cnf), order)
+    lane, record = SearchLane(Strategy(Form(problem, weights), style, tree), options, Monitor()), list[int]()
+    ladder.climb(lane, record, ticks)
+    return record
 
 
 class Trials:
     def __init__(self, model: list[int], options: Options, monitor: Monitor) -> None:
         import random  # few counts get this far, and every start would pay for it
 
-        self.model = random.Random(0).sample(model, len(model))
+        self.ladder = _Ladder(random.Random(0).sample(model, len(model)), [len(model) * 3 // 4])
         self.options = options
         self.monitor = monitor
-        self.rungs = [len(model) * 3 // 4]  # how many of the model's literals each fixes
-        self.climbers: dict[Strategy, _Climber] = {}
+        self.climbers: dict[Strategy, tuple[SearchLane, list[int]]] = {}  # each with its record
         self.beaten: dict[Strategy, int] = {}  # with the ticks of the trial that each lost
 
     def retire(self) -> None:
         while self.climbers:
-            self.climbers.popitem()[1].lane.close()
+            self.climbers.popitem()[1][0].close()
 
     def rank(self, strategies: Iterable[Strategy], in_use: Iterable[Strategy], ticks: int) -> list[Strategy]:
         """Those that are not clearly beaten, the best first. Each climbs until it has had `ticks` in all."""
@@ -53,13 +88,14 @@ class Trials:
         field = [strategy for strategy in dict.fromkeys(strategies) if strategy not in self.beaten]
         if len(field) < 2:
             return field
-        for strategy in field:
-            if strategy not in self.climbers:
-                self.climbers[strategy] = _Climber(strategy, self.options, self.monitor)
-            self.climb(self.climbers[strategy], ticks)
+        helpers = self.monitor.helpers
+        if helpers is not None and helpers.available(ticks * len(field)) >= _LEAST_HELPERS:
+            climbs = self.climb_elsewhere(helpers, field, ticks)
+        else:
+            climbs = [self.climb(strategy, ticks) for strategy in field]
         self.monitor.retired["trials"] += len(field)
         loyalty = dict.fromkeys(in_use, _LOYALTY)
-        records = {strategy: [0, *self.climbers[strategy].ticks] for strategy in field}
+        records = {strategy: [0, *record] for strategy, record in zip(field, climbs, strict=True)}
         field.sort(key=lambda strategy: (-len(records[strategy]), records[strategy][-1] * loyalty.get(strategy, 1)))
         self.monitor.log("tried: " + "; ".join(f"{strategy}: rung {len(records[strategy])}" for strategy in field))
         best = records[field[0]]
@@ -70,16 +106,22 @@ class Trials:
         self.beaten |= dict.fromkeys(field[_FINALISTS:], ticks)
         del field[_FINALISTS:]
         for strategy in [strategy for strategy in self.climbers if strategy not in field]:
-            self.climbers.pop(strategy).lane.close()
+            self.climbers.pop(strategy)[0].close()
         return field
 
-    def climb(self, climber: _Climber, ticks: int) -> None:
-        search = climber.lane.search
-        while search.ticks < ticks and len(climber.ticks) < len(self.rungs):
-            fixed = self.rungs[len(climber.ticks)]
-            if not climber.lane.run(tuple(self.model[:fixed]), ticks - search.ticks):
-                return
-            climber.ticks.append(search.ticks)
-            if fixed and len(climber.ticks) == len(self.rungs):
-                decisions = search.stats["decisions"]
-                self.rungs.append(int(fixed * next(share for share, below in _STEPS if decisions < below)))
+    def climb(self, strategy: Strategy, ticks: int) -> list[int]:
+        if strategy not in self.climbers:
+            self.climbers[strategy] = SearchLane(strategy, self.options, self.monitor), []
+        self.ladder.climb(*self.climbers[strategy], ticks)
+        return self.climbers[strategy][1]
+
+    def climb_elsewhere(self, helpers: Helpers, field: list[Strategy], ticks: int) -> list[list[int]]:
+        """Records compare only on one ladder, so all of it is laid beforehand."""
+        self.climb(field[0], ticks // _SCOUT_SHARE)
+        ladder = self.ladder._replace(rungs=self.ladder.rungs.copy())
+        while ladder.rungs[-1]:
+            ladder.rungs.append(int(ladder.rungs[-1] * _STEPS[-1][0]))
+        climb = partial(_climb_as_an_errand, ladder, ticks, self.options)
+        return helpers.run(
+            [(form.problem, partial(climb, form.weights, style, tree and tree.order)) for form, style, tree in field]
+        )

@@ -104,7 +104,7 @@ class SetLane(WholeLane[SetTables]):
     def start(self, max_bytes: int) -> SetTables | None:
         form, tuning = self.strategy.form, self.options.tuning
         budget = _ORDER_BUDGETS * max(tuning.first_budget, tuning.ticks_per_literal * size(form.problem))
-        self.history = [(0, 0)]
+        self.history.note(0, 0)
         tree = self.strategy.tree or form.hidden_first(Graph(self.monitor.meter, form.problem.cnf), budget)
         return SetTables(form.problem, form.weights, tree, max_bytes, tuning) if tree.width < _DEEPEST_DIAGRAM else None
 
@@ -119,7 +119,7 @@ class EnumerationLane(WholeLane[Enumeration]):
     phase = "enumerating"
 
     def start(self, max_bytes: int) -> Enumeration:
-        self.history = [(0, 0)]
+        self.history.note(0, 0)
         return Enumeration(self.strategy.form.problem, self.strategy.form.weights, self.options.tuning)
 
     def progress(self) -> float:
@@ -131,11 +131,20 @@ class EnumerationLane(WholeLane[Enumeration]):
 
 class CoverLane(WholeLane[Backtracker]):
     phase = "backtracking"
+    cube: tuple[int, ...] = ()  # the literals under which a worker counts the form
 
     def start(self, max_bytes: int) -> Backtracker:
-        self.history = [(0, 0)]
+        self.history.note(0, 0)
         form, is_shown_first = self.strategy.form, self.strategy.style == SHOWN_FIRST
-        return Backtracker(form.problem, form.weights, max_bytes, self.options.tuning, is_shown_first)
+        engine = Backtracker(form.problem, form.weights, max_bytes, self.options.tuning, is_shown_first)
+        engine.start(self.cube)
+        return engine
+
+    def move_to(self, cube: tuple[int, ...]) -> None:
+        """The memo stays. Only for a form without hidden variables."""
+        self.cube = cube
+        if self.engine is not None:
+            self.engine.start(cube)
 
     def progress(self) -> float:
         return 0 if self.engine is None else self.engine.progress()

@@ -22,7 +22,7 @@ cdef int64_t EASY_CONFLICTS = 20
 def backbone(Problem problem not None, Ticks budget):
     cdef Sweep sweep = Sweep(problem, problem.meter.ticks + budget)
     with nogil:
-        sweep.run()
+        sweep.run(0, 1)
     problem.adopt(sweep.solver, sweep.classes)
 
 
@@ -48,7 +48,7 @@ cdef class Sweep:
         self.constant = self.solver.num_vars
         self.leaders.assign(self.constant, self.constant)
 
-    cdef int run(self) except -1 nogil:
+    cdef int run(self, int shard, int num_shards) except -1 nogil:
         cdef int answer = solve(self.solver, NULL, 0, INT64_MAX, self.deadline)
         cdef Var var
         if answer != SATISFIABLE:
@@ -59,6 +59,8 @@ cdef class Sweep:
         self.easy = True
         self.refine()
         for var in range(self.constant):
+            if var % num_shards != shard:
+                continue
             while self.leaders[var] != var and self.solver.meter.ticks < self.deadline:
                 if self.compare(var, self.leaders[var]) == SATISFIABLE:
                     self.refine()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from exactmc.simplifier.helpers import Helpers, Technique, apply
 from exactmc.simplifier.native import (
     Problem,
     backbone,
@@ -20,7 +21,6 @@ from exactmc.simplifier.native import (
     vivify,
 )
 
-Technique = Callable[[Problem, int], None]
 Finished = dict[Technique, int]  # the problem's size when a technique last ran to its end
 Watcher = Callable[[Problem], None]  # sees the problem after each technique
 
@@ -41,8 +41,14 @@ def size(problem: Problem) -> int:
 
 class _Round:
     def __init__(
-        self, problem: Problem, finished: Finished, watcher: Watcher | None = None, total: float = math.inf
+        self,
+        problem: Problem,
+        finished: Finished,
+        watcher: Watcher | None = None,
+        total: float = math.inf,
+        helpers: Helpers | None = None,
     ) -> None:
+        self.helpers = helpers
         self.deadline = problem.meter.ticks + total  # of all its techniques together
         self.problem = problem
         self.finished = finished
@@ -65,10 +71,7 @@ class _Round:
         ):
             return True
         budget = int(min(budget, self.deadline - problem.meter.ticks))
-        deadline = problem.meter.ticks + budget
-        if budget >= 0:
-            technique(problem, budget)
-        is_done = problem.meter.ticks < deadline
+        is_done = budget >= 0 and apply(technique, problem, budget, self.helpers)
         self.cut_short |= not is_done
         if is_done and technique in _RESTS:
             self.finished[technique] = size(problem)
@@ -101,6 +104,7 @@ def simplify_deeply(
     finished: Finished | None = None,
     watcher: Watcher | None = None,
     total: float = math.inf,
+    helpers: Helpers | None = None,
 ) -> bool:
     """With the oracle. With `keep_models` this is the paper's PreLite. Returns whether more ticks might gain more.
 
@@ -108,7 +112,7 @@ def simplify_deeply(
 
     The backbone comes first: until it is found, the other techniques work on much that it would remove.
     """
-    deep = _Round(problem, {} if finished is None else finished, watcher, total)
+    deep = _Round(problem, {} if finished is None else finished, watcher, total, helpers)
     sweep = 2 * budget
     for _ in deep.passes():
         deep.run(merge_cycles, budget)

@@ -16,18 +16,25 @@ cdef int MAX_CLAUSE = 100
 
 
 def remove_literals(Problem problem not None, Ticks budget):
-    """A literal can go unless some model satisfies its clause by it alone. Each model answers for many clauses."""
     cdef Solver solver = problem.solver()
+    problem.cnf.swap(without_redundant_literals(problem, solver, budget, 0, 1))
+    problem.adopt(solver, None)
+
+
+cdef Cnf without_redundant_literals(Problem problem, Solver solver, Ticks budget, int shard, int num_shards):
+    """A literal can go unless some model satisfies its clause by it alone. Each model answers for many clauses."""
     cdef Cnf cnf = problem.cnf, kept = Cnf(cnf.num_vars)
     cdef Ticks deadline = problem.meter.ticks + budget
     cdef vector[uint8_t] needed  # by place in `cnf.lits`
     cdef vector[Lit] assumptions
     cdef int i, place, k, answer
+    cdef bint is_tried
     with nogil:
         needed.assign(cnf.lits.size(), False)
         for i in range(cnf.count()):
+            is_tried = 2 < cnf.size(i) <= MAX_CLAUSE and i % num_shards == shard
             for place in range(cnf.starts[i], cnf.starts[i + 1]):
-                if not needed[place] and 2 < cnf.size(i) <= MAX_CLAUSE and problem.meter.ticks < deadline:
+                if is_tried and not needed[place] and problem.meter.ticks < deadline:
                     assumptions.clear()
                     for k in range(kept.starts.back(), <int>kept.lits.size()):
                         assumptions.push_back(kept.lits[k] ^ 1)
@@ -40,8 +47,7 @@ def remove_literals(Problem problem not None, Ticks budget):
                         mark_needed(cnf, i, solver, needed.data())
                 kept.lits.push_back(cnf.lits[place])
             kept.close()
-        cnf.swap(kept)
-    problem.adopt(solver, None)
+    return kept
 
 
 cdef int mark_needed(Cnf cnf, int first, Solver solver, uint8_t* needed) except -1 nogil:

@@ -1,0 +1,184 @@
+"""A worker's lane on one part of a job: how it counts a cube, and how it splits one.
+
+Searches and covers give branches away and go on where they were. The other lanes take no assumptions, so each cube is
+a formula of its own, and a cube that is split starts again.
+"""
+
+from abc import ABC, abstractmethod
+from array import array
+from collections.abc import Iterable
+
+from gmpy2 import mpz
+
+from exactmc.base.complex import from_text
+from exactmc.base.native import Meter
+from exactmc.base.options import Options
+from exactmc.formula.weights import product
+from exactmc.order.native import Decomposition, Graph
+from exactmc.parallel.job import Part
+from exactmc.parallel.messages import Cube, Cubes, Reply, Task
+from exactmc.parallel.native import divide
+from exactmc.parallel.sharing import least_ticks, most_bytes
+from exactmc.schedule.forms import COVERS, SEARCHES, TABLES, WITH_A_TREE, Form, Strategy
+from exactmc.schedule.lanes import Lane, Result, SearchLane
+from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.runner import open_lane
+from exactmc.schedule.whole_lanes import CoverLane
+from exactmc.schedule.worker_policy import is_worth_fixing, is_worth_restarting
+from exactmc.search.native import Cache
+from exactmc.simplifier.native import Fate, Problem
+
+# A literal that the lane goes on with, the result under its negation if that is known, and that branch's share.
+Branch = tuple[int, Result | None, float]
+
+
+def _restricted(meter: Meter, part: Part, cube: Cube = ()) -> tuple[Form, mpz]:
+    """The part under a cube of counted literals, and the factor that the variables which that settles give."""
+    units = array("i", [number for literal in cube for number in (literal, 0)])
+    problem = Problem(meter, memoryview(part.literals + units), part.counted)
+    record, weights, factors = problem.record, {}, []
+    problem.mark_defined(image for fate, image in map(record.resolve, part.defined) if fate == Fate.KEPT)
+    num_free = record.num_free
+    for variable, *texts in part.weights:
+        (fate, image), (positive, negative) = record.resolve(variable), (from_text(text, mpz) for text in texts)
+        if fate == Fate.KEPT:
+            weights[image] = positive, negative
+        else:
+            factors.append(positive + negative if fate == Fate.FREE else positive if image > 0 else negative)
+            num_free -= fate == Fate.FREE
+    return Form(problem, weights), product(factors) * (mpz(1) << num_free)
+
+
+def _strategy(form: Form, part: Part, style: str) -> Strategy:
+    if style not in WITH_A_TREE:
+        return Strategy(form, style)
+    numbers = {variable - 1: vertex for vertex, variable in enumerate(form.problem.user_variables())}
+    order = [numbers[vertex] for vertex in part.order if vertex in numbers]
+    return Strategy(form, style, Decomposition(Graph(form.problem.meter, form.problem.cnf), order))
+
+
+def _reply(cube: Cube, branches: Iterable[Branch], result: Result | None, lane: Lane) -> Reply:
+    cubes: Cubes = {}
+    sizes, size = [], 1.0
+    for literal, other, share in branches:
+        cubes[(*cube, -literal)] = other
+        sizes.append(size * share)
+        cube, size = (*cube, literal), size * (1 - share)
+    return Reply(cubes | {cube: result}, [*sizes, size], lane.progress(), lane.bytes_held())
+
+
+class PartLane(ABC):
+    lane: Lane
+
+    @abstractmethod
+    def slice(self, task: Task) -> Reply: ...
+
+    def follow(self, part: Part, style: str) -> bool:
+        """As a Lane's. The part differs from the last in its order alone."""
+        return False
+
+    def close(self) -> None:
+        self.lane.close()
+
+
+class _Search(PartLane):
+    lane: SearchLane
+
+    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
+        self.lane = SearchLane(strategy, options, monitor)
+
+    def follow(self, part: Part, style: str) -> bool:
+        return self.lane.follow(_strategy(self.lane.strategy.form, part, style))
+
+    def slice(self, task: Task) -> Reply:
+        lane, search = self.lane, self.lane.search
+        for dump in task.shared_entries:
+            search.cache.load(dump)
+        shared = search.shared_entries = Cache(lane.monitor.meter, most_bytes(task.memory))
+        search.sharing_ticks = least_ticks(task.workers)
+        starts_over = task.is_retry and lane.paused_on != task.cube  # then it is split, or it might never end
+        result = lane.run(task.cube, task.ticks)
+        branches = [] if result else divide(search, task.pieces or int(starts_over))
+        reply = _reply(task.cube, [(literal, other, 1 / 2) for literal, other in branches], result, lane)
+        lane.paused_on = None if result else next(reversed(reply.cubes))
+        lane.monitor.retired["shared_counts"] += shared.entries
+        return reply._replace(shared_entries=shared.dump(), started_over=starts_over)
+
+
+class _Covers(PartLane):
+    lane: CoverLane
+
+    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
+        self.lane = CoverLane(strategy, options, monitor)
+
+    def slice(self, task: Task) -> Reply:
+        lane = self.lane
+        starts_over = task.is_retry and lane.cube != task.cube
+        if lane.cube != task.cube:
+            lane.move_to(task.cube)
+        result = lane.run((), task.ticks)
+        if lane.engine is None:
+            return Reply({}, [])
+        branches = [] if result else lane.engine.divide(task.pieces or int(starts_over))
+        reply = _reply(task.cube, branches, result, lane)
+        lane.cube = next(reversed(reply.cubes))
+        lane.monitor.retired["divided_covers"] += bool(branches)
+        return reply._replace(started_over=starts_over)
+
+
+class _Restarting(PartLane):
+    def __init__(self, part: Part, style: str, options: Options, monitor: Monitor) -> None:
+        self.part, self.style, self.options, self.monitor = part, style, options, monitor
+        self.cube: Cube | None = None  # that `lane` counts, while there is one
+        self.factor = mpz(1)
+
+    def slice(self, task: Task) -> Reply:
+        starts_over = task.is_retry and self.cube != task.cube
+        if self.cube != task.cube:
+            self.close()
+            form, self.factor = _restricted(self.monitor.meter, self.part, task.cube)
+            if form.problem.unsatisfiable or not form.problem.cnf.num_vars:
+                return Reply({task.cube: (False, mpz(0)) if form.problem.unsatisfiable else (True, self.factor)}, [1])
+            self.lane = open_lane(_strategy(form, self.part, self.style), self.options, self.monitor)
+            self.cube = task.cube
+        if result := self.lane.run((), task.ticks):
+            reply = _reply(task.cube, [], (result[0], result[1] * self.factor), self.lane)
+        elif self.lane.has_given_up:
+            reply = Reply({}, [])
+        elif variables := self.split_on(task):
+            self.monitor.retired["split_tables" if self.style == TABLES else "split_supports"] += 1
+            reply = _reply(task.cube, [(-each, None, 1 / 2) for each in variables], None, self.lane)._replace(
+                progress=0
+            )
+        else:
+            return _reply(task.cube, [], None, self.lane)._replace(started_over=starts_over)
+        self.close()
+        return reply
+
+    def split_on(self, task: Task) -> list[int]:
+        """Variables of the part. Each new cube has one of them true and those before it false."""
+        lane, tree, problem = self.lane, self.lane.strategy.tree, self.lane.strategy.form.problem
+        if not task.pieces:
+            return []
+        if tree is None:
+            is_worth_it = is_worth_restarting(lane.ticks, lane.ticks_left(), task.is_awaited)
+            chosen = problem.variables()[: task.pieces] if is_worth_it else []
+        else:
+            is_worth_it = task.is_awaited and is_worth_fixing(lane.ticks, tree.cost, tree.hub_share)
+            chosen = [tree.hub + 1] if is_worth_it else []
+        origins = problem.user_variables()
+        return [origins[variable - 1] for variable in chosen]
+
+    def close(self) -> None:
+        if self.cube is not None:
+            self.cube = None
+            self.lane.close()
+            del self.lane
+
+
+def open_part(part: Part, style: str, options: Options, monitor: Monitor) -> PartLane:
+    if style in SEARCHES or style == COVERS:
+        form, _ = _restricted(monitor.meter, part)
+        if style in SEARCHES or not form.num_hidden:
+            return (_Search if style in SEARCHES else _Covers)(_strategy(form, part, style), options, monitor)
+    return _Restarting(part, style, options, monitor)

@@ -1,0 +1,36 @@
+"""The policy's rules for a count in cubes: when a lane starts again to be split, and what a saved job is due."""
+
+import math
+from typing import NamedTuple
+
+from exactmc.schedule.policy import IN_SIGHT, TICKS_PER_ROW
+
+# A lane that starts again loses what it has spent on its cube. So it must have this many times as much left if a
+# worker is waiting, and the second figure otherwise.
+_RESTART_FOR_A_WORKER = 2
+_RESTART_IN_ADVANCE = 8
+# Tables are split on a variable only if its bags have this share of the cost, since both cubes repeat all other joins.
+_HUB_SHARE = 0.7
+# A saved job that is nearer its end than the present plan gets this many ticks for each of the plan's.
+_SAVED_LEAD = 3
+
+
+def is_worth_restarting(spent: int, ticks_left: float, is_awaited: bool) -> bool:
+    return (_RESTART_FOR_A_WORKER if is_awaited else _RESTART_IN_ADVANCE) * spent < ticks_left
+
+
+def is_worth_fixing(spent: int, cost: float, hub_share: float) -> bool:
+    """The hub of the decomposition that tables follow. Sparse tables end long before their bound."""
+    return hub_share >= _HUB_SHARE and math.log2(_RESTART_IN_ADVANCE * spent / TICKS_PER_ROW + 1) < cost
+
+
+class Pace(NamedTuple):
+    spent: int
+    left: float
+
+
+def saved_share(saved: Pace, present: Pace) -> int:
+    """The ticks that a job from an earlier plan or run gets for each tick of the present plan."""
+    if saved.left < min(present.left, IN_SIGHT * saved.spent):
+        return _SAVED_LEAD
+    return int(saved.spent > IN_SIGHT * present.spent)  # until the present plan has had time to show its pace

@@ -1,0 +1,220 @@
+"""Checkpoints: kills, both versions of the format, damage, and the lock."""
+
+import errno
+import fcntl
+import re
+import shutil
+import sqlite3
+import subprocess
+import sys
+from collections import Counter
+from contextlib import closing, suppress
+from pathlib import Path
+
+import forced
+import formulas
+import oracle
+import pytest
+from conftest import ROOT, run
+from workers import SMALL_SLICES, Inline, count, medium, tiny_slices
+
+import exactmc
+from exactmc.formula import TASKS
+from exactmc.parallel import checkpoint, count_in_cubes, lease
+from exactmc.parallel.checkpoint import Checkpoint
+from exactmc.schedule.forms import KINDS
+from exactmc.schedule.monitor import Monitor
+
+SAMPLES = Path(__file__).with_name("samples")
+GRID_COUNT = 660647962955
+
+
+def test_kills_at_random_moments():
+    command = [sys.executable, ROOT / "scripts" / "fuzz_kills.py", "--cases=12"]
+    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    totals = {name: int(number) for number, name in re.findall(r"(\d+) ([a-z ]+)", output)}
+    assert totals["of those with cubes to keep"] >= 5 and totals["killed workers"] >= 5
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """A version 1 checkpoint of the 8 by 8 grid, about half done."""
+    return Path(shutil.copy(SAMPLES / "grid-v1.checkpoint", tmp_path))
+
+
+def test_version_1_still_resumes(saved):
+    for _ in range(2):
+        assert exactmc.count(formulas.grid(8), checkpoint=saved) == GRID_COUNT
+
+
+def test_an_easy_count_is_recorded_too(tmp_path):
+    for _ in range(2):
+        assert exactmc.count([[1, 2]], weights={1: "0.3"}, checkpoint=tmp_path / "saved") * 10 == 13
+
+
+@pytest.mark.parametrize(
+    ("statement", "says"),
+    [
+        ("UPDATE job SET fingerprint = 'other'", "another formula"),
+        ("UPDATE job SET payload = substr(payload, 1, 90)", "damaged"),
+        ("UPDATE cubes SET count = count || '0'", "checksum"),
+        ("DELETE FROM cubes WHERE rowid = (SELECT max(rowid) FROM cubes WHERE count IS NOT NULL)", "do not add up"),
+        ("DELETE FROM cubes", "missing"),
+        ("DROP TABLE cubes", "damaged"),
+        ("PRAGMA user_version = 3", "version 3"),
+        ("PRAGMA application_id = 0", "did not write"),
+    ],
+)
+def test_a_changed_checkpoint_is_refused_and_left_alone(saved, statement, says):
+    with closing(sqlite3.connect(saved, isolation_level=None)) as database:
+        database.execute(statement)
+    before = saved.read_bytes()
+    with pytest.raises(exactmc.InputError, match=says):
+        exactmc.count(formulas.grid(8), checkpoint=saved)
+    assert saved.read_bytes() == before
+
+
+def test_other_files_and_tasks_are_refused(saved):
+    with pytest.raises(exactmc.InputError, match="another formula or task"):
+        exactmc.count(formulas.grid(8), show=[1], checkpoint=saved)
+    for data in (saved.read_bytes()[:5000], b"p cnf 1 0\n", b"x"):
+        saved.write_bytes(data)
+        result = run("--checkpoint", saved, text=formulas.dimacs(formulas.grid(8)))
+        assert (result.returncode, result.stdout, saved.read_bytes()) == (1, "", data)
+    assert run("--checkpoint", saved.parent / "no" / "folder", text="p cnf 1 0\n").returncode == 1
+
+
+def rows(path, statement):
+    with closing(sqlite3.connect(path)) as database:
+        return database.execute(statement).fetchall()
+
+
+def finished_cubes(path):
+    return set(rows(path, "SELECT part, strategy, literals, count FROM cubes WHERE count IS NOT NULL"))
+
+
+class Stop(BaseException):
+    pass
+
+
+def stopped(monkeypatch, writes, *arguments, **keywords):
+    """Count until this many cubes have been finished and recorded. Returns the answer, if it comes sooner."""
+    record, left = Checkpoint.record, iter(range(writes - 1))
+
+    def record_and_stop(self, cover, cube, cubes):
+        record(self, cover, cube, cubes)
+        if any(cubes.values()) and next(left, None) is None:
+            raise Stop
+
+    with monkeypatch.context() as patch, suppress(Stop):
+        patch.setattr(Checkpoint, "record", record_and_stop)
+        return count(*arguments, **keywords)[0]
+    return None
+
+
+def test_version_1_is_migrated_with_all_its_finished_cubes(saved):
+    before = finished_cubes(saved)
+    with closing(Checkpoint(saved, exactmc.Formula(formulas.grid(8)))) as opened:
+        opened.load()
+    assert rows(saved, "PRAGMA user_version") == [(2,)] and finished_cubes(saved) == before != set()
+
+
+def test_version_2_still_resumes(tmp_path):
+    path = shutil.copy(SAMPLES / "grid-v2.checkpoint", tmp_path)
+    before = finished_cubes(path)
+    assert rows(path, "PRAGMA user_version") == [(2,)] and rows(path, "SELECT * FROM cubes WHERE count IS NULL")
+    for _ in range(2):
+        assert exactmc.count(formulas.grid(8), checkpoint=path) == GRID_COUNT
+    assert finished_cubes(path) > before != set()
+
+
+@pytest.mark.parametrize(
+    ("statement", "says"),
+    [
+        ("UPDATE formula SET fingerprint = 'other'", "another formula"),
+        ("UPDATE pieces SET bytes = substr(bytes, 1, 90)", "damaged"),
+        ("DELETE FROM pieces", "damaged"),
+        ("UPDATE cubes SET count = count || '0'", "checksum"),
+        ("DELETE FROM cubes WHERE rowid = (SELECT max(rowid) FROM cubes WHERE count IS NOT NULL)", "do not add up"),
+        ("DELETE FROM cubes", "missing"),
+    ],
+)
+def test_a_changed_checkpoint_of_version_2_is_refused(tmp_path, statement, says):
+    saved = Path(shutil.copy(SAMPLES / "grid-v2.checkpoint", tmp_path))
+    test_a_changed_checkpoint_is_refused_and_left_alone(saved, statement, says)
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_every_lane_resumes_under_other_options_and_loses_no_cube(task, tmp_path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "_PIECE_BYTES", 3 if task == "wmc" else 200)
+    totals = Counter()
+    for seed in range(30):
+        rng, clauses, n, arguments = formulas.seeded(f"resumed {seed}", task, 20, 32)
+        formula, path, answer, finished = exactmc.Formula(clauses, n, **arguments), tmp_path / str(seed), None, set()
+        with suppress(oracle.TooHard):
+            expected = oracle.count_by_sweep(clauses, n) > 0, oracle.count_by_sweep(clauses, n, **arguments)
+            for writes in (1, 2, 2, 10**9):
+                with forced.favouring(rng.choice(list(KINDS))):
+                    workers = rng.choice(((), (3, Inline())))
+                    answer = stopped(monkeypatch, writes, formula, tiny_slices(rng), *workers, path=path)
+                before, finished = finished, finished_cubes(path)
+                assert answer in (None, expected) and finished >= before, seed
+            assert answer == expected, seed
+            totals.update(several_plans=len(rows(path, "SELECT * FROM jobs")) > 1)
+            totals.update(long_counts=any(row[-1].startswith("@") for row in finished))
+    assert totals["several_plans"] and bool(totals["long_counts"]) == (task == "wmc")
+
+
+def test_a_better_plan_overtakes_the_saved_one(tmp_path, monkeypatch):
+    """Without simplification and decompositions the grid takes a search far too long."""
+    formula, path = exactmc.Formula(formulas.grid(12)), tmp_path / "saved"
+    poor = SMALL_SLICES._replace(heuristic="dlcp", preprocess=False)
+    assert stopped(monkeypatch, 1, formula, poor, path=path) is None
+    before, lines = finished_cubes(path), []
+    options = SMALL_SLICES._replace(tuning=SMALL_SLICES.tuning._replace(table_bytes=1 << 30))
+    assert count_in_cubes(formula, options, Monitor(lines.append), 1, None, path).count == exactmc.count(formula)
+    assert finished_cubes(path) > before and rows(path, "SELECT * FROM cubes WHERE job = 1 AND count IS NULL")
+
+
+def test_the_lock_outlasts_a_backup_copy(saved, tmp_path):
+    with closing(Checkpoint(saved, exactmc.Formula(formulas.grid(8)))) as opened:
+        opened.load()
+        shutil.copy(saved, tmp_path / "backup")
+        result = run("--checkpoint", saved, text=formulas.dimacs(formulas.grid(8)))
+        assert result.returncode == 1 and "in use" in result.stderr
+    assert {path.name for path in tmp_path.iterdir()} == {saved.name, "backup"}
+
+
+@pytest.fixture
+def without_locks(monkeypatch):
+    """As on NFS, where each count may be on another machine."""
+
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "no locks")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    monkeypatch.setattr(lease, "_BEAT_SECONDS", 0.01)
+
+
+def test_without_locks_a_living_holder_is_seen_by_its_beat(saved, without_locks, monkeypatch):
+    monkeypatch.setattr(lease, "_MISSED_BEATS", 6000)
+    with (
+        closing(Checkpoint(saved, exactmc.Formula(formulas.grid(8)))),
+        pytest.raises(exactmc.InputError, match="in use"),
+    ):
+        exactmc.count(formulas.grid(8), checkpoint=saved)
+
+
+def test_without_locks_a_silent_holder_is_replaced(saved, without_locks):
+    Path(f"{saved}-lock").write_text("elsewhere 0123456789abcdef 7\n")
+    assert exactmc.count(formulas.grid(8), checkpoint=saved) == GRID_COUNT
+
+
+def test_a_holder_that_was_replaced_writes_no_more(tmp_path, monkeypatch):
+    monkeypatch.setattr(lease, "_BEAT_SECONDS", 1000)
+    other = tmp_path / "saved-lock"
+    with pytest.raises(exactmc.Error, match="in use"):
+        count(
+            medium()[0], jobs=2, executor=Inline(lambda: other.write_text("elsewhere 1 1\n")), path=tmp_path / "saved"
+        )
+    assert other.exists() and not finished_cubes(tmp_path / "saved")
