@@ -8,7 +8,7 @@ from exactmc.base.limits import Limits
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, encoded, literals_of
 from exactmc.sat.native import Solver, find_model
-from exactmc.schedule import policy
+from exactmc.schedule import question_policy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule
 from exactmc.simplifier.native import Problem
@@ -33,7 +33,7 @@ class Session:
         self.monitor = monitor
         self.main = Schedule(formula, options, monitor)
         self.warm = Schedule(formula, options, monitor, keep_models=True)
-        self.credit = policy.FIRST_CREDIT
+        self.credit = question_policy.FIRST_CREDIT
         self.losses = 0  # the questions in a row that a fresh count answered first
 
     @contextmanager
@@ -51,26 +51,26 @@ class Session:
         if not assumptions:
             before = meter.ticks
             result = self.main.solve()
-            self.credit += policy.warm_income(meter.ticks - before, 0)
+            self.credit += question_policy.warm_income(meter.ticks - before, 0)
             return result
         warm_ticks = fresh_ticks = 0
         fresh = None
         with ExitStack() as stack:
             while True:
                 before = meter.ticks
-                answer = self.ask_warm(assumptions, policy.warm_turn(self.credit, warm_ticks, fresh_ticks))
+                answer = self.ask_warm(assumptions, question_policy.warm_turn(self.credit, warm_ticks, fresh_ticks))
                 warm_ticks += meter.ticks - before
                 if answer:
                     # A fresh count would at least have made a first plan.
                     least = max(self.main.first_plan_ticks, self.warm.first_plan_ticks)
-                    self.credit += policy.warm_income(max(least - fresh_ticks, 0), 0)
+                    self.credit += question_policy.warm_income(max(least - fresh_ticks, 0), 0)
                     self.losses = 0
                     return answer
                 fresh = fresh or stack.enter_context(self.fresh(assumptions))
                 before = meter.ticks
                 answer = fresh.attempt((), max(fresh_ticks, self.options.tuning.first_budget))
                 fresh_ticks += meter.ticks - before
-                self.credit += policy.warm_income(meter.ticks - before, self.losses)
+                self.credit += question_policy.warm_income(meter.ticks - before, self.losses)
                 if answer:
                     self.losses += 1
                     self.monitor.retired["fresh_counts"] += 1

@@ -48,6 +48,8 @@ def random_options(rng, **fixed):
         parity_pause=rng.choice((0, 3)),
         least_group=rng.choice((3, 4, 64)),
         symmetry=rng.random() < 0.8,
+        least_probed=rng.choice((0, 8)),
+        probed_freedom=rng.choice((0.5, 1)),
         cover_density=rng.choice((0, 4)),
     )
     options = Options(rng.choice(KERNELIZE_MODES), rng.choice(HEURISTICS), rng.random() < 0.5, tuning)

@@ -18,7 +18,7 @@ from gmpy2 import mpq, mpz
 import exactmc
 from exactmc.base.limits import Limits
 from exactmc.formula import TASKS
-from exactmc.schedule import policy
+from exactmc.schedule import question_policy
 from exactmc.simplifier.native import Fate
 
 
@@ -150,7 +150,9 @@ def test_a_counter_costs_little_more_than_fresh_counts():
         fresh = exactmc.Counter([*clauses, [variable]])
         assert counter.count([variable]) == fresh.count() == 2**23
         fresh_ticks += fresh.stats["ticks"]
-    assert counter.stats["fresh_counts"] and counter.stats["ticks"] <= 2 * fresh_ticks + 1.2 * policy.FIRST_CREDIT
+    assert (
+        counter.stats["fresh_counts"] and counter.stats["ticks"] <= 2 * fresh_ticks + 1.2 * question_policy.FIRST_CREDIT
+    )
 
 
 def guarded_hard_counter():

@@ -12,7 +12,7 @@ from test_projection import favour
 import exactmc
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
-from exactmc.schedule import policy
+from exactmc.schedule import question_policy
 from exactmc.schedule.forms import DLCP, GUIDED, SETS, TABLES
 
 
@@ -41,7 +41,7 @@ def totals_over_cases(task, number, change=lambda options: options):
 @pytest.mark.parametrize("style", [GUIDED, DLCP])
 def test_a_tape_through_kernels_and_truth_tables(task, style, monkeypatch):
     favour(style, monkeypatch)
-    monkeypatch.setattr(policy, "marginals_turn", lambda *_: 10**9)
+    monkeypatch.setattr(question_policy, "marginals_turn", lambda *_: 10**9)
     totals = totals_over_cases(
         task, 250 if task == "pwmc" else 120, lambda options: options._replace(kernelize="always")
     )
@@ -59,8 +59,8 @@ def test_a_pass_through_joins(task, monkeypatch):
 @pytest.mark.parametrize("style", [GUIDED, SETS])
 def test_eliminated_variables_are_kept_in_blocks_or_take_a_count_each(task, style, monkeypatch):
     favour(style, monkeypatch)
-    monkeypatch.setattr(policy, "marginals_turn", lambda *_: 0)
-    monkeypatch.setattr(policy, "_LEAST_BLOCK", 2)
+    monkeypatch.setattr(question_policy, "marginals_turn", lambda *_: 0)
+    monkeypatch.setattr(question_policy, "_LEAST_BLOCK", 2)
     totals = totals_over_cases(task, 120, lambda options: options._replace(preprocess=True))
     assert totals["marginal_counts"] > 10 and totals["marginal_blocks"] > 2 and totals["tape_nodes"]
 
@@ -86,5 +86,5 @@ def test_all_marginals_cost_a_few_counts():
 
 def test_the_one_count_yields_to_counts_that_are_sure_to_end():
     tuning = Tuning(first_budget=10)
-    turns = [policy.marginals_turn(*facts, tuning) for facts in ((0, 0, 0), (100, 1000, 0), (100, 1000, 2000))]
+    turns = [question_policy.marginals_turn(*facts, tuning) for facts in ((0, 0, 0), (100, 1000, 0), (100, 1000, 2000))]
     assert turns == [100, 3000, 1000]

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from exactmc.schedule import policy
+from exactmc.schedule import policy, question_policy
 from exactmc.schedule.policy import Kind, Known, LaneFacts, NewRound, Order, Run, Shape, Simplify, Size, Stake, Trial
 
 BUDGET = 8_000_000
@@ -24,7 +24,7 @@ def one_round(known):
     steps = []
     while not steps or not isinstance(steps[-1], NewRound):
         steps.append(step := policy.next_step(known))
-        assert len(steps) < 50
+        assert len(steps) < 100
         if isinstance(step, Run):
             spend = [lane._replace(spent=lane.spent + step.ticks * (lane.name == step.lane)) for lane in known.lanes]
             known = known._replace(lanes=spend)
@@ -140,9 +140,15 @@ def test_a_new_plan_must_pay_for_the_lost_caches():
 
 
 def test_the_warm_schedule_never_outspends_its_credit():
-    assert policy.warm_turn(5, 0, 10**9) == 5
-    assert policy.warm_turn(math.inf, policy.FIRST_CREDIT, 0) == 0
-    assert 1000 > policy.warm_income(1000, 0) > policy.warm_income(1000, 1) > policy.warm_income(1000, 99) > 0
+    assert question_policy.warm_turn(5, 0, 10**9) == 5
+    assert question_policy.warm_turn(math.inf, question_policy.FIRST_CREDIT, 0) == 0
+    assert (
+        1000
+        > question_policy.warm_income(1000, 0)
+        > question_policy.warm_income(1000, 1)
+        > question_policy.warm_income(1000, 99)
+        > 0
+    )
 
 
 def test_a_plan_that_has_run_for_long_is_kept_against_a_small_gain():
@@ -169,7 +175,12 @@ PROJECTED = Shape(300, 40, 42, num_support=30, num_hidden=200)
         (Kind.HIDDEN_FIRST, {}, 8),
         (Kind.HIDDEN_FIRST, {"bytes_held": 1 << 30}, 1),
         (Kind.SETS, {}, 4),
-        (Kind.SETS, {"shape": WIDE}, 1),
+        (Kind.SETS, {"shape": WIDE._replace(width=60)}, 1),
+        (Kind.SETS, {"shape": WIDE}, 1 / 4),
+        (Kind.PROBING_SEARCH, {"shape": WIDE}, 1 / 2),
+        (Kind.PROBING_SEARCH, {"shape": WIDE, "ticks_left": 10 * BUDGET}, 48),
+        (Kind.PROBING_SEARCH, {"shape": WIDE, "progress": 0.3}, 16),
+        (Kind.PROBING_SEARCH, {"shape": NARROW}, 0),
         (Kind.SETS, {"ticks_left": 2 * BUDGET}, 32),
         (Kind.ENUMERATION, {}, 8),
         (Kind.ENUMERATION, {"ticks_left": 10 * BUDGET}, 48),

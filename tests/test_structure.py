@@ -19,7 +19,10 @@ from exactmc.base.limits import Limits
 from exactmc.base.native import Meter
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS, literals_of
-from exactmc.schedule.forms import COVERS, DLCP, SHOWN_FIRST, Strategy
+from exactmc.marginals.passes import backward_pass
+from exactmc.schedule.forms import COVERS, DLCP, PROBING, SHOWN_FIRST, Strategy, signed_forms
+from exactmc.schedule.lanes import FOREVER, SearchLane
+from exactmc.schedule.rounds import Answer
 from exactmc.simplifier.lift import unevenly_weighted
 from exactmc.simplifier.native import Problem, break_symmetry, compress_groups, pivot_xors
 
@@ -210,3 +213,59 @@ def test_plain_kinds_that_are_easy_in_theory(name, is_renamed):
     clauses = formulas.renamed(random.Random(0), clauses, n) if is_renamed else clauses
     answer = forced.session(clauses, n, Options()).main.attempt((), 15 * 10**8)
     assert answer and answer.count == expected
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_probes_before_each_decision(task):
+    totals = Counter()
+    for seed in range(150):
+        rng, clauses, n, arguments = formulas.seeded(f"probes {seed}", task, 8, 14)
+        options = forced.random_options(rng, heuristic="auto", preprocess=False)
+        session = forced.session(clauses, n, options, **arguments)
+        plan = forced.first_plan(session.main)
+        question = plan.form.ask(())
+        lane = SearchLane(Strategy(plan.form, PROBING), options, session.monitor)
+        while not (result := lane.run((), 3000)):
+            pass
+        expected = oracle.count(clauses, n) > 0, oracle.count(clauses, n, **arguments)
+        assert (result[0], result[1] * question.scale) == expected, seed
+        totals.update(probed=lane.stats()["probed_literals"] > 0, kernels=lane.stats()["kernelizations"] > 0)
+    assert totals["probed"] > 30 and totals["kernels"]
+
+
+def test_probes_win_near_the_threshold():
+    """With more variables than one round of probes takes."""
+    rng = random.Random(4)
+    clauses = [formulas.signed(rng, rng.sample(range(1, 201), 3)) for _ in range(820)]
+    session = forced.session(clauses, 200, Options())
+    assert session.answer().count == exactmc.count(clauses, 200, heuristic="dlcp") > 0
+    assert session.main.winner.strategy.style == PROBING
+
+
+def noisy_or(rng, n):
+    """Gates on the first half of the variables. Few of their outputs are used."""
+    clauses = [formulas.signed(rng, rng.sample(range(1, n + 1), 3)) for _ in range(rng.randint(0, 2))]
+    for output in formulas.signed(rng, range(n // 2 + 1, n + 1)):
+        inputs = formulas.signed(rng, rng.sample(range(1, n // 2 + 1), rng.randint(2, 3)))
+        clauses += [[output, *(-x for x in inputs)], *([-output, x] for x in inputs[rng.random() < 0.1 :])]
+    return clauses
+
+
+@pytest.mark.parametrize("task", ["wmc", "pwmc"])
+def test_unused_gates_are_subtracted(task):
+    totals = Counter()
+    for seed in range(150):
+        rng, n = random.Random(seed), 6 + seed % 6
+        clauses, arguments = noisy_or(rng, n), formulas.random_task(rng, n, task)
+        options = forced.random_options(rng, preprocess=False)
+        schedule = forced.session(clauses, n, options, **arguments).main
+        plan, count = forced.first_plan(schedule), oracle.count(clauses, n, **arguments)
+        forms = list(signed_forms(plan.form, (4,))) if oracle.count(clauses, n) else []
+        for form in forms:
+            schedule.winner = SearchLane(Strategy(form, DLCP), options, schedule.monitor)
+            assert schedule.winner.run((), FOREVER)[1] * form.ask(()).scale == count, seed
+            schedule.answer = Answer(True, count)
+            marginals = by_enumeration(clauses, n, [], **arguments)[1]
+            assert backward_pass(schedule, marginals) == marginals, seed
+            totals.update(signs > 0 for signs in form.gate_weights)
+    assert totals[True] > 10 and totals[False] > 10

@@ -109,7 +109,8 @@ cdef class Weighing:
         big_set_word(self.values.push(), 1)
         for weight in weights:
             big_from_python(self.values.push(), weight)
-        assert self.values.size == <size_t>circuit.first_inner
+        if self.values.size != <size_t>circuit.first_inner:
+            raise ValueError("the weights are not those of this circuit")
         with nogil:
             self.go_forwards()
 

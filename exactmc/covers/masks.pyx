@@ -10,12 +10,7 @@ from libcpp.vector cimport vector
 
 from exactmc.base.native cimport Meter
 from exactmc.formula.native cimport NONE, Cnf, Lit, lowest_bit, popcount
-
-cdef extern from *:
-    """
-    typedef uint64_t Quad __attribute__((vector_size(32), aligned(8), may_alias));
-    """
-    ctypedef uint64_t Quad  # four words, which AVX2 takes in one step
+from exactmc.search.native cimport Quad
 
 cdef enum:
     CONFLICT = -2

@@ -62,6 +62,11 @@ def _through_joins(schedule: Schedule, strategy: Strategy) -> Pass | None:
     return result[1], marginals_of_joins(tables)
 
 
+def _under_its_own_weight(form: Form, output: int, marginal: Any) -> Any:
+    """In a signed form a subtracted gate's output is true in the same models as before, but weighs less."""
+    return marginal * form.gate_weights[output] / form.weights[abs(output)][output < 0]
+
+
 def _lifted(schedule: Schedule, form: Form, found: Pass, variables: Iterable[int]) -> dict[int, Any]:
     (count, marginals), lift, question = found, form.lift, form.ask(())
     assert lift is not None and question is not None
@@ -71,6 +76,10 @@ def _lifted(schedule: Schedule, form: Form, found: Pass, variables: Iterable[int
         fate, literal = lift.resolve(variable)
         if fate == Fate.KEPT:
             value = question.scale * (marginals[literal - 1] if literal > 0 else count - marginals[-literal - 1])
+            if literal in form.gate_weights:
+                value = _under_its_own_weight(form, literal, value)
+            elif -literal in form.gate_weights:
+                value = total - _under_its_own_weight(form, -literal, total - value)
         elif fate == Fate.FIXED:
             value = total * (literal > 0)
         elif fate != Fate.FREE:

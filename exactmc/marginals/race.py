@@ -13,7 +13,7 @@ from typing import Any
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, shown_variables
 from exactmc.marginals.passes import backward_pass
-from exactmc.schedule import policy
+from exactmc.schedule import question_policy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule, answer_to
 
@@ -30,7 +30,7 @@ def find_marginals(formula: Formula, options: Options, monitor: Monitor) -> tupl
     expected, has_counted = 0.0, False
     with closing(one_count), closing(many_counts):
         while len(found) <= len(variables):
-            before, ticks = meter.ticks, policy.marginals_turn(one_ticks, many_ticks, expected, options.tuning)
+            before, ticks = meter.ticks, question_policy.marginals_turn(one_ticks, many_ticks, expected, options.tuning)
             if ticks > 0 and not has_counted:
                 if has_counted := bool(one_count.attempt((), ticks)):
                     found |= _after_a_count(one_count, variables)
@@ -66,15 +66,15 @@ class _ManyCounts:
             if variable not in self.found:
                 fate, image = lift.resolve(variable) if lift.record.factor == 1 else (0, variable)
                 classes.setdefault((fate, abs(image)), []).append(variable if image > 0 else -variable)
-        missing, block = list(classes.values()), policy.Block(len(classes) // 2)
+        missing, block = list(classes.values()), question_policy.Block(len(classes) // 2)
         while missing := [literals for literals in missing if abs(literals[0]) not in self.found]:
             if (done := len(classes) - len(missing)) > 0:
                 self.expected = self.spent * len(classes) / done
-            if ticks := policy.block_ticks(block, usual_ticks):
+            if ticks := question_policy.block_ticks(block, usual_ticks):
                 yield from self.count_a_block(missing[-block.size :], missing, ticks)
             else:
                 yield from self.count_one(missing[-1])
-            block = policy.next_block(block, has_worked=abs(missing[-1][0]) in self.found)
+            block = question_policy.next_block(block, has_worked=abs(missing[-1][0]) in self.found)
 
     def count(self, schedule: Schedule, ticks: float = math.inf) -> Generator[float, None, None]:
         until = self.spent + ticks

@@ -27,6 +27,7 @@ _SWEEP_TICKS_PER_EDGE = 100
 _START_TICKS = 5_000_000  # of its process
 _DISSECTION_TICKS_PER_EDGE = 2000
 _FLOW_START_TICKS_PER_EDGE_AND_WIDTH = 240  # FlowCutter begins with two greedy orders
+_FLOW_ITERATION_TICKS = 1_000_000  # however small the graph
 _FLOW_ITERATION_TICKS_PER_EDGE_AND_ROOT = 50  # the root of the number of vertices
 # FlowCutter's `steps` is a budget, of which an iteration takes sqrt(vertices * 2 * edges) divided by this.
 _FLOW_STEP_DIVISOR = 50
@@ -89,7 +90,7 @@ class Portfolio:
             self.dissected = True
             yield partial(_from_goatd, ticks, order="nested-dissection")
         start = _START_TICKS + _FLOW_START_TICKS_PER_EDGE_AND_WIDTH * edges * self.best.width
-        each = int(_FLOW_ITERATION_TICKS_PER_EDGE_AND_ROOT * edges * root) + 1
+        each = _FLOW_ITERATION_TICKS + int(_FLOW_ITERATION_TICKS_PER_EDGE_AND_ROOT * edges * root)
         iterations = (budget // 2 - start) // each
         if iterations > 2 * self.flow_iterations:  # a run repeats the iterations of the last, so it must add many
             self.flow_iterations = iterations

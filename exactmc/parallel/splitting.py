@@ -7,6 +7,7 @@ a formula of its own, and a cube that is split starts again.
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Iterable
+from typing import cast
 
 from gmpy2 import mpz
 
@@ -85,7 +86,7 @@ class _Search(PartLane):
     lane: SearchLane
 
     def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
-        self.lane = SearchLane(strategy, options, monitor)
+        self.lane = cast(SearchLane, open_lane(strategy, options, monitor))
 
     def follow(self, part: Part, style: str) -> bool:
         return self.lane.follow(_strategy(self.lane.strategy.form, part, style))

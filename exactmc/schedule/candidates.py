@@ -1,14 +1,11 @@
 """The strategies that might count a problem: its forms, their decompositions, and the styles of branching."""
 
-from gmpy2 import mpz
-
 from exactmc.base.options import Options
 from exactmc.order.native import Decomposition
 from exactmc.order.portfolio import Portfolio
 from exactmc.schedule import policy
-from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, SETS, Form, Strategy
+from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, SETS, Form, Strategy, signed_forms
 from exactmc.schedule.monitor import Monitor
-from exactmc.simplifier.native import subtract_long_clauses
 
 # A decomposition is worth a trial if its cost is at most this many times the least. The cost is only a bound, and
 # another method's slightly wider tree is often the faster to search.
@@ -48,26 +45,23 @@ class Candidates:
         self.monitor.log(f"ordered: width {self.shape(self.form).width}")
 
     def sign(self, budget: int) -> None:
-        """Once: find the signed form, if there is a much narrower one. The problem must have a model."""
+        """Once: find the signed form, if there is a promising one. The problem must have a model."""
         if not self.may_sign:
             return
         self.monitor.enter("ordering")
-        original = self.form.problem
-        least, num_vars, best = self.shape(self.form).cost, original.cnf.num_vars, None
-        for shortest in self.options.tuning.subtracted_lengths:
-            problem = subtract_long_clauses(original, shortest)
-            if problem.cnf.num_vars == num_vars:
-                continue
-            num_vars = problem.cnf.num_vars
-            signs = dict.fromkeys(range(original.cnf.num_vars + 1, num_vars + 1), (mpz(-1), mpz(1)))
-            form = Form(problem, self.form.weights | signs, self.form.lift, is_signed=True)
+        least, best = self.shape(self.form).cost, None
+        for form in signed_forms(self.form, self.options.tuning.subtracted_lengths):
             orders = self.portfolio(form, budget)
-            if orders.best.cost <= self.options.tuning.signed_cost * least:
+            if self.is_simpler(form) or orders.best.cost <= self.options.tuning.signed_cost * least:
                 best, least = (form, orders), orders.best.cost
         if best is not None:
             self.orders[best[0]] = best[1]
             self.signed = best[0]
         self.may_sign = False
+
+    def is_simpler(self, signed: Form) -> bool:
+        """Whether a signed form has only lost clauses. It then takes the other's place in the trials."""
+        return signed.problem.cnf.num_vars == self.form.problem.cnf.num_vars
 
     def guided(self, form: Form) -> Strategy:
         return Strategy(form, GUIDED, self.orders[form].settled)
@@ -82,21 +76,22 @@ class Candidates:
         return Strategy(self.form, SETS, self.sweep() or self.orders[self.form].settled)
 
     def narrowest(self) -> Form:
-        most = self.options.tuning.signed_cost * self.shape(self.form).cost
-        return self.signed if self.signed and self.shape(self.signed).cost <= most else self.form
+        most, signed = self.options.tuning.signed_cost * self.shape(self.form).cost, self.signed
+        return signed if signed and (self.is_simpler(signed) or self.shape(signed).cost <= most) else self.form
 
     def strategies(self, budget: int) -> list[Strategy]:
         """The searches that are worth a trial."""
-        orders = self.orders[self.form]
+        form = self.signed if self.signed and self.is_simpler(self.signed) else self.form
+        orders = self.orders[form]
         best = orders.settled
         trees = {round(tree.cost, 1): tree for tree in (*orders.by_method.values(), best)}
-        found = [self.guided(self.form)]
-        found += [Strategy(self.form, GUIDED, tree) for tree in trees.values() if tree.cost <= _CONTENDER * best.cost]
-        if self.form.num_hidden:
-            self.hidden_first = self.hidden_first or self.form.hidden_first(orders.graph, budget)
-            found.append(Strategy(self.form, GUIDED, self.hidden_first))
+        found = [self.guided(form)]
+        found += [Strategy(form, GUIDED, tree) for tree in trees.values() if tree.cost <= _CONTENDER * best.cost]
+        if form.num_hidden:
+            self.hidden_first = self.hidden_first or form.hidden_first(orders.graph, budget)
+            found.append(Strategy(form, GUIDED, self.hidden_first))
         if self.signed:
             found.append(self.guided(self.signed))
-        if not policy.is_narrow(self.form.shape(best), self.options.tuning):  # it would displace the guided search
-            found.append(Strategy(self.form, ADVISED, best))
-        return [*found, Strategy(self.form, DLCP), Strategy(self.form, ACTIVE)]
+        if not policy.is_narrow(form.shape(best), self.options.tuning):  # it would displace the guided search
+            found.append(Strategy(form, ADVISED, best))
+        return [*found, Strategy(form, DLCP), Strategy(form, ACTIVE)]

@@ -1,6 +1,7 @@
 """What a lane counts, and how: a form of the formula, and a strategy on it."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gmpy2 import mpz
@@ -8,7 +9,7 @@ from gmpy2 import mpz
 from exactmc.order.native import Decomposition, Graph, min_fill
 from exactmc.schedule.policy import WORTH_A_RESTART, Kind, Shape
 from exactmc.simplifier.lift import Lift, Question
-from exactmc.simplifier.native import Problem
+from exactmc.simplifier.native import Problem, subtract_long_clauses, subtract_unused_gates
 
 Weights = dict[int, tuple[mpz, mpz]]
 
@@ -17,13 +18,14 @@ GUIDED = "guided"  # a search that branches by depth in a decomposition
 ADVISED = "advised"  # one that branches by DLCP and conflict activity, leaning towards a decomposition's top
 DLCP = "dlcp"  # one that branches by DLCP more than by conflict activity
 ACTIVE = "active"  # one that branches by conflict activity more than by DLCP
+PROBING = "probing"  # one that probes many variables before each decision
 TABLES = "tables"  # joins along a decomposition
 SETS = "sets"  # joins along a decomposition, of tables whose rows are sets
 HIDDEN_FIRST = "hidden-first"  # the same, in an order that forgets hidden variables before shown ones
 ENUMERATION = "enumeration"  # of the support's assignments
 COVERS = "covers"  # backtracking on bit sets
 SHOWN_FIRST = "shown-first"  # the same, deciding the support before the hidden variables
-SEARCHES = (GUIDED, ADVISED, DLCP, ACTIVE)  # only these take a user's assumptions
+SEARCHES = (GUIDED, ADVISED, DLCP, ACTIVE, PROBING)  # only these take a user's assumptions
 WITH_A_TREE = (GUIDED, ADVISED, TABLES, SETS)
 INDIVISIBLE = (SETS, HIDDEN_FIRST)  # fixing a variable seldom halves a diagram, so cubes would multiply their work
 
@@ -32,6 +34,7 @@ KINDS = {
     ADVISED: Kind.GUIDED_SEARCH,
     DLCP: Kind.FREE_SEARCH,
     ACTIVE: Kind.FREE_SEARCH,
+    PROBING: Kind.PROBING_SEARCH,
     TABLES: Kind.TABLES,
     SETS: Kind.SETS,
     HIDDEN_FIRST: Kind.HIDDEN_FIRST,
@@ -53,6 +56,7 @@ class Form:
         self.weights = weights
         self.lift = lift
         self.is_signed = is_signed
+        self.gate_weights: dict[int, mpz] = {}  # by literal: the true weights of those that a signed form has changed
         self.num_support, self.num_hidden = problem.num_support, problem.num_hidden
 
     def ask(self, assumptions: Sequence[int]) -> Question | None:
@@ -72,6 +76,23 @@ class Form:
         """The shown neighbours of a connected hidden part then share a bag, which is what they are to a count."""
         last = [variable - 1 for variable in {*self.problem.variables(), *self.weights}]
         return Decomposition(graph, min_fill(graph, budget, last=last))
+
+
+def signed_forms(form: Form, lengths: Sequence[int]) -> Iterator[Form]:
+    """With the weighted gates that nothing uses subtracted, and then also the clauses of each length or more."""
+    uneven = [variable for variable, (positive, negative) in form.weights.items() if positive != negative]
+    base, outputs = subtract_unused_gates(form.problem, uneven) if uneven and lengths else (form.problem, [])
+    weights, last = dict(form.weights), None if outputs else base.cnf.num_vars
+    for output in outputs:
+        positive, negative = weights[abs(output)]
+        weights[abs(output)] = (positive - negative, negative) if output > 0 else (positive, negative - positive)
+    for problem in itertools.chain([base], (subtract_long_clauses(base, shortest) for shortest in lengths)):
+        if problem.cnf.num_vars != last:
+            last = problem.cnf.num_vars
+            signs = dict.fromkeys(range(base.cnf.num_vars + 1, last + 1), (mpz(-1), mpz(1)))
+            signed = Form(problem, weights | signs, form.lift, is_signed=True)
+            signed.gate_weights = {output: form.weights[abs(output)][output < 0] for output in outputs}
+            yield signed
 
 
 class Strategy(NamedTuple):

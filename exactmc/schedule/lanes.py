@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from gmpy2 import mpz
 
 from exactmc.base.options import Options
-from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, Strategy
+from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, PROBING, Strategy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import is_narrow
 from exactmc.search.native import Search
@@ -18,13 +18,21 @@ FOREVER = 1 << 62  # ticks
 
 # By style: what a level of the decomposition costs and what the most conflict activity earns, where the best DLCP
 # value earns 1. Each blend won on some kind of formula in the corpus.
-_BLENDS: dict[str, tuple[float, float]] = {GUIDED: (3, 0.1), ADVISED: (0.1, 1), DLCP: (0, 0.3), ACTIVE: (0, 1.5)}
+_BLENDS: dict[str, tuple[float, float]] = {
+    GUIDED: (3, 0.1),
+    ADVISED: (0.1, 1),
+    DLCP: (0, 0.3),
+    ACTIVE: (0, 1.5),
+    PROBING: (0, 0),
+}
 # A decomposition with one in this many variables in a bag says little, so its levels cost only the second figure.
 _WIDE = 4
 _WIDE_DEPTH_WEIGHT = 0.3
 # A lane's pace is taken over the time since it had this share of its ticks. Progress comes in jumps, so a shorter
 # stretch would be too noisy, and the start of a search says little about the rest.
 _PACE_FROM = 2 / 3
+# Where probes pay, they imply this many literals within the first hundred decisions.
+_FRUITFUL_PROBES = 300
 
 
 class History(list[tuple[int, float]]):
@@ -115,7 +123,9 @@ class SearchLane(Lane):
                 depth_weight = _WIDE_DEPTH_WEIGHT
             if kernelize == "auto" and is_narrow(shape, self.options.tuning):
                 kernelize = "never"  # as measured, kernels do not pay under a narrow decomposition
-        self.search.steer(strategy.tree, depth_weight, activity_weight, kernelize)
+        if strategy.style == PROBING and kernelize == "auto":
+            kernelize = "never"  # it wins where there is no structure for a kernel to find
+        self.search.steer(strategy.tree, depth_weight, activity_weight, kernelize, strategy.style == PROBING)
         self.strategy = strategy
         return True
 
@@ -151,3 +161,9 @@ class SearchLane(Lane):
 
     def __str__(self) -> str:
         return f"searched, {self.strategy}: {self.progress():.2%} done"
+
+
+class ProbingLane(SearchLane):
+    def progress(self) -> float:
+        """Where probes find nothing it merely repeats another search, so it claims no share for its pace."""
+        return super().progress() if self.search.stats["probed_literals"] >= _FRUITFUL_PROBES else 0

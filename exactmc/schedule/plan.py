@@ -7,7 +7,7 @@ from exactmc.base.options import Options
 from exactmc.formula import Formula
 from exactmc.schedule import policy
 from exactmc.schedule.candidates import Candidates
-from exactmc.schedule.forms import COVERS, DLCP, ENUMERATION, HIDDEN_FIRST, SHOWN_FIRST, TABLES, Form, Strategy
+from exactmc.schedule.forms import COVERS, DLCP, ENUMERATION, HIDDEN_FIRST, PROBING, SHOWN_FIRST, TABLES, Form, Strategy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import Kind, Size
 from exactmc.schedule.trials import Trials
@@ -96,6 +96,7 @@ class Plan:
         else:
             form = candidates.narrowest()
             others = [Strategy(form, TABLES, candidates.orders[form].best), candidates.sets()]
+        others.append(Strategy(self.form, PROBING))
         if self.is_original and self.is_dense:
             others += [Strategy(self.form, COVERS)] + [Strategy(self.form, SHOWN_FIRST)] * bool(self.form.num_hidden)
         return best | dict.fromkeys(others)

@@ -1,4 +1,4 @@
-"""What to do next, as pure functions of what is known. Every rule of the schedule, and its constants, are here.
+"""What to do next, as pure functions of what is known. The rules of a round, and their constants, are here.
 
 Work goes in rounds, each with three times the budget of the last. A round first prepares (simplifies, orders, holds
 trials) and then gives each lane an allowance. So an easy formula never pays for a hard one's preparation, and a lane
@@ -95,6 +95,10 @@ _HOPELESS = 3000
 _ENUMERATION_IN_SIGHT = 100
 # Covers take up to this many variables. A state then has about a hundred words, and the masks fit a large cache.
 _COVER_VARS = 2500
+# A probe of a larger formula covers too few of its variables, and costs a sweep of all its clauses.
+_PROBING_VARS = 1000
+# A probing search that has done this share has refuted many branches, and not merely been lucky in the first few.
+_WELL_ALONG = 0.1
 # A form that is not being simplified gets one part in this many of what its lanes would get otherwise.
 _SIDE_SHARE = 2
 # The formula as it was before elimination is counted too while its decomposition costs at most this share of the
@@ -111,30 +115,11 @@ _ORIGINAL_SWEEP_COST = 1.5
 # so a small gain is a loss.
 _COMPLETION_GAIN = 0.5
 
-# The ticks that a Counter's warm schedule may spend before fresh counts have earned it any: about a third of a second.
-FIRST_CREDIT = 100_000_000
-# For each tick of a fresh count the warm schedule earns this many. Below 1, it cannot double a series' cost.
-_WARM_INCOME = 0.75
-# The income halves with each question in a row that a fresh count answered first, up to this many times.
-_MOST_HALVINGS = 3
-# Within one question the warm schedule may lead by this factor, so that saved credit is not lost on one bad question.
-_WARM_LEAD = 4
-
-
-# For marginals, the one count that gives them all may take this many first budgets, and then this many times the ticks
-# of the counts that give one each. It stops at the third share of what those are expected to take in all.
-_ONE_COUNT_START = 10
-_ONE_COUNT_LEAD = 3
-_ONE_COUNT_SHARE = 0.5
-# A count that keeps a block of variables may take this many times the usual count. A smaller block than the second
-# figure could not earn that back.
-_BLOCK_COST = 3
-_LEAST_BLOCK = 8
-
 
 class Kind(Enum):
     GUIDED_SEARCH = "a search along a decomposition"
     FREE_SEARCH = "a search without one"
+    PROBING_SEARCH = "a search that probes many variables before each decision"
     TABLES = "joins along a decomposition"
     SETS = "joins of sets along a decomposition"
     HIDDEN_FIRST = "joins of sets that forget the hidden variables first"
@@ -162,6 +147,7 @@ class LaneFacts(NamedTuple):
     rank: int | None = None  # in the last trials, unless it was beaten or there were none
     won_last: bool = False  # it answered the previous question
     bytes_held: int = 0
+    progress: float = 0  # the share that it has done, by its own guess
     is_side: bool = False  # its form is not the one that is being simplified
 
 
@@ -233,7 +219,7 @@ def ticks_in(seconds: float, spent_ticks: int, spent_seconds: float) -> float:
 
 
 def _longest_turn(lane: LaneFacts, budget: int) -> int:
-    if lane.kind in (Kind.SETS, Kind.COVERS, Kind.SHOWN_FIRST):
+    if lane.kind in (Kind.SETS, Kind.COVERS, Kind.SHOWN_FIRST, Kind.PROBING_SEARCH):
         return budget // _SHORT_TURNS + 1
     return budget * (_NEAR_ITS_END if lane.ticks_left <= _NEAR_ITS_END * budget else _SURE_SEARCH)
 
@@ -296,7 +282,23 @@ def _extra_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
         if lane.ticks_left < min(_ENUMERATION_IN_SIGHT * budget, search_left / _CLEAR_LEAD):
             return _LAST_TURNS * _NEAR_ITS_END * _SIDE_SHARE
         return least if min(_HOPELESS * budget, _CLEAR_LEAD * search_left) < lane.ticks_left < math.inf else 1
+    if lane.kind == Kind.PROBING_SEARCH:
+        return _probing_budgets(known, lane, search_left)
     return 1 / 2 if lane.kind == Kind.GUIDED_SEARCH and lane.is_side else 0
+
+
+def _probing_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
+    """Its tree is well balanced, so its pace is to be trusted."""
+    if known.round == 1 or lane.shape.num_vars > _PROBING_VARS or is_narrow(lane.shape, known.tuning):
+        return 0
+    if lane.ticks_left < min(_ENUMERATION_IN_SIGHT * known.budget, search_left / _CLEAR_LEAD):
+        return _LAST_TURNS * _NEAR_ITS_END
+    searches = [other for other in known.lanes if other.kind in (Kind.GUIDED_SEARCH, Kind.FREE_SEARCH)]
+    if lane.progress > max(_WELL_ALONG, *(other.progress for other in searches)):
+        return 2  # a cluster of models has stopped its pace for a while, as it will the others'
+    if lane.ticks_left < min(_HOPELESS * known.budget, search_left):
+        return 1 / 2
+    return 2 / _SHARES if known.round == 2 else 1 / (2 * _SHARES)
 
 
 def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
@@ -312,7 +314,8 @@ def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
     share = least / math.sqrt(_GROWTH ** max(known.round - _LAST_SET_ROUND, 0))
     if shape.num_hidden and is_small and shape.width <= _SET_WIDTH:
         return 2 * _SIDE_SHARE * share
-    return 0 if known.round == 1 else share
+    is_promising = shape.width <= _SET_WIDTH or shape.num_hidden
+    return 0 if known.round == 1 else share if is_promising else share / 4
 
 
 def _main_turns(known: Known) -> list[tuple[LaneFacts, int]]:
@@ -452,40 +455,3 @@ def is_worth_a_better_order(cost: float, ticks: int) -> bool:
 
 def next_order_effort(effort: float, gain: float) -> float:
     return 1 if gain >= WORTH_A_RESTART else max(effort * _ORDER_WANING, _LEAST_ORDER_EFFORT)
-
-
-def warm_income(fresh_ticks: int, losses: int) -> int:
-    """The credit that a Counter's warm schedule earns when a fresh count took, or was sure to take, these ticks."""
-    return int(_WARM_INCOME * fresh_ticks) >> min(losses, _MOST_HALVINGS)
-
-
-def warm_turn(credit: int, warm_ticks: int, fresh_ticks: int) -> int:
-    """The warm schedule's next turn at a question on which each has spent these ticks."""
-    return min(credit, FIRST_CREDIT + _WARM_LEAD * fresh_ticks - warm_ticks)
-
-
-def marginals_turn(one_ticks: int, many_ticks: int, many_expected: float, tuning: Tuning) -> int:
-    """The next turn of the one count that gives all marginals. `many_expected` is 0 while it is not known."""
-    due = min(_ONE_COUNT_LEAD * many_ticks, _ONE_COUNT_SHARE * (many_expected or math.inf))
-    return int(_ONE_COUNT_START * tuning.first_budget + due) - one_ticks
-
-
-class Block(NamedTuple):
-    """The eliminated variables whose marginals the next count is to give."""
-
-    size: int  # too small a one grows by 1 with each count of a single variable
-    pause: int = 1  # how far below 0 the size goes at the next failure of the least block
-
-
-def block_ticks(block: Block, usual_ticks: int) -> int:
-    """What that count may take, or 0 if one variable is to be counted under its assumption."""
-    return _BLOCK_COST * usual_ticks + 1 if block.size >= _LEAST_BLOCK else 0
-
-
-def next_block(block: Block, has_worked: bool) -> Block:
-    if block.size < _LEAST_BLOCK:
-        return block._replace(size=block.size + 1)
-    if has_worked:
-        return Block(block.size + block.size // 2)
-    # Each failure of the least block doubles the wait for the next try.
-    return Block(block.size // 3) if block.size > _LEAST_BLOCK else Block(-block.pause, 2 * block.pause)

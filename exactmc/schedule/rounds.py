@@ -159,6 +159,7 @@ class Schedule:
                     lanes.append(facts)
                 elif not lane.has_given_up:
                     facts = facts._replace(spent=lane.ticks - lane.round_start, won_last=lane is self.winner)
+                    facts = facts._replace(progress=lane.progress())
                     lanes.append(facts._replace(ticks_left=lane.ticks_left(), bytes_held=lane.bytes_held()))
         return Known(
             lanes,

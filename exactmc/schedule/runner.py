@@ -4,14 +4,15 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, nullcontext
 
 from exactmc.base.options import Options
-from exactmc.schedule.forms import COVERS, ENUMERATION, HIDDEN_FIRST, SETS, SHOWN_FIRST, TABLES, Form, Strategy
-from exactmc.schedule.lanes import Lane, SearchLane
+from exactmc.schedule.forms import COVERS, ENUMERATION, HIDDEN_FIRST, PROBING, SETS, SHOWN_FIRST, TABLES, Form, Strategy
+from exactmc.schedule.lanes import Lane, ProbingLane, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import Kind
 from exactmc.schedule.whole_lanes import CoverLane, EnumerationLane, SetLane, TableLane
 from exactmc.simplifier.native import Problem
 
 _LANES: dict[str, Callable[[Strategy, Options, Monitor], Lane]] = {
+    PROBING: ProbingLane,
     TABLES: TableLane,
     SETS: SetLane,
     HIDDEN_FIRST: SetLane,

@@ -9,6 +9,7 @@ cdef class Brancher:
     cdef Components components
     cdef float depth_weight         # what a level of the decomposition costs; the best DLCP value earns 1
     cdef float activity_weight      # what the highest conflict activity earns
+    cdef bint heeds_merit           # where probes have given one, it alone decides
     cdef vector[float] appearances  # by literal
     cdef vector[Var] candidates
 

@@ -26,6 +26,12 @@ cdef class Brancher:
         cdef float score, handicap, best = -1e30, most_dlcp = 0, most_activity = scope.solver.bump
         cdef Var var, choice = NONE
         cdef Lit lit, partner
+        for i in range(component.num_vars if self.heeds_merit else 0):
+            var = members[i]
+            if scope.roles[var] != HIDDEN and variables[var].merit > max(best, <float>0):
+                best, choice = variables[var].merit, var
+        if choice != NONE:
+            return choice
         for i in range(component.num_vars):
             var = members[i]
             if scope.roles[var] != HIDDEN:

@@ -55,12 +55,14 @@ cdef class Search:
     cdef KernelPolicy policy
     cdef Kernelizer kernelizer
     cdef Lookahead lookahead
+    cdef Probes probes
     cdef BlockedClauses blocked     # None, unless there are hidden variables
     cdef TruthTable truth_table
     cdef Parity parity
     cdef public Tracer tracer       # None, unless the trace is wanted
     cdef public Cache shared_entries    # the costly counts, for other searches that share the work; else None
     cdef public Ticks sharing_ticks     # what a count must have cost to be shared
+    cdef bint probes_all            # in place of `lookahead` and the oracle
     cdef int tiny                   # the most variables that a truth table takes
     cdef int tiny_weighted          # likewise, if some have weights
 

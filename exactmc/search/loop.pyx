@@ -49,6 +49,7 @@ cdef class Search:
         self.policy = KernelPolicy("never", n, tuning)
         self.kernelizer = Kernelizer(self.components, self.weights, problem.cnf, tuning.cache_bytes)
         self.lookahead = Lookahead(tuning.lookahead_pause)
+        self.probes = Probes(self.components, tuning)
         self.truth_table = TruthTable(self.components, tuning.vectors)
         self.tiny = tuning.truth_table_vars
         self.tiny_weighted = tuning.weighted_truth_table_vars
@@ -64,7 +65,7 @@ cdef class Search:
             root.solver.phases = problem.phases
             root.roles = problem.roles
             for i in range(n):
-                root.variables[i] = Variable(i, 0, NONE, 0)
+                root.variables[i] = Variable(i, 0, NONE, 0, 0)
                 root.present.push_back(i)
             for i in range(problem.cnf.count()):
                 root.add_clause(problem.cnf.clause(i), problem.cnf.size(i), i + 1, True)
@@ -77,12 +78,13 @@ cdef class Search:
                 big_from_python(self.weights.push(), weight)
         self.root_weights = self.weights.size
 
-    def steer(self, Decomposition tree, float depth_weight, float activity_weight, kernelize):
+    def steer(self, Decomposition tree, float depth_weight, float activity_weight, kernelize, bint probes_all=False):
         """Choose how to branch and when to kernelize. The cache and the learnt clauses hold under any choice."""
         cdef Scope root = self.owned_scopes[0]
         cdef size_t var
         for var in range(root.variables.size()):
             root.variables[var].depth = 0 if tree is None else tree.depths[var]
+        self.probes_all = self.brancher.heeds_merit = probes_all
         self.brancher.depth_weight = depth_weight
         self.brancher.activity_weight = activity_weight
         self.policy = KernelPolicy(kernelize, root.variables.size(), self.tuning)
@@ -137,6 +139,7 @@ cdef class Search:
             self.statistics,
             evictions=self.cache.evictions,
             linear_systems=self.parity.systems,
+            probed_literals=self.probes.implied,
             failed_literals=self.lookahead.failed_literals,
             blocked_clauses=0 if self.blocked is None else self.blocked.dropped,
         )
@@ -264,9 +267,11 @@ cdef class Search:
             for lit in self.assumptions:
                 if not assume(scope.solver, lit):
                     return DEAD
-        if not self.lookahead.run(scope.solver, variables, frame.source.num_vars):
+        if self.probes_all:
+            outcome = ALIVE if self.probes.run(scope, &frame.source) else DEAD
+        elif not self.lookahead.run(scope.solver, variables, frame.source.num_vars):
             return DEAD
-        if not frame.source.has_model and (self.failure_rate > self.eager_rate or frame == self.frames.data()):
+        elif not frame.source.has_model and (self.failure_rate > self.eager_rate or frame == self.frames.data()):
             outcome = self.ask_oracle(scope, frame)
         frame.units = scope.solver.assigned - before - 1 if frame.decision != NONE else 0
         return outcome

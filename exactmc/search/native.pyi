@@ -31,7 +31,12 @@ class Search:
     stats: dict[str, int]
     def __init__(self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tuning: Tuning) -> None: ...
     def steer(
-        self, tree: Decomposition | None, depth_weight: float, activity_weight: float, kernelize: str
+        self,
+        tree: Decomposition | None,
+        depth_weight: float,
+        activity_weight: float,
+        kernelize: str,
+        probes_all: bool = False,
     ) -> None: ...
     def start(self, assumptions: Iterable[int] = ()) -> None: ...
     def run(self, budget: int) -> tuple[bool, mpz] | None: ...

@@ -13,6 +13,7 @@ cdef struct Variable:
     int depth   # in the tree decomposition
     int weight  # where the weights of its two literals and their sum start on the weight stack, or NONE
     int tag     # names the weights that a kernel gave it; 0 if they are the root's
+    float merit  # as a decision, by the last probes of it; 0 if there were none
 
 
 @cython.final

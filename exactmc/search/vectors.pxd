@@ -1,3 +1,5 @@
+from libc.stdint cimport uint64_t
+
 # `IN_AVX2(call)` compiles a call, and all that it calls, for AVX2. It may run only if `HAS_AVX2`.
 cdef extern from * nogil:
     """
@@ -8,6 +10,8 @@ cdef extern from * nogil:
     #define HAS_AVX2 0
     #define IN_AVX2(call) call
     #endif
+    typedef uint64_t Quad __attribute__((vector_size(32), aligned(8), may_alias));
     """
+    ctypedef uint64_t Quad  # four words, which AVX2 takes in one step
     bint HAS_AVX2
     long long IN_AVX2(long long call)
