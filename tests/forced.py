@@ -50,6 +50,8 @@ def random_options(rng, **fixed):
         symmetry=rng.random() < 0.8,
         least_probed=rng.choice((0, 8)),
         probed_freedom=rng.choice((0.5, 1)),
+        least_guarded=rng.choice((1, 300, 300)),
+        case_depth=rng.choice((1, 2)),
         cover_density=rng.choice((0, 4)),
     )
     options = Options(rng.choice(KERNELIZE_MODES), rng.choice(HEURISTICS), rng.random() < 0.5, tuning)

@@ -148,7 +148,7 @@ def test_subtracting_clauses_keeps_the_count(task):
         formula = Formula(clauses, n, **arguments)
         problem = problem_of(formula)
         passes.find_support(problem, PLENTY)
-        signed = subtract_long_clauses(problem, 3)
+        signed = subtract_long_clauses(problem, 3, only_isolated=seed % 3 == 0)
         added = range(problem.cnf.num_vars + 1, signed.cnf.num_vars + 1)
         if added and signed.cnf.num_vars <= 14:
             assert lifted_count(formula, signed, added) == oracle.count(clauses, n, **arguments), seed

@@ -21,7 +21,9 @@ def counted_on_workers(seed, task, **fixed):
     """The statistics of a count that was checked."""
     rng, clauses, n, arguments = formulas.seeded(seed, task, 20, 34)
     options = tiny_slices(rng)._replace(heuristic="auto", **fixed)
-    options = options._replace(tuning=options.tuning._replace(cover_density=0, trial_round=2))
+    options = options._replace(
+        tuning=options.tuning._replace(cover_density=0, least_guarded=1, guarded_share=0, trial_round=2)
+    )
     pool = Separate(rng.choice((2, 5)), rng, stray=rng.choice((0, 0, 0.3)))
     with suppress(oracle.TooHard), patch("exactmc.parallel._pool", return_value=pool):
         expected = oracle.count_by_sweep(clauses, n) > 0, oracle.count_by_sweep(clauses, n, **arguments)
@@ -40,13 +42,18 @@ def counted_on_workers(seed, task, **fixed):
         (forms.SHOWN_FIRST, ("pmc", "pwmc"), "split_supports"),
         (forms.ENUMERATION, ("pmc", "pwmc"), "split_supports"),
         (forms.SETS, TASKS, "set_rows"),
+        (forms.PROBING, TASKS, "probed_literals"),
+        (forms.CASES, TASKS, "cases"),
     ],
 )
 def test_a_lane_in_cubes(style, tasks, statistic, monkeypatch):
     monkeypatch.setattr(worker_policy, "_HUB_SHARE", 0)
     monkeypatch.setattr(worker_policy, "TICKS_PER_ROW", 5000)
     with forced.favouring(style):
-        runs = [counted_on_workers(f"{style} {seed}", tasks[seed % len(tasks)], preprocess=False) for seed in range(60)]
+        runs = [
+            counted_on_workers(f"{style} {seed}", tasks[seed % len(tasks)], preprocess=style == forms.CASES)
+            for seed in range(60)
+        ]
     assert sum(bool(stats.get(statistic)) for stats in runs) > 5
 
 

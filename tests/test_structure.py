@@ -20,7 +20,7 @@ from exactmc.base.native import Meter
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS, literals_of
 from exactmc.marginals.passes import backward_pass
-from exactmc.schedule.forms import COVERS, DLCP, PROBING, SHOWN_FIRST, Strategy, signed_forms
+from exactmc.schedule.forms import CASES, COVERS, DLCP, PROBING, SHOWN_FIRST, Strategy, signed_forms
 from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.rounds import Answer
 from exactmc.simplifier.lift import unevenly_weighted
@@ -269,3 +269,39 @@ def test_unused_gates_are_subtracted(task):
             assert backward_pass(schedule, marginals) == marginals, seed
             totals.update(signs > 0 for signs in form.gate_weights)
     assert totals[True] > 10 and totals[False] > 10
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_cases_of_a_guard(task):
+    totals = Counter()
+    for seed in range(80):
+        rng, clauses, n, arguments = formulas.seeded(f"cases {seed}", task, 8, 13)
+        if seed % 4 == 0 and "weights" in arguments:
+            arguments["weights"] = {x: exactmc.Complex(w, seed % 3) for x, w in arguments["weights"].items()}
+        options = forced.random_options(rng, heuristic="auto", preprocess=True)
+        options = options._replace(tuning=options.tuning._replace(least_guarded=1, guarded_share=0, case_depth=2))
+        session = forced.session(clauses, n, options, **arguments)
+        with forced.favouring(CASES):
+            answer = session.answer()
+        models, weights = list(oracle.models(clauses, n, arguments.get("show"))), arguments.get("weights", {})
+        assert answer == (bool(models), sum(math.prod(weights.get(x, 1) for x in model) for model in models)), seed
+        totals.update(
+            one=session.monitor.stats().get("cases", 0) >= 2, nested=session.monitor.stats().get("cases", 0) > 2
+        )
+        session.main.close()
+        assert not session.monitor.lanes
+    assert totals["one"] > 10 and totals["nested"]
+
+
+def test_parity_under_a_guard():
+    """Each equation has a variable of its own, so they are independent."""
+    rng, clauses, n = random.Random(0), [], 101
+    for own in range(1, 41):
+        variables = [own, *rng.sample(range(41, 101), 30)]
+        while len(variables) > 3:
+            n += 1
+            clauses += formulas.xor([variables.pop(), variables.pop(), n])
+            variables.insert(1, n)
+        clauses += formulas.xor(variables)
+    counter = exactmc.Counter([[101, *clause] for clause in clauses], n)
+    assert counter.count() == 2 ** (n - 1) + 2**60 and counter.stats["cases"] == 2

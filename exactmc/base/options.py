@@ -40,6 +40,9 @@ class Tuning(NamedTuple):
     least_group: int = 150  # a smaller at-most-one group stays pairwise, which suits sets, covers and symmetry
     symmetry: bool = True  # see simplifier/symmetry.pyx
     cover_density: float = 4  # covers need this many binary clauses for each variable: they neither split nor learn
+    least_guarded: int = 300  # clauses; what fewer than these hide, a search counts at once anyway
+    guarded_share: float = 0.15  # of all clauses. In a formula without guards no literal comes near that
+    case_depth: int = 6  # cases within cases get ever less of the time, and deeper ones would get none
     reduction_interval: int = 2000  # conflicts before learnt clauses are first forgotten, as in Glucose
     subtracted_lengths: tuple[int, ...] = (12, 6)  # each is tried as the least length of a subtracted clause
     signed_cost: float = 0.85  # a signed form propagates less, so its decomposition may cost only this share

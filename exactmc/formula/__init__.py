@@ -184,6 +184,11 @@ def with_clauses(formula: Formula, clauses: Iterable[Iterable[int]]) -> Formula:
     return from_parts(*formula._parts._replace(packed=packed, num_clauses=count))
 
 
+def with_packed(formula: Formula, packed: bytes, num_clauses: int) -> Formula:
+    """Likewise, for clauses that are packed already."""
+    return from_parts(*formula._parts._replace(packed=packed, num_clauses=num_clauses))
+
+
 def unweighted(formula: Formula) -> Formula:
     return from_parts(*formula._parts._replace(weights=None, multiplier=mpq(1), task=formula.task.replace("w", "")))
 

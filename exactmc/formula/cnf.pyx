@@ -2,6 +2,7 @@
 
 cimport cython
 from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
 
 
 @cython.final
@@ -30,6 +31,16 @@ cdef class Cnf:
 
     def clauses(self):
         return [[to_dimacs(self.clause(i)[k]) for k in range(self.size(i))] for i in range(self.count())]
+
+    def packed(self):
+        """DIMACS literals as bytes, with 0 after each clause."""
+        cdef vector[int] numbers
+        cdef int i, k
+        for i in range(self.count()):
+            for k in range(self.size(i)):
+                numbers.push_back(to_dimacs(self.clause(i)[k]))
+            numbers.push_back(0)
+        return (<const char*>numbers.data())[:sizeof(int) * numbers.size()] if self.count() else b""
 
     cdef int reset(self, int num_vars) except -1 nogil:
         self.num_vars = num_vars

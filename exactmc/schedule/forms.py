@@ -25,9 +25,11 @@ HIDDEN_FIRST = "hidden-first"  # the same, in an order that forgets hidden varia
 ENUMERATION = "enumeration"  # of the support's assignments
 COVERS = "covers"  # backtracking on bit sets
 SHOWN_FIRST = "shown-first"  # the same, deciding the support before the hidden variables
+CASES = "cases"  # a whole schedule for each value of one variable
 SEARCHES = (GUIDED, ADVISED, DLCP, ACTIVE, PROBING)  # only these take a user's assumptions
 WITH_A_TREE = (GUIDED, ADVISED, TABLES, SETS)
-INDIVISIBLE = (SETS, HIDDEN_FIRST)  # fixing a variable seldom halves a diagram, so cubes would multiply their work
+# Fixing a variable seldom halves a diagram or a simplification, so cubes would multiply the work of these.
+INDIVISIBLE = (SETS, HIDDEN_FIRST, CASES)
 
 KINDS = {
     GUIDED: Kind.GUIDED_SEARCH,
@@ -39,6 +41,7 @@ KINDS = {
     SETS: Kind.SETS,
     HIDDEN_FIRST: Kind.HIDDEN_FIRST,
     ENUMERATION: Kind.ENUMERATION,
+    CASES: Kind.CASES,
     COVERS: Kind.COVERS,
     SHOWN_FIRST: Kind.SHOWN_FIRST,
 }
@@ -79,17 +82,18 @@ class Form:
 
 
 def signed_forms(form: Form, lengths: Sequence[int]) -> Iterator[Form]:
-    """With the weighted gates that nothing uses subtracted, and then also the clauses of each length or more."""
+    """With the weighted gates that nothing uses subtracted, and then also with each choice of long clauses."""
     uneven = [variable for variable, (positive, negative) in form.weights.items() if positive != negative]
     base, outputs = subtract_unused_gates(form.problem, uneven) if uneven and lengths else (form.problem, [])
-    weights, last = dict(form.weights), None if outputs else base.cnf.num_vars
+    weights, sizes = dict(form.weights), set() if outputs else {base.cnf.num_vars}
     for output in outputs:
         positive, negative = weights[abs(output)]
         weights[abs(output)] = (positive - negative, negative) if output > 0 else (positive, negative - positive)
-    for problem in itertools.chain([base], (subtract_long_clauses(base, shortest) for shortest in lengths)):
-        if problem.cnf.num_vars != last:
-            last = problem.cnf.num_vars
-            signs = dict.fromkeys(range(base.cnf.num_vars + 1, last + 1), (mpz(-1), mpz(1)))
+    choices = [(shortest, False) for shortest in lengths] + [(shortest, True) for shortest in lengths[-1:]]
+    for problem in itertools.chain([base], (subtract_long_clauses(base, *choice) for choice in choices)):
+        if problem.cnf.num_vars not in sizes:
+            sizes.add(problem.cnf.num_vars)
+            signs = dict.fromkeys(range(base.cnf.num_vars + 1, problem.cnf.num_vars + 1), (mpz(-1), mpz(1)))
             signed = Form(problem, weights | signs, form.lift, is_signed=True)
             signed.gate_weights = {output: form.weights[abs(output)][output < 0] for output in outputs}
             yield signed

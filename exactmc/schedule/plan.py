@@ -7,7 +7,18 @@ from exactmc.base.options import Options
 from exactmc.formula import Formula
 from exactmc.schedule import policy
 from exactmc.schedule.candidates import Candidates
-from exactmc.schedule.forms import COVERS, DLCP, ENUMERATION, HIDDEN_FIRST, PROBING, SHOWN_FIRST, TABLES, Form, Strategy
+from exactmc.schedule.forms import (
+    CASES,
+    COVERS,
+    DLCP,
+    ENUMERATION,
+    HIDDEN_FIRST,
+    PROBING,
+    SHOWN_FIRST,
+    TABLES,
+    Form,
+    Strategy,
+)
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import Kind, Size
 from exactmc.schedule.trials import Trials
@@ -54,6 +65,11 @@ class Plan:
     def is_dense(self) -> bool:
         return is_dense(self.form.problem, self.options)
 
+    @cached_property
+    def is_guarded(self) -> bool:
+        problem = self.form.problem
+        return policy.is_guarded(problem.commonest_literal()[1], problem.cnf.num_clauses, self.options.tuning)
+
     def end_trials(self) -> None:
         trials, self.trials = self.trials, None
         if trials is not None:
@@ -97,6 +113,8 @@ class Plan:
             form = candidates.narrowest()
             others = [Strategy(form, TABLES, candidates.orders[form].best), candidates.sets()]
         others.append(Strategy(self.form, PROBING))
+        if not self.is_original and self.is_guarded:
+            others.append(Strategy(self.form, CASES))
         if self.is_original and self.is_dense:
             others += [Strategy(self.form, COVERS)] + [Strategy(self.form, SHOWN_FIRST)] * bool(self.form.num_hidden)
         return best | dict.fromkeys(others)

@@ -125,6 +125,7 @@ class Kind(Enum):
     HIDDEN_FIRST = "joins of sets that forget the hidden variables first"
     ENUMERATION = "the assignments of the support, one by one"
     COVERS = "backtracking on bit sets"
+    CASES = "a whole schedule for each value of a guard"
     SHOWN_FIRST = "backtracking on bit sets that decides the support first"
 
 
@@ -282,6 +283,8 @@ def _extra_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
         if lane.ticks_left < min(_ENUMERATION_IN_SIGHT * budget, search_left / _CLEAR_LEAD):
             return _LAST_TURNS * _NEAR_ITS_END * _SIDE_SHARE
         return least if min(_HOPELESS * budget, _CLEAR_LEAD * search_left) < lane.ticks_left < math.inf else 1
+    if lane.kind == Kind.CASES:
+        return 2  # a search would decide the guard first too, so this lane loses only what the cases have in common
     if lane.kind == Kind.PROBING_SEARCH:
         return _probing_budgets(known, lane, search_left)
     return 1 / 2 if lane.kind == Kind.GUIDED_SEARCH and lane.is_side else 0
@@ -298,7 +301,7 @@ def _probing_budgets(known: Known, lane: LaneFacts, search_left: float) -> float
         return 2  # a cluster of models has stopped its pace for a while, as it will the others'
     if lane.ticks_left < min(_HOPELESS * known.budget, search_left):
         return 1 / 2
-    return 2 / _SHARES if known.round == 2 else 1 / (2 * _SHARES)
+    return 2 / _SHARES / math.sqrt(_GROWTH ** (known.round - 2))
 
 
 def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
@@ -365,6 +368,11 @@ def is_narrow(shape: Shape, tuning: Tuning) -> bool:
 
 def is_dense(num_vars: int, num_binaries: int, tuning: Tuning) -> bool:
     return num_vars <= _COVER_VARS and num_binaries >= tuning.cover_density * num_vars
+
+
+def is_guarded(num_guarded: int, num_clauses: int, tuning: Tuning) -> bool:
+    """Whether a literal that stands in this many clauses is worth a count of each of its values."""
+    return tuning.case_depth > 0 and num_guarded >= max(tuning.least_guarded, tuning.guarded_share * num_clauses)
 
 
 def is_long(shape: Shape) -> bool:

@@ -4,7 +4,19 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, nullcontext
 
 from exactmc.base.options import Options
-from exactmc.schedule.forms import COVERS, ENUMERATION, HIDDEN_FIRST, PROBING, SETS, SHOWN_FIRST, TABLES, Form, Strategy
+from exactmc.schedule.case_lane import CaseLane
+from exactmc.schedule.forms import (
+    CASES,
+    COVERS,
+    ENUMERATION,
+    HIDDEN_FIRST,
+    PROBING,
+    SETS,
+    SHOWN_FIRST,
+    TABLES,
+    Form,
+    Strategy,
+)
 from exactmc.schedule.lanes import Lane, ProbingLane, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import Kind
@@ -13,6 +25,7 @@ from exactmc.simplifier.native import Problem
 
 _LANES: dict[str, Callable[[Strategy, Options, Monitor], Lane]] = {
     PROBING: ProbingLane,
+    CASES: CaseLane,
     TABLES: TableLane,
     SETS: SetLane,
     HIDDEN_FIRST: SetLane,

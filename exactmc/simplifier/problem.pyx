@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport INT64_MAX
 
-from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, Literals, from_dimacs, scramble
+from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, Literals, from_dimacs, scramble, to_dimacs
 from exactmc.base.native cimport Ticks
 from exactmc.sat.native cimport SATISFIABLE, solve
 
@@ -60,6 +60,17 @@ cdef class Problem:
     def variables(self, bint defined=False):
         """The support, as in DIMACS; with `defined`, all that are counted."""
         return [var + 1 for var in range(self.cnf.num_vars) if self.roles[var] >= (DEFINED if defined else SUPPORT)]
+
+    def commonest_literal(self):
+        """Of the counted variables, as in DIMACS, and the number of its clauses."""
+        cdef vector[int] counts
+        cdef Lit lit, best = 0
+        counts.assign(2 * self.cnf.num_vars + 1, 0)
+        for lit in self.cnf.lits:
+            counts[lit] += self.roles[lit >> 1] != HIDDEN
+            best = lit if counts[lit] > counts[best] else best
+        self.meter.spend(self.cnf.lits.size())
+        return to_dimacs(best), counts[best]
 
     def mark_defined(self, variables):
         for variable in variables:

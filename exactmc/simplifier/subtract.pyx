@@ -5,18 +5,33 @@ literals false. In the primal graph a clique becomes a star, which can lower the
 stays, but the models do not, so the result is of no use for samples, traces or satisfiability.
 """
 
+from libcpp.vector cimport vector
+
 from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Cnf, Lit, to_dimacs
 
 
-def subtract_long_clauses(Problem problem not None, int shortest):
-    """A copy in which the variables past the problem's stand for its clauses of `shortest` literals or more."""
+def subtract_long_clauses(Problem problem not None, int shortest, bint only_isolated=False):
+    """A copy in which the variables past the problem's stand for its clauses of `shortest` literals or more.
+
+    With `only_isolated`, only for those that share no variable with another. Such clauses are what ties the parts of a
+    formula together, while clauses that overlap make one clique anyway.
+    """
+    cdef vector[int] uses  # by variable: its long clauses
+    cdef bint stays
     cdef Cnf cnf = problem.cnf
     cdef int i, k
     problem = emptied(problem)
     with nogil:
+        uses.assign(cnf.num_vars, 0)
+        for i in range(cnf.count() if only_isolated else 0):
+            for k in range(cnf.size(i) if cnf.size(i) >= shortest else 0):
+                uses[cnf.clause(i)[k] >> 1] += 1
         for i in range(cnf.count()):
             problem.meter.spend(cnf.size(i))
-            if cnf.size(i) < shortest or has_hidden(problem, cnf.clause(i), cnf.size(i)):
+            stays = cnf.size(i) < shortest or has_hidden(problem, cnf.clause(i), cnf.size(i))
+            for k in range(cnf.size(i)):
+                stays |= uses[cnf.clause(i)[k] >> 1] > 1
+            if stays:
                 problem.cnf.add(cnf.clause(i), cnf.size(i))
                 continue
             for k in range(cnf.size(i)):
