@@ -1,6 +1,6 @@
 """Differential fuzzing of the counter: all four tasks, random options, 30 to 300 variables.
 
-    python scripts/fuzz_counts.py --seconds 1200 [--cases N] [--seed 0] [--ganak]
+    python scripts/fuzz_counts.py --seconds 1200 [--cases N] [--seed 0] [--ganak] [--small]
 
 The reference is Ganak (with --ganak; the extra `bench`) or else a plain enumerating counter. A formula
 on which the two differ is shrunk and printed. Each Counter is asked a series of questions. A count that runs out of
@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
@@ -27,11 +28,11 @@ import forced  # noqa: E402
 import formulas  # noqa: E402
 import oracle  # noqa: E402
 
-from exactmc import LimitReached  # noqa: E402
+from exactmc import InputWarning, LimitReached  # noqa: E402
 from exactmc.base.limits import Limits  # noqa: E402
 from exactmc.base.options import Options, Tuning  # noqa: E402
 from exactmc.formula import TASKS  # noqa: E402
-from exactmc.schedule.forms import KINDS  # noqa: E402
+from exactmc.schedule.forms import KINDS, PROBING, SEARCHES  # noqa: E402
 
 Clauses = list[list[int]]
 PEER_SECONDS = 3
@@ -53,9 +54,9 @@ class Case(NamedTuple):
     favourite: str  # a style that has the first turn of each round, wherever it has a lane
 
 
-def make_case(seed: int) -> Case:
+def make_case(seed: int, is_small: bool) -> Case:
     rng = random.Random(seed)
-    n = int(30 * 10 ** rng.random())
+    n = rng.randint(8, 14) if is_small else int(30 * 10 ** rng.random())
     clauses = rng.choice(formulas.FAMILIES)(rng, n)
     if rng.random() < 0.8:  # plant a model, for most large random formulas have none
         model = set(formulas.signed(rng, range(1, n + 1)))
@@ -66,9 +67,14 @@ def make_case(seed: int) -> Case:
     questions = [rng.sample(literals, rng.choice((0, 1, 3))) for _ in range(rng.randint(1, 4))]
     weights = (1, 1, 2, 3, -1, Fraction(3, 10), Fraction(-7, 4)) * 8 + (0,)
     options = forced.random_options(rng)
-    tuning = rng.choice((Tuning(), options.tuning._replace(cache_bytes=rng.choice((20_000, 1 << 30)))))
+    if not is_small:
+        low = options.tuning._replace(cache_bytes=rng.choice((20_000, 1 << 30)))
+        options = options._replace(tuning=rng.choice((Tuning(), low)))
     task = formulas.random_task(rng, n, rng.choice(TASKS), weights)
-    return Case(clauses, n, task, questions, options._replace(tuning=tuning), rng.choice(list(KINDS)))
+    favourite = list(KINDS)[seed % len(KINDS)]
+    if favourite not in SEARCHES or favourite == PROBING:  # such lanes take no assumptions
+        options, questions = forced.suited(options, favourite), [[], *questions[1:]]
+    return Case(clauses, n, task, questions[: 2 if is_small else 4], options, favourite)
 
 
 def by_ganak(case: Case, assume: list[int]) -> Any:
@@ -116,6 +122,7 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
             return False
         totals.update({"compared": 1, "not zero": expected != 0, session.formula.task: 1})
     stats = session.monitor.stats()
+    totals["formulas"] += 1
     totals.update({name: stats.get(name, 0) > 0 for name in MACHINERY})
     totals["completed forms"] += any(plan.form.problem.is_completed for plan in session.main.plans())
     totals["added variables"] += any(plan.lift.record.num_vars > case.num_vars for plan in session.main.plans())
@@ -144,14 +151,16 @@ def main() -> int:
     parser.add_argument("--cases", type=int)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--ganak", action="store_true")
+    parser.add_argument("--small", action="store_true", help="8 to 14 variables, and every threshold low")
     args = parser.parse_args()
     reference = by_ganak if args.ganak else by_enumeration
     totals: Counter[str] = Counter()
+    warnings.simplefilter("ignore", InputWarning)
     deadline = time.monotonic() + (args.seconds or (math.inf if args.cases else 60))
     for seed in range(args.seed, args.seed + (args.cases or 1 << 60)):
         if time.monotonic() >= deadline:
             break
-        case, time_outs = make_case(seed), totals["timed out"]
+        case, time_outs = make_case(seed, args.small), totals["timed out"]
         if not agrees(case, reference, totals):
             clauses = shrink(
                 case.clauses, lambda c, case=case: not agrees(case._replace(clauses=c), reference, Counter())

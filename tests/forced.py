@@ -5,6 +5,7 @@ from unittest import mock
 from exactmc import Formula
 from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
 from exactmc.schedule import policy
+from exactmc.schedule.forms import CASES, COVERS, SHOWN_FIRST
 from exactmc.schedule.monitor import Monitor
 from exactmc.session import Session
 
@@ -78,3 +79,11 @@ def favouring(style):
         return [(lane, known.budget) for lane in own] + usual_turns(known)
 
     return mock.patch.object(policy, "_turns", turns)
+
+
+def suited(options, style):
+    """Options under which a style has a lane and its levers fire, if the formula allows that at all."""
+    tuning = options.tuning._replace(cover_density=0, least_probed=0, probed_freedom=1, guarded_share=0, case_depth=1)
+    tuning = tuning._replace(least_guarded=1 if style == CASES else 300)
+    preprocess = style == CASES or (options.preprocess and style not in (COVERS, SHOWN_FIRST))
+    return options._replace(heuristic="auto", preprocess=preprocess, tuning=tuning)
