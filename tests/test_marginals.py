@@ -12,6 +12,7 @@ from test_projection import favour
 import exactmc
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
+from exactmc.marginals import race
 from exactmc.schedule import question_policy
 from exactmc.schedule.forms import DLCP, GUIDED, SETS, TABLES
 
@@ -61,8 +62,22 @@ def test_eliminated_variables_are_kept_in_blocks_or_take_a_count_each(task, styl
     favour(style, monkeypatch)
     monkeypatch.setattr(question_policy, "marginals_turn", lambda *_: 0)
     monkeypatch.setattr(question_policy, "_LEAST_BLOCK", 2)
+    monkeypatch.setattr(race, "shares_of_free_gates", lambda *_: {})
     totals = totals_over_cases(task, 120, lambda options: options._replace(preprocess=True))
     assert totals["marginal_counts"] > 10 and totals["marginal_blocks"] > 2 and totals["tape_nodes"]
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("ticks", [600, 10**6])
+def test_gates_on_free_variables_get_diagrams(task, ticks, monkeypatch):
+    monkeypatch.setattr(question_policy, "marginals_turn", lambda *_: 0)
+    monkeypatch.setattr(question_policy, "cone_ticks", lambda *_: ticks)
+    monkeypatch.setattr(formulas, "FAMILIES", (formulas.circuit, formulas.linear, formulas.one_way))
+
+    def simplifying(options):
+        return options._replace(preprocess=True, tuning=options.tuning._replace(first_budget=10**6))
+
+    assert totals_over_cases(task, 200, simplifying)["free_gates"] > 5
 
 
 @pytest.mark.parametrize("task", TASKS)

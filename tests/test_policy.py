@@ -185,6 +185,7 @@ PROJECTED = Shape(300, 40, 42, num_support=30, num_hidden=200)
         (Kind.ENUMERATION, {}, 8),
         (Kind.ENUMERATION, {"ticks_left": 10 * BUDGET}, 48),
         (Kind.ENUMERATION, {"shape": PROJECTED._replace(num_support=200)}, 0),
+        (Kind.SETS, {"shape": WIDE, "earlier": BUDGET}, 0),
         (Kind.CASES, {}, 16),
         (Kind.COVERS, {}, 8),
         (Kind.COVERS, {"ticks_left": 10**5 * BUDGET}, 1),

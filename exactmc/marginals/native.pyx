@@ -2,3 +2,4 @@
 
 include "tape.pyx"
 include "joins.pyx"
+include "cones.pyx"

@@ -1,8 +1,9 @@
 """Finds the marginals by whichever of two ways ends first.
 
 One count of a form that keeps every shown variable gives them all. But elimination is what makes some formulas easy,
-above all circuits. For those, the usual form gives the variables that it keeps. The others are kept a block at a time,
-and where even small blocks make the count hard, each takes a count under its assumption.
+above all circuits. For those, the usual form gives the variables that it keeps, and diagrams those that depend on
+free variables alone. The others are kept a block at a time, and where even small blocks make the count hard, each takes
+a count under its assumption.
 """
 
 import math
@@ -12,10 +13,12 @@ from typing import Any
 
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, shown_variables
+from exactmc.marginals.free_gates import shares_of_free_gates
 from exactmc.marginals.passes import backward_pass
 from exactmc.schedule import question_policy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule, answer_to
+from exactmc.simplifier.lift import Lift
 
 Classes = list[list[int]]  # each of equivalent literals
 
@@ -61,6 +64,7 @@ class _ManyCounts:
             assert usual.plan is not None
             lift, usual_ticks = usual.plan.lift, self.spent
             self.found |= _after_a_count(usual, shown_variables(self.formula))
+        self.add_free_gates(lift)
         classes: dict[tuple[int, int], list[int]] = {}  # of equivalent literals
         for variable in reversed(shown_variables(self.formula)):
             if variable not in self.found:
@@ -75,6 +79,13 @@ class _ManyCounts:
             else:
                 yield from self.count_one(missing[-1])
             block = question_policy.next_block(block, has_worked=abs(missing[-1][0]) in self.found)
+
+    def add_free_gates(self, lift: Lift) -> None:
+        missing = [variable for variable in shown_variables(self.formula) if variable not in self.found]
+        budget = question_policy.cone_ticks(len(missing), self.options.tuning)
+        for variable, share in shares_of_free_gates(lift, missing, self.monitor.meter, budget).items():
+            self.note([variable], share * self.found[0])
+            self.monitor.retired["free_gates"] += 1
 
     def count(self, schedule: Schedule, ticks: float = math.inf) -> Generator[float, None, None]:
         until = self.spent + ticks

@@ -148,6 +148,7 @@ class LaneFacts(NamedTuple):
     rank: int | None = None  # in the last trials, unless it was beaten or there were none
     won_last: bool = False  # it answered the previous question
     bytes_held: int = 0
+    earlier: int = 0  # ticks, in the rounds before this one
     progress: float = 0  # the share that it has done, by its own guess
     is_side: bool = False  # its form is not the one that is being simplified
 
@@ -317,8 +318,14 @@ def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
     share = least / math.sqrt(_GROWTH ** max(known.round - _LAST_SET_ROUND, 0))
     if shape.num_hidden and is_small and shape.width <= _SET_WIDTH:
         return 2 * _SIDE_SHARE * share
-    is_promising = shape.width <= _SET_WIDTH or shape.num_hidden
-    return 0 if known.round == 1 else share if is_promising else share / 4
+    if known.round == 1 or _suits_sets(shape):
+        return share if known.round > 1 else 0
+    # A sifting cannot be cut short, so one turn may use up the share of many rounds.
+    return share / 4 if lane.earlier < share * known.budget else 0
+
+
+def _suits_sets(shape: Shape) -> bool:
+    return shape.width <= _SET_WIDTH or shape.num_hidden > 0
 
 
 def _main_turns(known: Known) -> list[tuple[LaneFacts, int]]:
@@ -426,9 +433,9 @@ def is_worth_sweeping(cost: float, other_cost: float) -> bool:
     return cost <= _ORIGINAL_SWEEP_COST * other_cost
 
 
-def has_stalled(ticks_left: float, budget: int) -> bool:
+def has_stalled(ticks_left: float, budget: int, shape: Shape) -> bool:
     """Whether sets should start again along another sweep."""
-    return ticks_left > IN_SIGHT * budget
+    return ticks_left > IN_SIGHT * budget and _suits_sets(shape)
 
 
 def prefers_a_sweep(width: int, least_width: int) -> bool:

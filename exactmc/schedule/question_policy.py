@@ -23,6 +23,10 @@ _ONE_COUNT_SHARE = 0.5
 # figure could not earn that back.
 _BLOCK_COST = 3
 _LEAST_BLOCK = 8
+# Diagrams get one part in this many of a first budget for each variable, up to the second figure of first budgets:
+# those that have not ended by then are growing exponentially.
+_CONE_SHARE = 50
+_MOST_CONE_BUDGETS = 20
 
 
 def warm_income(fresh_ticks: int, losses: int) -> int:
@@ -39,6 +43,11 @@ def marginals_turn(one_ticks: int, many_ticks: int, many_expected: float, tuning
     """The next turn of the one count that gives all marginals. `many_expected` is 0 while it is not known."""
     due = min(_ONE_COUNT_LEAD * many_ticks, _ONE_COUNT_SHARE * (many_expected or math.inf))
     return int(_ONE_COUNT_START * tuning.first_budget + due) - one_ticks
+
+
+def cone_ticks(num_missing: int, tuning: Tuning) -> int:
+    """For the diagrams of gates on free variables: a small share of what a count for each would cost at least."""
+    return min(num_missing * tuning.first_budget // _CONE_SHARE, _MOST_CONE_BUDGETS * tuning.first_budget)
 
 
 class Block(NamedTuple):

@@ -159,7 +159,7 @@ class Schedule:
                     lanes.append(facts)
                 elif not lane.has_given_up:
                     facts = facts._replace(spent=lane.ticks - lane.round_start, won_last=lane is self.winner)
-                    facts = facts._replace(progress=lane.progress())
+                    facts = facts._replace(progress=lane.progress(), earlier=lane.round_start)
                     lanes.append(facts._replace(ticks_left=lane.ticks_left(), bytes_held=lane.bytes_held()))
         return Known(
             lanes,
@@ -274,7 +274,8 @@ class Schedule:
         self.ordered = latest
         for each in self.plans():
             lane = self.runner.find(each.candidates.sets())
-            each.candidates.stalls += bool(lane and policy.has_stalled(lane.ticks_left(), self.budget))
+            shape = each.candidates.shape(each.form)
+            each.candidates.stalls += bool(lane and policy.has_stalled(lane.ticks_left(), self.budget, shape))
         for side in self.side_plans:
             if not side.is_original or side.only_styles is None:
                 side.candidates.improve(ticks // 2)
