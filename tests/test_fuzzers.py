@@ -11,7 +11,7 @@ from exactmc import LimitReached
 from exactmc.session import Session
 
 
-@pytest.mark.parametrize(("script", "cases"), [("fuzz_counts.py", 120), ("fuzz_reader.py", 10_000)])
+@pytest.mark.parametrize(("script", "cases"), [("fuzz_counts.py", 240), ("fuzz_reader.py", 10_000)])
 def test_no_finding(script, cases):
     result = subprocess.run([sys.executable, ROOT / "scripts" / script, f"--cases={cases}"], capture_output=True)
     assert result.returncode == 0 and b"no case has used" not in result.stdout, result

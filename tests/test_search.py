@@ -25,7 +25,8 @@ from exactmc.schedule.trials import Trials
 @pytest.mark.parametrize("heuristic", HEURISTICS)
 @pytest.mark.parametrize("mode", KERNELIZE_MODES)
 @pytest.mark.parametrize("task", TASKS)
-def test_small_formulas_with_thresholds_forced_low(task, mode, heuristic):
+def test_small_formulas_with_thresholds_forced_low(task, mode, heuristic, monkeypatch):
+    monkeypatch.setattr("exactmc.schedule.policy._TRIAL_SHARE", 0.01)  # a share of a tiny budget finds no model to try
     totals, depth = Counter(), 0
     for seed in range(150):
         rng, clauses, n, arguments = formulas.seeded(f"{seed} {mode} {heuristic}", task, 8, 19 if task == "mc" else 13)
