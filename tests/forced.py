@@ -1,5 +1,6 @@
 """Runs exactmc with its thresholds forced low, so that small formulas reach all of its machinery."""
 
+from contextlib import contextmanager
 from unittest import mock
 
 from exactmc import Formula
@@ -68,6 +69,14 @@ def first_plan(schedule):
     return schedule.plan
 
 
+def result_of(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
 def favouring(style):
     """Gives a style the first turn of each round and most of the workers. Small formulas would else end too soon."""
     usual_turns = policy._turns
@@ -79,6 +88,17 @@ def favouring(style):
         return [(lane, known.budget) for lane in own] + usual_turns(known)
 
     return mock.patch.object(policy, "_turns", turns)
+
+
+@contextmanager
+def simplifying_first():
+    """No lane runs in the first round, so that symmetry and the oracle's techniques see a small formula at all."""
+    usual_turns = policy._turns
+    with (
+        mock.patch.object(policy, "_turns", lambda known: usual_turns(known) if known.round > 1 else []),
+        mock.patch.object(policy, "is_worth_symmetry", lambda _, tuning: tuning.symmetry),
+    ):
+        yield
 
 
 def suited(options, style):

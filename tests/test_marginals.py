@@ -1,7 +1,9 @@
 """Marginals by each way of finding them, against enumeration."""
 
 import math
+import random
 from collections import Counter
+from fractions import Fraction
 
 import forced
 import formulas
@@ -12,9 +14,11 @@ from test_projection import favour
 import exactmc
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
-from exactmc.marginals import race
+from exactmc.marginals import many_counts
+from exactmc.marginals.tags import Tags
 from exactmc.schedule import question_policy
-from exactmc.schedule.forms import DLCP, GUIDED, SETS, TABLES
+from exactmc.schedule.forms import COVERS, DLCP, GUIDED, SETS, TABLES
+from exactmc.schedule.question_policy import Ways
 
 
 def by_enumeration(clauses, n, assume=(), show=None, weights=None):
@@ -38,16 +42,22 @@ def totals_over_cases(task, number, change=lambda options: options):
     return totals
 
 
+def leave_it_to_many_counts(monkeypatch):
+    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: False)
+    monkeypatch.setattr(question_policy, "_LEAST_BLOCK", 2)
+    monkeypatch.setattr(many_counts, "shares_of_free_gates", lambda *_: {})
+
+
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("style", [GUIDED, DLCP])
 def test_a_tape_through_kernels_and_truth_tables(task, style, monkeypatch):
     favour(style, monkeypatch)
-    monkeypatch.setattr(question_policy, "marginals_turn", lambda *_: 10**9)
+    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: True)
     totals = totals_over_cases(
         task, 250 if task == "pwmc" else 120, lambda options: options._replace(kernelize="always")
     )
     assert totals["tape_kernels"] > 20 and totals["truth_tables"] > 20 and totals["cache_hits"] > 10
-    assert not totals["marginal_counts"]
+    assert not totals["marginal_counts"] and not totals["tagged_counts"]
 
 
 @pytest.mark.parametrize("task", ["mc", "wmc"])
@@ -57,20 +67,74 @@ def test_a_pass_through_joins(task, monkeypatch):
 
 
 @pytest.mark.parametrize("task", TASKS)
-@pytest.mark.parametrize("style", [GUIDED, SETS])
-def test_eliminated_variables_are_kept_in_blocks_or_take_a_count_each(task, style, monkeypatch):
-    favour(style, monkeypatch)
-    monkeypatch.setattr(question_policy, "marginals_turn", lambda *_: 0)
-    monkeypatch.setattr(question_policy, "_LEAST_BLOCK", 2)
-    monkeypatch.setattr(race, "shares_of_free_gates", lambda *_: {})
+def test_eliminated_variables_are_kept_in_blocks_or_take_a_count_each(task, monkeypatch):
+    favour(GUIDED, monkeypatch)
+    leave_it_to_many_counts(monkeypatch)
+    monkeypatch.setattr(question_policy, "_MOST_TAGS", 0)
     totals = totals_over_cases(task, 120, lambda options: options._replace(preprocess=True))
     assert totals["marginal_counts"] > 10 and totals["marginal_blocks"] > 2 and totals["tape_nodes"]
 
 
 @pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("style", [SETS, COVERS])
+def test_lanes_without_a_record_count_with_tags(task, style, monkeypatch):
+    favour(style, monkeypatch)
+    leave_it_to_many_counts(monkeypatch)
+    totals = totals_over_cases(task, 150, lambda options: forced.suited(options, style))
+    assert totals["tagged_counts"] > 10
+
+
+def test_a_tag_fills_its_digit_without_a_carry():
+    formula = exactmc.Formula([[1], [2], [3, 4]], weights={3: Fraction(1, 2), -3: Fraction(1, 4), 4: 1, -4: 2})
+    tags, variables = Tags(formula, exactmc.count(formula)), [1, 2, 3, 4]
+    assert tags.unit * (2**tags.bits - 1) == exactmc.count(formula)
+    expected = by_enumeration(formula.clauses, 4, weights=formula.weights)[1]
+    assert tags.marginals(variables, exactmc.count(tags.tagged(variables))) == expected
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_marginals_are_averaged_over_orbits(task):
+    used = 0
+    for seed in range(150):
+        rng, n = random.Random(seed), 6 + seed % 6
+        clauses = [*formulas.symmetric(rng, n), [1, n + 1], [-1, -n - 1]]  # with an equivalence
+        arguments = {"show": [*range(1, n - 1), n, n + 1]} if "p" in task else {}
+        arguments |= {"weights": {n: rng.choice((0, -2, Fraction(1, 3))), -n: 3, 2: 5, -2: 5}} if "w" in task else {}
+        options = forced.random_options(rng, preprocess=True, heuristic="auto")
+        tuning = options.tuning._replace(first_budget=20_000, symmetry=True)
+        session = forced.session(clauses, n + 1, options._replace(tuning=tuning), **arguments)
+        with forced.simplifying_first():
+            total, marginals = session.marginals(())
+        assert (total, marginals) == by_enumeration(clauses, n + 1, **arguments), seed
+        assert {type(x) for x in marginals.values()} == {type(total)}
+        used += session.monitor.stats().get("averaged_symmetries", 0) > 0
+    assert used > 20
+
+
+def test_orbits_that_hold_helper_variables():
+    pigeons = [[5 * pigeon + hole for hole in range(1, 6)] for pigeon in range(3)]
+    clauses = [*pigeons, *(clause for row in pigeons for clause in formulas.at_most_one(row))]
+    formula = exactmc.Formula(clauses, xors=[range(16, 28)], at_most=[(hole, 1) for hole in zip(*pigeons, strict=True)])
+    session = forced.session(formula, None, Options())
+    with forced.simplifying_first():
+        total, marginals = session.marginals(())
+    assert total == 5 * 4 * 3 * 2**11 and session.monitor.stats()["averaged_symmetries"]
+    assert marginals == {v: total // (5 if v <= 15 else 2) for v in range(1, 28)}
+
+
+def test_a_pass_that_takes_too_long_is_given_up(monkeypatch):
+    leave_it_to_many_counts(monkeypatch)
+    monkeypatch.setattr(question_policy, "pass_ticks", lambda *_: 1)
+    clauses, options = formulas.queens(6), Options(heuristic="dlcp", tuning=Tuning(first_budget=100))
+    session = forced.session(clauses, 36, options._replace(preprocess=False))
+    assert session.marginals(())[1] == exactmc.Counter(clauses).marginals()
+    assert not session.monitor.stats().get("tape_nodes") and not session.monitor.lanes
+
+
+@pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("ticks", [600, 10**6])
 def test_gates_on_free_variables_get_diagrams(task, ticks, monkeypatch):
-    monkeypatch.setattr(question_policy, "marginals_turn", lambda *_: 0)
+    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: False)
     monkeypatch.setattr(question_policy, "cone_ticks", lambda *_: ticks)
     monkeypatch.setattr(formulas, "FAMILIES", (formulas.circuit, formulas.linear, formulas.one_way))
 
@@ -85,7 +149,16 @@ def test_the_two_ways_in_turns(task):
     assert totals_over_cases(task, 80)["tape_nodes"] > 100
 
 
-def test_a_tape_that_does_not_fit_leaves_the_work_to_counts():
+@pytest.mark.parametrize("task", TASKS)
+def test_a_tape_that_pauses_inside_the_oracle(task):
+    def in_short_turns(options):
+        return options._replace(heuristic="dlcp", tuning=options.tuning._replace(first_budget=30, eager_rate=-1))
+
+    assert totals_over_cases(task, 80, in_short_turns)["tape_nodes"] > 100
+
+
+def test_a_tape_that_does_not_fit_leaves_the_work_to_counts(monkeypatch):
+    monkeypatch.setattr(question_policy, "_MOST_TAGS", 0)
     clauses = formulas.queens(6)
     session = forced.session(clauses, 36, Options(heuristic="dlcp", preprocess=False, tuning=Tuning(tape_bytes=0)))
     assert session.marginals(())[1] == exactmc.Counter(clauses).marginals()
@@ -99,7 +172,17 @@ def test_all_marginals_cost_a_few_counts():
     assert all(marginals[v] + counting.count([-v]) == total for v in (1, 25, 50))
 
 
-def test_the_one_count_yields_to_counts_that_are_sure_to_end():
+@pytest.mark.parametrize(
+    ("ways", "last_turn"),
+    [
+        (Ways(usual=0), None),
+        (Ways(usual=100), 229),
+        (Ways(usual=100, many_counts=1000), 479),
+        (Ways(usual=100, many_counts=1000, is_promising=True), 3229),
+        (Ways(usual=100, many_counts=1000, is_promising=True, expected=2000), 1229),
+    ],
+)
+def test_the_one_count_yields_to_counts_that_are_sure_to_end(ways, last_turn):
     tuning = Tuning(first_budget=10)
-    turns = [question_policy.marginals_turn(*facts, tuning) for facts in ((0, 0, 0), (100, 1000, 0), (100, 1000, 2000))]
-    assert turns == [100, 3000, 1000]
+    turns = [t for t in range(4000) if question_policy.is_one_counts_turn(ways._replace(one_count=t), tuning)]
+    assert max(turns, default=None) == last_turn

@@ -271,7 +271,7 @@ def test_unused_gates_are_subtracted(task):
             assert schedule.winner.run((), FOREVER)[1] * form.ask(()).scale == count, seed
             schedule.answer = Answer(True, count)
             marginals = by_enumeration(clauses, n, [], **arguments)[1]
-            assert backward_pass(schedule, marginals) == marginals, seed
+            assert forced.result_of(backward_pass(schedule, marginals)) == marginals, seed
             totals.update(signs > 0 for signs in form.gate_weights)
     assert totals[True] > 10 and totals[False] > 10
 

@@ -189,6 +189,17 @@ def with_packed(formula: Formula, packed: bytes, num_clauses: int) -> Formula:
     return from_parts(*formula._parts._replace(packed=packed, num_clauses=num_clauses))
 
 
+def with_weights(formula: Formula, weights: dict[int, Weight]) -> Formula:
+    """For weights that are checked already, and without the multiplier."""
+    task = formula.task.replace("w", "").replace("mc", "wmc")
+    return from_parts(*formula._parts._replace(weights=weights, multiplier=mpq(1), task=task))
+
+
+def showing_helpers(formula: Formula) -> Formula:
+    """The variables that `encoded` has added are then like the user's own. That changes no count."""
+    return from_parts(*formula._parts._replace(num_helpers=0))
+
+
 def unweighted(formula: Formula) -> Formula:
     return from_parts(*formula._parts._replace(weights=None, multiplier=mpq(1), task=formula.task.replace("w", "")))
 

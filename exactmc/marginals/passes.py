@@ -1,61 +1,89 @@
-"""The marginals that one backward pass gives, for a schedule that has found its count."""
+"""The marginals that one count and a backward pass over it give."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from gmpy2 import mpz
 
+from exactmc.base.options import Options
 from exactmc.errors import LimitReached
+from exactmc.formula import Formula
 from exactmc.marginals.native import Tape, marginals_of_joins
 from exactmc.schedule.forms import Form, Strategy
-from exactmc.schedule.lanes import FOREVER, SearchLane
-from exactmc.schedule.rounds import Schedule, answer_to
+from exactmc.schedule.lanes import SearchLane
+from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.rounds import Answer, Schedule, answer_to
 from exactmc.schedule.whole_lanes import TableLane
 from exactmc.simplifier.native import Fate
 
 # A tape may take one part in this many of the memory, which leaves its search room for a cache.
 _TAPE_SHARE = 2
 
+Result = TypeVar("Result")
+Steps = Generator[None, None, Result]  # work that pauses often, so that it can take turns with other work
 Pass = tuple[mpz, Sequence[mpz]]  # a form's count, and its marginals by variable from 0
 
 
-def backward_pass(schedule: Schedule, variables: Iterable[int]) -> dict[int, Any]:
-    """Of these variables, those that its winning form has not eliminated.
+def count(schedule: Schedule) -> Steps[Answer]:
+    while (answer := schedule.attempt((), schedule.options.tuning.first_budget)) is None:
+        yield
+    return answer
+
+
+def keeping(variables: Sequence[int], formula: Formula, options: Options, monitor: Monitor) -> Schedule:
+    """A schedule whose count a backward pass can repeat at about the same cost, for these variables."""
+    return Schedule(
+        formula, options._replace(tuning=options.tuning._replace(drop_gates=False)), monitor, kept=variables
+    )
+
+
+def has_a_pass(schedule: Schedule) -> bool:
+    """Not if the winning lane keeps no record, or if symmetry has left only some of the models."""
+    winner = schedule.winner
+    return isinstance(winner, SearchLane | TableLane) and winner.strategy.form.problem.record.factor == 1
+
+
+def backward_pass(schedule: Schedule, variables: Iterable[int]) -> Steps[dict[int, Any]]:
+    """Of these variables, those that the winning form has not eliminated.
 
     The count is made once more, and recorded this time, so this empties the schedule. It gives nothing if the record
-    does not fit the memory, if the winning lane cannot keep one, or if symmetry has left only some of the models.
+    does not fit the memory.
     """
-    assert schedule.answer is not None and schedule.answer.satisfiable and schedule.winner is not None
-    strategy, has_tables = schedule.winner.strategy, isinstance(schedule.winner, TableLane)
-    if not isinstance(schedule.winner, SearchLane | TableLane) or strategy.form.problem.record.factor > 1:
+    assert schedule.answer is not None
+    if not schedule.answer.satisfiable:
+        return dict.fromkeys(variables, schedule.answer.count)
+    if schedule.winner is None or not has_a_pass(schedule):
         return {}
+    strategy, has_tables = schedule.winner.strategy, isinstance(schedule.winner, TableLane)
     schedule.reset()
     with suppress(MemoryError, LimitReached):
-        if found := (_through_joins if has_tables else _through_a_search)(schedule, strategy):
+        if found := (yield from (_through_joins if has_tables else _through_a_search)(schedule, strategy)):
             return _lifted(schedule, strategy.form, found, variables)
     schedule.monitor.meter.limits.check()  # a limit that still holds without the tape ends the call
     return {}
 
 
-def _through_a_search(schedule: Schedule, strategy: Strategy) -> Pass:
+def _through_a_search(schedule: Schedule, strategy: Strategy) -> Steps[Pass | None]:
     monitor, tuning = schedule.monitor, schedule.options.tuning
     options = schedule.options._replace(tuning=tuning._replace(weighted_truth_table_vars=0, drop_gates=False))
     with closing(SearchLane(strategy, options, monitor)) as lane:
         max_bytes = min(monitor.meter.limits.available() // _TAPE_SHARE, tuning.tape_bytes)
         lane.search.tracer = tape = Tape(lane.search, max(max_bytes, 0))
-        result = lane.run((), FOREVER)
-    assert result is not None
+        while (result := lane.run((), tuning.first_budget)) is None:
+            yield
     del lane  # and its cache with it
     monitor.retired.update(tape.stats)
     monitor.enter("going through the tape")
     return result[1], tape.marginals()
 
 
-def _through_joins(schedule: Schedule, strategy: Strategy) -> Pass | None:
+def _through_joins(schedule: Schedule, strategy: Strategy) -> Steps[Pass | None]:
     with closing(TableLane(strategy, schedule.options, schedule.monitor)) as lane:
         lane.keeps_tables = True
-        result, tables = lane.run((), FOREVER), lane.engine
+        while (result := lane.run((), schedule.options.tuning.first_budget)) is None and not lane.has_given_up:
+            yield
+        tables = lane.engine
     if result is None or tables is None:
         return None
     schedule.monitor.retired["backward_joins"] += 1

@@ -219,6 +219,11 @@ cdef class Tape(Tracer):
         self.finished.push_back(Run(begin, self.items.size()) if alive else Run(1, 0))
         return 0
 
+    cdef int abandon_branch(self) except -1 nogil:
+        self.close_branch(False)
+        self.finished.pop_back()
+        return 0
+
     cdef int leave(self, Scope scope, Lit decision, bint is_kernel, const Big* total) except -1 nogil:
         cdef Run[2] branches
         cdef int count = 0, node, _branch

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from exactmc.base.options import Tuning
+from exactmc.schedule.policy import Known, needs_no_trial
 
 # The ticks that a Counter's warm schedule may spend before fresh counts have earned it any: about a third of a second.
 FIRST_CREDIT = 100_000_000
@@ -14,15 +15,25 @@ _MOST_HALVINGS = 3
 # Within one question the warm schedule may lead by this factor, so that saved credit is not lost on one bad question.
 _WARM_LEAD = 4
 
-# For marginals, the one count that gives them all may take this many first budgets, and then this many times the ticks
-# of the counts that give one each. It stops at the third share of what those are expected to take in all.
-_ONE_COUNT_START = 10
-_ONE_COUNT_LEAD = 3
-_ONE_COUNT_SHARE = 0.5
-# A count that keeps a block of variables may take this many times the usual count. A smaller block than the second
-# figure could not earn that back.
-_BLOCK_COST = 3
-_LEAST_BLOCK = 8
+# For marginals, the one count that gives them all starts after the usual count. It may take this many first budgets
+# and this many times the usual count, since it is made twice, the second time on a tape.
+_ONE_COUNT_START = 3
+_ONE_COUNT_COST = 2
+# After that it gets the first figure for each tick of the many counts, up to the second share of what those are
+# expected to take in all. Which pair holds depends on whether its end is in sight.
+_PROMISING_SHARES = 3, 0.5
+_DOUBTFUL_SHARES = 0.25, 0.1
+# A pass over the usual count may take this many times that count, and once more for so many variables that it gives.
+# It can be far slower than the count, which may have dropped gates.
+_PASS_COST = 3
+_PASS_VARS = 32
+# A count for a block of variables may take the usual count times this and the root of the block's size, so that a
+# failure costs little against a count for each. A smaller block than the second figure could not earn that back.
+_BLOCK_COST = 1.5
+_LEAST_BLOCK = 4
+# Tags make numbers of up to this many bits, past which the arithmetic costs more than the counts that it spares.
+_TAG_BITS = 1 << 15
+_MOST_TAGS = 16
 # Diagrams get one part in this many of a first budget for each variable, up to the second figure of first budgets:
 # those that have not ended by then are growing exponentially.
 _CONE_SHARE = 50
@@ -39,10 +50,34 @@ def warm_turn(credit: int, warm_ticks: int, fresh_ticks: int) -> int:
     return min(credit, FIRST_CREDIT + _WARM_LEAD * fresh_ticks - warm_ticks)
 
 
-def marginals_turn(one_ticks: int, many_ticks: int, many_expected: float, tuning: Tuning) -> int:
-    """The next turn of the one count that gives all marginals. `many_expected` is 0 while it is not known."""
-    due = min(_ONE_COUNT_LEAD * many_ticks, _ONE_COUNT_SHARE * (many_expected or math.inf))
-    return int(_ONE_COUNT_START * tuning.first_budget + due) - one_ticks
+class Ways(NamedTuple):
+    """What is known of the two ways to the marginals, in ticks."""
+
+    one_count: int = 0
+    is_promising: bool = False  # the one count is in sight of its end
+    many_counts: int = 0
+    usual: int = 0  # the first of the many counts; 0 until it and its backward pass have ended
+    expected: float = math.inf  # for all of the many counts
+
+
+def is_one_counts_turn(ways: Ways, tuning: Tuning) -> bool:
+    lead, share = _PROMISING_SHARES if ways.is_promising else _DOUBTFUL_SHARES
+    start = _ONE_COUNT_START * tuning.first_budget + _ONE_COUNT_COST * ways.usual
+    return ways.usual > 0 and ways.one_count < start + min(lead * ways.many_counts, share * ways.expected)
+
+
+def is_promising(known: Known, expected: float) -> bool:
+    """Whether the one count, of which this is known, is likely to end before the many counts."""
+    return any(lane.ticks_left < expected or needs_no_trial(lane.shape, known.tuning) for lane in known.lanes)
+
+
+def pass_ticks(usual_ticks: int, num_vars: int, tuning: Tuning) -> int:
+    return (usual_ticks + tuning.first_budget) * (_PASS_COST + num_vars // _PASS_VARS)
+
+
+def most_tags(count_bits: int) -> int:
+    """With k tags, numbers grow to 3k²/2 times the count's length."""
+    return min(math.isqrt(2 * _TAG_BITS // (3 * count_bits)), _MOST_TAGS)
 
 
 def cone_ticks(num_missing: int, tuning: Tuning) -> int:
@@ -59,7 +94,7 @@ class Block(NamedTuple):
 
 def block_ticks(block: Block, usual_ticks: int) -> int:
     """What that count may take, or 0 if one variable is to be counted under its assumption."""
-    return _BLOCK_COST * usual_ticks + 1 if block.size >= _LEAST_BLOCK else 0
+    return int(_BLOCK_COST * math.sqrt(block.size) * usual_ticks) + 1 if block.size >= _LEAST_BLOCK else 0
 
 
 def next_block(block: Block, has_worked: bool) -> Block:
@@ -68,4 +103,6 @@ def next_block(block: Block, has_worked: bool) -> Block:
     if has_worked:
         return Block(block.size + block.size // 2)
     # Each failure of the least block doubles the wait for the next try.
-    return Block(block.size // 3) if block.size > _LEAST_BLOCK else Block(-block.pause, 2 * block.pause)
+    return (
+        Block(max(block.size // 3, _LEAST_BLOCK)) if block.size > _LEAST_BLOCK else Block(-block.pause, 2 * block.pause)
+    )

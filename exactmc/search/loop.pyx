@@ -252,6 +252,8 @@ cdef class Search:
         if outcome == ALIVE and not frame.source.has_model:
             outcome = self.find_models(scope, frame)
         if outcome == PAUSED:
+            if self.tracer is not None:
+                self.tracer.abandon_branch()
             return self.undo_branch(scope, frame)
         frame.is_open = True
         frame.alive = outcome == ALIVE

@@ -11,4 +11,5 @@ cdef class Tracer:
     cdef int add_component(self, int node) except -1 nogil
     cdef int number_table(self, Scope scope, const Var* variables, int count, TruthTable table) except -1 nogil
     cdef int close_branch(self, bint alive) except -1 nogil
+    cdef int abandon_branch(self) except -1 nogil
     cdef int leave(self, Scope scope, Lit decision, bint is_kernel, const Big* total) except -1 nogil

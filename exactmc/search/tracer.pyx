@@ -1,6 +1,6 @@
 """What a search tells a listener who wants its trace. Counting has none.
 
-A traced search must run in one go, and drop no gates in its kernels.
+A traced search must drop no gates in its kernels.
 """
 
 
@@ -30,6 +30,11 @@ cdef class Tracer:
 
     cdef int close_branch(self, bint alive) except -1 nogil:
         return 0
+
+    cdef int abandon_branch(self) except -1 nogil:
+        """The search pauses, and will open this branch again. A tracer that cannot take it back must run in one go."""
+        with gil:
+            raise NotImplementedError
 
     cdef int leave(self, Scope scope, Lit decision, bint is_kernel, const Big* total) except -1 nogil:
         """A frame is finished; `decision` is its first. Returns a number, which the cache keeps."""

@@ -2,7 +2,7 @@
 
 The branches are the two values of a counted variable, or the literals of a clause of which exactly one is true. If
 they fall into orbits of one size, each orbit keeps one literal, and the record's factor grows by that size. The problem
-then has only a share of the models, so it serves for a count and nothing else.
+then has only a share of the models, so it serves for a count, and for marginals that are averaged over the orbits.
 """
 
 cimport cython
@@ -16,15 +16,22 @@ cdef size_t MOVED_SHARE = 4
 def break_symmetry(Problem problem not None, Ticks budget):
     """Returns whether more ticks might find more."""
     cdef Ticks deadline = problem.meter.ticks + budget
-    cdef Orbits orbits
-    cdef int size = 2
-    while size > 1 and problem.cnf.num_vars:
-        orbits = Orbits(problem, deadline)
-        with nogil:
-            size = orbits.choose_branches()
-        problem.record.factor *= size
-        problem.settle()
+    while Orbits(problem, deadline).keep_one_of_each() > 1:
+        pass
     return problem.meter.ticks >= deadline
+
+
+def break_one_symmetry(Problem problem not None, Ticks budget):
+    """Returns the factor, the unit clauses that it added, and each literal's orbit by a number.
+
+    The literals are the problem's before the call, as in DIMACS. None if it finds no symmetry.
+    """
+    cdef Orbits orbits = Orbits(problem, problem.meter.ticks + budget)
+    cdef int size = orbits.keep_one_of_each()
+    if size == 1:
+        return None
+    units = [to_dimacs(orbits.branches[k].second ^ 1) for k in range(orbits.branches.size()) if k % size]
+    return size, units, {to_dimacs(lit): orbits.leader(lit) for lit in range(<int>orbits.leaders.size())}
 
 
 @cython.final
@@ -39,6 +46,16 @@ cdef class Orbits:
 
     def __init__(self, Problem problem, Ticks deadline):
         self.problem, self.cnf, self.automorphisms = problem, problem.cnf, Automorphisms(problem, deadline)
+
+    cdef int keep_one_of_each(self) except -1:
+        """Returns the factor, which is 1 if no orbits are found."""
+        cdef int size = 1
+        if self.cnf.num_vars:
+            with nogil:
+                size = self.choose_branches()
+            self.problem.record.factor *= size
+            self.problem.settle()
+        return size
 
     cdef int choose_branches(self) except -1 nogil:
         """Add the unit clauses, and return the size of the orbits. That is 1 if none are found."""

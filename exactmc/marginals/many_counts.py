@@ -1,0 +1,126 @@
+"""The marginals of a formula that is easy only once variables are eliminated, or only for a lane without a record.
+
+The usual form gives the variables that it keeps, and diagrams those that depend on free variables alone. The others
+are counted a block at a time, and where even small blocks make the count hard, each takes a count under its assumption.
+"""
+
+import math
+from contextlib import closing
+from typing import Any
+
+from exactmc.base.options import Options
+from exactmc.formula import Formula, assuming, shown_variables
+from exactmc.marginals.free_gates import shares_of_free_gates
+from exactmc.marginals.passes import Result, Steps, backward_pass, count, has_a_pass, keeping
+from exactmc.marginals.tags import Tags
+from exactmc.schedule import question_policy
+from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.rounds import Schedule, answer_to
+from exactmc.simplifier.lift import Lift
+
+Classes = list[list[int]]  # each of equivalent literals
+
+
+class ManyCounts:
+    """Fills `found`, which has the count itself under 0, and which the other way may fill too."""
+
+    def __init__(self, formula: Formula, options: Options, monitor: Monitor, found: dict[int, Any]) -> None:
+        self.formula, self.options, self.monitor, self.found = formula, options, monitor, found
+        self.spent = 0
+        self.expected = math.inf  # ticks, in all
+        self.usual_ticks = 0
+        self.has_passes = False  # the usual count could be repeated with a record
+
+    def within(self, ticks: float, steps: Steps[Result]) -> Steps[Result | None]:
+        """Gives the work up after about this many ticks."""
+        meter, until = self.monitor.meter, self.spent + ticks
+        with closing(steps):
+            while self.spent < until:
+                yield
+                before = meter.ticks
+                try:
+                    next(steps)
+                except StopIteration as end:
+                    result: Result = end.value
+                    return result
+                finally:
+                    self.spent += meter.ticks - before
+        return None
+
+    def run(self, usual: Schedule, usual_ticks: int) -> Steps[None]:
+        """From the usual schedule, which has found the count in these ticks."""
+        assert usual.plan is not None
+        lift, variables, self.spent = usual.plan.lift, shown_variables(self.formula), usual_ticks
+        ticks = question_policy.pass_ticks(usual_ticks, usual.plan.form.problem.cnf.num_vars, self.options.tuning)
+        can_pass = has_a_pass(usual)
+        passed = yield from self.within(ticks, backward_pass(usual, variables))
+        usual.close()
+        self.found |= passed or {}
+        self.has_passes = can_pass and passed is not None
+        self.add_free_gates(lift)
+        classes: dict[tuple[int, int], list[int]] = {}
+        for variable in reversed(variables):
+            if variable not in self.found:
+                fate, image = lift.resolve(variable) if lift.record.factor == 1 else (0, variable)
+                classes.setdefault((fate, abs(image)), []).append(variable if image > 0 else -variable)
+        self.usual_ticks, self.expected = usual_ticks, self.spent + usual_ticks * len(classes)
+        if classes:
+            yield from self.count_classes(list(classes.values()))
+
+    def add_free_gates(self, lift: Lift) -> None:
+        missing = [variable for variable in shown_variables(self.formula) if variable not in self.found]
+        budget = question_policy.cone_ticks(len(missing), self.options.tuning)
+        for variable, share in shares_of_free_gates(lift, missing, self.monitor.meter, budget).items():
+            self.note([variable], share * self.found[0])
+            self.monitor.retired["free_gates"] += 1
+
+    def count_classes(self, missing: Classes) -> Steps[None]:
+        tags = Tags(self.formula, self.found[0]) if Tags.suit(self.formula, self.found[0]) else None
+        most_tags = question_policy.most_tags(tags.bits) if tags else 0
+        number, start, block = len(missing), self.spent, question_policy.Block(len(missing) // 2)
+        while missing := [literals for literals in missing if abs(literals[0]) not in self.found]:
+            if (done := number - len(missing)) > 0:
+                self.expected = start + (self.spent - start) * number / done
+            if not self.has_passes:
+                block = block._replace(size=min(block.size, most_tags))
+            if not (ticks := question_policy.block_ticks(block, self.usual_ticks)):
+                yield from self.within(math.inf, self.count_one(missing[-1]))
+            elif tags and block.size <= most_tags:
+                yield from self.within(ticks, self.count_with_tags(tags, missing[-block.size :]))
+            else:
+                yield from self.within(ticks, self.count_a_block(missing[-block.size :], missing))
+            block = question_policy.next_block(block, has_worked=abs(missing[-1][0]) in self.found)
+
+    def count_a_block(self, block: Classes, missing: Classes) -> Steps[None]:
+        """In a form that keeps these variables, and perhaps others that are missing."""
+        kept = [abs(literal) for literals in block for literal in literals]
+        with closing(keeping(kept, self.formula, self.options, self.monitor)) as schedule:
+            yield from count(schedule)
+            found = yield from backward_pass(schedule, [abs(literals[0]) for literals in missing])
+        self.note_classes(missing, found)
+        self.monitor.retired["marginal_blocks"] += 1
+
+    def count_with_tags(self, tags: Tags, block: Classes) -> Steps[None]:
+        variables = [abs(literals[0]) for literals in block]
+        with closing(Schedule(tags.tagged(variables), self.options, self.monitor)) as schedule:
+            answer = yield from count(schedule)
+        self.note_classes(block, tags.marginals(variables, answer.count))
+        self.monitor.retired["tagged_counts"] += 1
+
+    def count_one(self, literals: list[int]) -> Steps[None]:
+        with closing(Schedule(assuming(self.formula, literals[:1]), self.options, self.monitor)) as schedule:
+            answer = yield from count(schedule)
+        self.note(literals, answer.count)
+        self.monitor.retired["marginal_counts"] += 1
+
+    def note_classes(self, classes: Classes, marginals: dict[int, Any]) -> None:
+        """Those whose first variable has a marginal."""
+        for literals in classes:
+            if (marginal := marginals.get(abs(literals[0]))) is not None:
+                self.note(literals, marginal if literals[0] > 0 else self.found[0] - marginal)
+
+    def note(self, literals: list[int], weight: Any) -> None:
+        """The count with these equivalent literals true."""
+        for literal in literals:
+            marginal = weight if literal > 0 else self.found[0] - weight
+            self.found[abs(literal)] = answer_to(self.formula, True, marginal).count

@@ -1,0 +1,56 @@
+"""The marginals of a symmetric formula, from those of the share of its models that symmetry breaking keeps.
+
+The literals of one orbit have the same marginal. The sum of their marginals is the same in each of the branches that
+the symmetry maps to one another, so it is the factor times that sum in the branches that were kept.
+"""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from exactmc.base.native import Meter
+from exactmc.formula import Formula, literals_of, shown_variables
+from exactmc.simplifier.lift import unevenly_weighted
+from exactmc.simplifier.native import Fate, Problem, break_one_symmetry, merge_cycles
+
+
+class Symmetry(NamedTuple):
+    """In the user's literals."""
+
+    factor: int
+    units: list[int]  # they keep one branch of each orbit
+    orbits: list[list[int]]  # of shown literals, with one for each class of equivalent ones
+    orbit_of: dict[int, int]  # by shown variable, unless it is fixed or free: an index of `orbits`
+
+
+def find_symmetries(formula: Formula, meter: Meter, budget: int) -> list[Symmetry]:
+    """Each holds under the units of those before it."""
+    problem = Problem(meter, literals_of(formula), formula.show, unevenly_weighted(formula))
+    merge_cycles(problem, budget)
+    variables = [variable for variable in shown_variables(formula) if variable <= problem.record.num_vars]
+    symmetries: list[Symmetry] = []
+    deadline = meter.ticks + budget
+    while True:
+        fates = zip(variables, map(problem.record.resolve, variables), strict=True)
+        images = {variable: image for variable, (fate, image) in fates if fate == Fate.KEPT}
+        if (found := break_one_symmetry(problem, deadline - meter.ticks)) is None:
+            return symmetries
+        factor, units, leaders = found
+        origins = {sign * image: sign * variable for variable, image in images.items() for sign in (1, -1)}
+        orbits = defaultdict(list)
+        for image, literal in origins.items():
+            orbits[leaders[image]].append(literal)
+        indices = {leader: index for index, leader in enumerate(orbits)}
+        orbit_of = {variable: indices[leaders[image]] for variable, image in images.items()}
+        symmetries.append(Symmetry(factor, [origins[unit] for unit in units], list(orbits.values()), orbit_of))
+
+
+def averaged(symmetry: Symmetry, count: Any, marginals: dict[int, Any]) -> tuple[Any, dict[int, Any]]:
+    """The count and the marginals without the symmetry's units, from those under them."""
+    means = [
+        sum(marginals[x] if x > 0 else count - marginals[-x] for x in orbit) * mpq(1, len(orbit))
+        for orbit in symmetry.orbits
+    ]
+    shares = marginals | {variable: means[index] for variable, index in symmetry.orbit_of.items()}
+    return count * symmetry.factor, {variable: share * symmetry.factor for variable, share in shares.items()}
