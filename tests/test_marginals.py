@@ -177,6 +177,7 @@ def test_all_marginals_cost_a_few_counts():
     [
         (Ways(usual=0), None),
         (Ways(usual=100), 229),
+        (Ways(usual=100, has_passes=False), 29),
         (Ways(usual=100, many_counts=1000), 479),
         (Ways(usual=100, many_counts=1000, is_promising=True), 3229),
         (Ways(usual=100, many_counts=1000, is_promising=True, expected=2000), 1229),

@@ -50,6 +50,7 @@ class Tuning(NamedTuple):
     trial_round: int = 4  # the first round with trials; a formula that ends sooner would not earn them back
     table_width: int = 33  # past this width even sparse tables outgrow the memory
     table_bytes: int = 4 << 30  # tables that need more have not been seen to finish
+    keep_tables: bool = False  # all of them, for a backward pass; a count frees each once it is joined
     tape_bytes: int = 1 << 42  # no bound but the memory limit; the tests lower it
     least_blocked: int = 10  # enumeration narrows its cube after this many easy models, as their clauses slow it
     enumeration_interval: int = 300  # its solver forgets sooner than the others, as each cube needs other clauses

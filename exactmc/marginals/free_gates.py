@@ -28,18 +28,23 @@ def shares_of_free_gates(lift: Lift, variables: Iterable[int], meter: Meter, bud
         max_bytes = max(meter.limits.available() // _MEMORY_SHARE, 0)
         nodes, edges = free_cones(meter, lift.record, map(abs, literals.values()), budget, max_bytes)
         shares = _shares(nodes, lift, meter)
-        return {variable: shares[edges[abs(x)] ^ (x < 0)] for variable, x in literals.items() if abs(x) in edges}
+        unit, known = mpq(1) / shares[0], [(variable, x) for variable, x in literals.items() if abs(x) in edges]
+        return {variable: shares[edges[abs(x)] ^ (x < 0)] * unit for variable, x in known}
     meter.limits.check()  # a limit that still holds without the diagrams ends the call
     return {}
 
 
 def _shares(nodes: list[tuple[int, int, int]], lift: Lift, meter: Meter) -> list[Any]:
-    """By edge."""
+    """By edge, in parts of the first. Without weights they are whole numbers, which add far faster than fractions."""
     chances = {variable: pair[0] * mpq(1) / sum(pair) for variable, pair in lift.free_weights.items()}
-    shares, half = [mpq(1), mpq(0)], mpq(1, 2)
+    whole: Any = mpq(1) if chances else 1 << len({variable for variable, _, _ in nodes})
+    shares, half = [whole, 0], mpq(1, 2)
     for variable, low, high in nodes[1:]:
-        share = shares[low] + chances.get(variable, half) * (shares[high] - shares[low])
-        shares += share, 1 - share
+        if chances:
+            share = shares[low] + chances.get(variable, half) * (shares[high] - shares[low])
+        else:
+            share = (shares[low] + shares[high]) >> 1
+        shares += share, whole - share
         if len(shares) % 4096 == 0:
             meter.limits.check()
     meter.ticks += _TICKS_PER_NODE * len(nodes)

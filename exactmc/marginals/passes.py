@@ -10,12 +10,14 @@ from exactmc.base.options import Options
 from exactmc.errors import LimitReached
 from exactmc.formula import Formula
 from exactmc.marginals.native import Tape, marginals_of_joins
+from exactmc.schedule import question_policy
 from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes import SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule, answer_to
 from exactmc.schedule.whole_lanes import TableLane
 from exactmc.simplifier.native import Fate
+from exactmc.tables.native import Tables
 
 # A tape may take one part in this many of the memory, which leaves its search room for a cache.
 _TAPE_SHARE = 2
@@ -26,16 +28,16 @@ Pass = tuple[mpz, Sequence[mpz]]  # a form's count, and its marginals by variabl
 
 
 def count(schedule: Schedule) -> Steps[Answer]:
-    while (answer := schedule.attempt((), schedule.options.tuning.first_budget)) is None:
+    turns = question_policy.turns(schedule.options.tuning)
+    while (answer := schedule.attempt((), next(turns))) is None:
         yield
     return answer
 
 
 def keeping(variables: Sequence[int], formula: Formula, options: Options, monitor: Monitor) -> Schedule:
     """A schedule whose count a backward pass can repeat at about the same cost, for these variables."""
-    return Schedule(
-        formula, options._replace(tuning=options.tuning._replace(drop_gates=False)), monitor, kept=variables
-    )
+    tuning = options.tuning._replace(drop_gates=False, keep_tables=True)
+    return Schedule(formula, options._replace(tuning=tuning), monitor, kept=variables)
 
 
 def has_a_pass(schedule: Schedule) -> bool:
@@ -47,18 +49,23 @@ def has_a_pass(schedule: Schedule) -> bool:
 def backward_pass(schedule: Schedule, variables: Iterable[int]) -> Steps[dict[int, Any]]:
     """Of these variables, those that the winning form has not eliminated.
 
-    The count is made once more, and recorded this time, so this empties the schedule. It gives nothing if the record
-    does not fit the memory.
+    Unless its tables were kept, the count is made once more and recorded this time. This empties the schedule, and
+    gives nothing if the record does not fit the memory.
     """
     assert schedule.answer is not None
     if not schedule.answer.satisfiable:
         return dict.fromkeys(variables, schedule.answer.count)
-    if schedule.winner is None or not has_a_pass(schedule):
+    if (winner := schedule.winner) is None or not has_a_pass(schedule):
         return {}
-    strategy, has_tables = schedule.winner.strategy, isinstance(schedule.winner, TableLane)
+    strategy = winner.strategy
+    if isinstance(winner, TableLane):
+        steps = _through_joins(schedule, strategy, winner.engine if winner.keeps_tables else None)
+    else:
+        steps = _through_a_search(schedule, strategy)
+    del winner
     schedule.reset()
     with suppress(MemoryError, LimitReached):
-        if found := (yield from (_through_joins if has_tables else _through_a_search)(schedule, strategy)):
+        if found := (yield from steps):
             return _lifted(schedule, strategy.form, found, variables)
     schedule.monitor.meter.limits.check()  # a limit that still holds without the tape ends the call
     return {}
@@ -70,7 +77,8 @@ def _through_a_search(schedule: Schedule, strategy: Strategy) -> Steps[Pass | No
     with closing(SearchLane(strategy, options, monitor)) as lane:
         max_bytes = min(monitor.meter.limits.available() // _TAPE_SHARE, tuning.tape_bytes)
         lane.search.tracer = tape = Tape(lane.search, max(max_bytes, 0))
-        while (result := lane.run((), tuning.first_budget)) is None:
+        turns = question_policy.turns(tuning)
+        while (result := lane.run((), next(turns))) is None:
             yield
     del lane  # and its cache with it
     monitor.retired.update(tape.stats)
@@ -78,10 +86,12 @@ def _through_a_search(schedule: Schedule, strategy: Strategy) -> Steps[Pass | No
     return result[1], tape.marginals()
 
 
-def _through_joins(schedule: Schedule, strategy: Strategy) -> Steps[Pass | None]:
+def _through_joins(schedule: Schedule, strategy: Strategy, tables: Tables | None) -> Steps[Pass | None]:
+    """The tables are joined again unless they were kept."""
     with closing(TableLane(strategy, schedule.options, schedule.monitor)) as lane:
-        lane.keeps_tables = True
-        while (result := lane.run((), schedule.options.tuning.first_budget)) is None and not lane.has_given_up:
+        lane.keeps_tables, lane.engine = True, tables
+        turns = question_policy.turns(schedule.options.tuning)
+        while (result := lane.run((), next(turns))) is None and not lane.has_given_up:
             yield
         tables = lane.engine
     if result is None or tables is None:

@@ -15,6 +15,7 @@ from exactmc.marginals.orbits import Symmetry, averaged, find_symmetries
 from exactmc.marginals.passes import Steps, backward_pass, count, keeping
 from exactmc.schedule import question_policy
 from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.question_policy import Ways
 from exactmc.schedule.rounds import Schedule, answer_to
 
 Marginals = tuple[Any, dict[int, Any]]  # the count, and the marginal of each shown variable in rising order
@@ -48,7 +49,7 @@ def _take_turns(usual: Schedule, usual_ticks: int, found: dict[int, Any]) -> Non
     formula, options, monitor = usual.formula, usual.options, usual.monitor
     variables, meter = shown_variables(formula), monitor.meter
     many, one = ManyCounts(formula, options, monitor, found), keeping(variables, formula, options, monitor)
-    ways, has_ended = question_policy.Ways(), False
+    ways, has_ended = Ways(), False
 
     def one_count() -> Steps[None]:
         nonlocal has_ended
@@ -58,7 +59,7 @@ def _take_turns(usual: Schedule, usual_ticks: int, found: dict[int, Any]) -> Non
 
     with closing(one), closing(one_count()) as one_steps, closing(many.run(usual, usual_ticks)) as many_steps:
         while len(found) <= len(variables):
-            ways = ways._replace(many_counts=many.spent, usual=many.usual_ticks, expected=many.expected)
+            ways = Ways(ways.one_count, ways.is_promising, many.spent, many.usual_ticks, many.has_passes, many.expected)
             if has_ended or not question_policy.is_one_counts_turn(ways, options.tuning):
                 next(many_steps, None)
                 continue

@@ -1,6 +1,7 @@
 """The policy's rules for questions that several counts can answer: those to a Counter, and marginals."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactmc.base.options import Tuning
@@ -19,8 +20,11 @@ _WARM_LEAD = 4
 # and this many times the usual count, since it is made twice, the second time on a tape.
 _ONE_COUNT_START = 3
 _ONE_COUNT_COST = 2
-# After that it gets the first figure for each tick of the many counts, up to the second share of what those are
-# expected to take in all. Which pair holds depends on whether its end is in sight.
+# A turn is one part in this many of a first budget, since many of the counts take less than a whole one. Later it is
+# that part of all earlier turns.
+_TURN_SHARE = 8
+# After its start the one count gets the first figure for each tick of the many counts, up to the second share of what
+# those are expected to take in all. Which pair holds depends on whether its end is in sight.
 _PROMISING_SHARES = 3, 0.5
 _DOUBTFUL_SHARES = 0.25, 0.1
 # A pass over the usual count may take this many times that count, and once more for so many variables that it gives.
@@ -57,13 +61,22 @@ class Ways(NamedTuple):
     is_promising: bool = False  # the one count is in sight of its end
     many_counts: int = 0
     usual: int = 0  # the first of the many counts; 0 until it and its backward pass have ended
+    has_passes: bool = True  # a lane that the one count has too has won the usual count
     expected: float = math.inf  # for all of the many counts
 
 
 def is_one_counts_turn(ways: Ways, tuning: Tuning) -> bool:
     lead, share = _PROMISING_SHARES if ways.is_promising else _DOUBTFUL_SHARES
-    start = _ONE_COUNT_START * tuning.first_budget + _ONE_COUNT_COST * ways.usual
+    start = _ONE_COUNT_START * tuning.first_budget + _ONE_COUNT_COST * ways.usual * ways.has_passes
     return ways.usual > 0 and ways.one_count < start + min(lead * ways.many_counts, share * ways.expected)
+
+
+def turns(tuning: Tuning) -> Iterator[int]:
+    """The ticks of one piece of work's turns. They grow, since a search begins a branch anew if it paused in it."""
+    spent = 0
+    while True:
+        yield (ticks := max(tuning.first_budget, spent) // _TURN_SHARE + 1)
+        spent += ticks
 
 
 def is_promising(known: Known, expected: float) -> bool:

@@ -88,7 +88,10 @@ class WholeLane(Lane, Generic[Engine]):
 
 class TableLane(WholeLane[Tables]):
     phase = "joining tables"
-    keeps_tables = False  # all of them, so that samples can be drawn
+
+    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
+        super().__init__(strategy, options, monitor)
+        self.keeps_tables = options.tuning.keep_tables
 
     def start(self, max_bytes: int) -> Tables:
         form, tree = self.strategy.form, self.strategy.tree
