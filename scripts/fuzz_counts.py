@@ -17,6 +17,7 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,7 +42,7 @@ MOST_TIME_OUTS = 0.03  # of the questions: forced options can be very poor ones,
 # For each of these statistics, the cases in which it is not 0 are reported.
 MACHINERY = (
     "conflicts", "kernelizations", "evictions", "blocked_clauses", "weighted_truth_tables", "set_rows", "siftings",
-    "enumerated_models", "cover_nodes", "linear_systems", "probed_literals", "cases",
+    "enumerated_models", "cover_nodes", "linear_systems", "probed_literals", "cases", "chained_forms",
 )  # fmt: skip
 
 
@@ -51,14 +52,16 @@ class Case(NamedTuple):
     task: dict[str, Any]
     questions: list[list[int]]  # the assumptions of each
     options: Options
+    detour: Callable[[], AbstractContextManager[None]]  # makes the schedule use what a small formula would skip
     favourite: str  # a style that has the first turn of each round, wherever it has a lane
 
 
 def make_case(seed: int, is_small: bool) -> Case:
     rng = random.Random(seed)
     n = rng.randint(8, 14) if is_small else int(30 * 10 ** rng.random())
-    clauses = rng.choice(formulas.FAMILIES)(rng, n)
-    if rng.random() < 0.8:  # plant a model, for most large random formulas have none
+    family = rng.choice(formulas.FAMILIES)
+    clauses, keeps_symmetry = family(rng, n), family is formulas.symmetric and rng.random() < 0.7
+    if rng.random() < 0.8 and not keeps_symmetry:  # plant a model, for most large random formulas have none
         model = set(formulas.signed(rng, range(1, n + 1)))
         clauses = [c if model.intersection(c) else [-c[0], *c[1:]] for c in clauses]
         literals = sorted(model)
@@ -71,10 +74,17 @@ def make_case(seed: int, is_small: bool) -> Case:
         low = options.tuning._replace(cache_bytes=rng.choice((20_000, 1 << 30)))
         options = options._replace(tuning=rng.choice((Tuning(), low)))
     task = formulas.random_task(rng, n, rng.choice(TASKS), weights)
+    detour = rng.choice((nullcontext,) * 4 + (forced.simplifying_first, forced.counting_the_original))
+    if keeps_symmetry:  # that family leaves its last two variables in place
+        task = {name: range(1, n + 1) if name == "show" else {n: 2, -n: rng.choice(weights)} for name in task}
+        detour = forced.simplifying_first
+    if detour is not nullcontext:
+        options, questions = options._replace(preprocess=True, heuristic="auto"), [[], *questions[1:]]
+        options = options._replace(tuning=options.tuning._replace(first_budget=max(options.tuning.first_budget, 2000)))
     favourite = list(KINDS)[seed % len(KINDS)]
     if favourite not in SEARCHES or favourite == PROBING:  # such lanes take no assumptions
         options, questions = forced.suited(options, favourite), [[], *questions[1:]]
-    return Case(clauses, n, task, questions[: 2 if is_small else 4], options, favourite)
+    return Case(clauses, n, task, questions[: 2 if is_small else 4], options, detour, favourite)
 
 
 def by_ganak(case: Case, assume: list[int]) -> Any:
@@ -110,7 +120,7 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
     for assume in case.questions:
         try:
             expected, deadline = reference(case, assume), meter.ticks + CASE_TICKS
-            with session.running(limits), forced.favouring(case.favourite):
+            with session.running(limits), forced.favouring(case.favourite), case.detour():
                 count = session.answer(assume).count
         except oracle.TooHard:
             totals["too hard for the reference"] += 1
@@ -169,7 +179,7 @@ def main() -> int:
             return 1
         if totals["timed out"] > time_outs:
             print(f"seed {seed} timed out on a formula that the reference counted")
-    if idle := [name for name in (*MACHINERY, "completed forms") if not totals[name]]:
+    if idle := [name for name in (*MACHINERY, "completed forms", "symmetries") if not totals[name]]:
         print(f"no case has used: {', '.join(idle)}")
     is_too_slow = totals["timed out"] > MOST_TIME_OUTS * totals["compared"]
     print(

@@ -6,7 +6,7 @@ from unittest import mock
 from exactmc import Formula
 from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
 from exactmc.schedule import policy
-from exactmc.schedule.forms import CASES, COVERS, SHOWN_FIRST
+from exactmc.schedule.forms import CASES, COVERS, SEARCHES, SHOWN_FIRST
 from exactmc.schedule.monitor import Monitor
 from exactmc.session import Session
 
@@ -22,6 +22,8 @@ LOW = Tuning(
     reduction_interval=2,
     cache_bytes=0,
     longest_clause=3,
+    longest_unchained=2,
+    links_per_var=3,
 )
 
 
@@ -97,6 +99,25 @@ def simplifying_first():
     with (
         mock.patch.object(policy, "_turns", lambda known: usual_turns(known) if known.round > 1 else []),
         mock.patch.object(policy, "is_worth_symmetry", lambda _, tuning: tuning.symmetry),
+    ):
+        yield
+
+
+@contextmanager
+def counting_the_original():
+    """Its lanes alone run, in its chained form if it has one."""
+    usual_turns = policy._turns
+
+    def turns(known):
+        side = [(lane, known.budget) for lane in known.lanes if lane.is_side and lane.name.style in SEARCHES]
+        return side or usual_turns(known)
+
+    with (
+        mock.patch.object(policy, "_turns", turns),
+        mock.patch.object(policy, "is_much_narrower", lambda *_: True),
+        mock.patch.object(policy, "can_order_original", lambda *_: True),
+        mock.patch.object(policy, "needs_no_trial", lambda *_: False),
+        simplifying_first(),
     ):
         yield
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from exactmc.base.native import Meter
 from exactmc.order import goatd_process
-from exactmc.order.native import Decomposition, Graph, as_numbered, min_fill, sweeps
+from exactmc.order.native import Decomposition, Graph, as_numbered, by_layers, min_fill, sweeps
 from exactmc.simplifier.helpers import Helpers
 from exactmc.simplifier.native import Problem
 
@@ -66,6 +66,7 @@ class Portfolio:
         if "sweep" not in self.by_method and _SWEEP_TICKS_PER_EDGE * self.graph.num_edges <= budget:
             yield from (("sweep", as_numbered(self.graph, backwards)) for backwards in (False, True))
             yield from (("sweep", order) for order in sweeps(self.graph))
+            yield from (("layers", order) for order in by_layers(self.graph))
         if helpers is None or (count := helpers.available(budget)) < 2:
             while self.meter.ticks < deadline and self.seed < last_seed:
                 self.seed += 1

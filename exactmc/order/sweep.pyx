@@ -8,15 +8,34 @@ from libc.stdint cimport int64_t, uint8_t
 from libcpp.algorithm cimport sort
 from libcpp.queue cimport priority_queue
 
+# A vertex with this many times the mean number of neighbours is a hub, such as a bit that selects between two words.
+cdef size_t HUB_FACTOR = 8
+
 
 def sweeps(Graph graph not None):
     """One from each end of the graph. The vertex that a walk by distance meets last is an end."""
     cdef vector[Var] starts = range(graph.num_vertices), order
     cdef int _end
     for _end in range(2):
-        by_distance(graph, &starts, &order)
+        by_distance(graph, &starts, &order, graph.num_vertices)
         starts.assign(order.rbegin(), order.rend())
         yield by_short_border(graph, starts)
+
+
+def by_layers(Graph graph not None):
+    """One towards each end, layer by layer, and the hubs last, since through them every vertex is near to all others.
+
+    Where several chains run side by side over shared inputs, the shortest border leads along one of them at a time.
+    """
+    cdef size_t most = HUB_FACTOR * graph.neighbours.size() // max(graph.num_vertices, 1)
+    cdef vector[Var] starts = range(graph.num_vertices), order
+    cdef int _end
+    cdef Var var
+    hubs = [var for var in range(graph.num_vertices) if graph.starts[var + 1] - graph.starts[var] > most]
+    for _end in range(2):
+        by_distance(graph, &starts, &order, most)
+        starts.assign(order.rbegin(), order.rend())
+        yield list(starts) + hubs
 
 
 def as_numbered(Graph graph not None, bint backwards):
@@ -55,11 +74,13 @@ cdef list turned_round(Graph graph, vector[Var] order):
     return list(arrivals)[::-1]
 
 
-cdef int by_distance(Graph graph, const vector[Var]* starts, vector[Var]* order) except -1:
-    """Breadth first. Each component begins at the first of its vertices in `starts`."""
+cdef int by_distance(Graph graph, const vector[Var]* starts, vector[Var]* order, size_t most_neighbours) except -1:
+    """Breadth first, without vertices of more neighbours. Each component begins at its first vertex in `starts`."""
     cdef vector[uint8_t] is_met = vector[uint8_t](graph.num_vertices)
     cdef size_t head = 0, i, k
     order.clear()
+    for i in range(is_met.size()):
+        is_met[i] = graph.starts[i + 1] - graph.starts[i] > most_neighbours
     for i in range(starts.size()):
         if not is_met[starts[0][i]]:
             is_met[starts[0][i]] = True

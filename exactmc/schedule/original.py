@@ -5,7 +5,7 @@ from collections.abc import Callable
 from exactmc.schedule import policy
 from exactmc.schedule.forms import COVERS, SETS, SHOWN_FIRST
 from exactmc.schedule.plan import Plan, is_dense
-from exactmc.simplifier.native import Problem, break_symmetry, merge_cycles
+from exactmc.simplifier.native import Problem, break_symmetry, chain_long_clauses, merge_cycles
 from exactmc.simplifier.passes import size
 
 
@@ -37,8 +37,7 @@ class Original:
                 return None
             problem = self.problem.copy()
             merge_cycles(problem, ticks)
-            self.plan = plan_for(problem, ticks)
-            self.plan.candidates.improve(ticks)
+            self.plan = _plain_or_chained(problem, plan_for, ticks, rival)
             self.plan.is_original = self.is_ordered = True
         if not self.symmetry_attempts:
             self.problem = None
@@ -53,3 +52,20 @@ class Original:
         plan.only_styles = None if is_narrower else styles
         self.plan = plan if is_narrower or plan.only_styles else None
         return self.plan
+
+
+def _plain_or_chained(problem: Problem, plan_for: Callable[[Problem, int], Plan], ticks: int, rival: Plan) -> Plan:
+    plain, tuning = plan_for(problem, ticks), rival.options.tuning
+    plain.candidates.improve(ticks)
+    least = min(plain, rival, key=lambda plan: plan.cost)
+    if plain.is_dense or policy.needs_no_trial(least.candidates.shape(least.form), tuning):
+        return plain
+    chains = chain_long_clauses(problem, tuning.longest_unchained, tuning.links_per_var * problem.cnf.num_vars)
+    if chains is None:
+        return plain
+    chained = plan_for(chains, ticks)
+    chained.candidates.improve(ticks)
+    if not policy.is_much_narrower(chained.cost, least.cost):
+        return plain
+    chained.monitor.retired["chained_forms"] += 1
+    return chained

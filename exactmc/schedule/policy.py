@@ -104,6 +104,9 @@ _SIDE_SHARE = 2
 # The formula as it was before elimination is counted too while its decomposition costs at most this share of the
 # others'. It has more variables, so it must be narrower by much.
 _MUCH_NARROWER = 0.75
+# Up to the first cost, which tables join in seconds, it is enough that it is lower by the second.
+_WITHIN_REACH = 28
+_NARROWER_BY = 4
 # Sets take a sweep that is up to this many times as wide as the best decomposition. A sweep joins rows only with
 # clauses, while a tree also joins each row of one table with each of another.
 _SWEEP_WIDTH = 1.15
@@ -417,7 +420,7 @@ def next_effort_share(share: float, before: Size, after: Size, was_cut_short: bo
 
 
 def is_much_narrower(cost: float, other_cost: float) -> bool:
-    return cost <= _MUCH_NARROWER * other_cost
+    return cost <= max(_MUCH_NARROWER * other_cost, min(_WITHIN_REACH, other_cost - _NARROWER_BY))
 
 
 def is_worth_symmetry(shape: Shape, tuning: Tuning) -> bool:

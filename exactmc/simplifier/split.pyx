@@ -84,14 +84,18 @@ cdef int rank_by_distance(Cnf cnf, int longest, vector[Var]* starts, vector[int]
 
 cdef Lit add_or(Problem problem, Lit a, Lit b) except -1 nogil:
     cdef Lit output = 2 * problem.cnf.num_vars
-    cdef Lit[3] clause = [a, b, output ^ 1]
     problem.cnf.num_vars += 1
     problem.origins.push_back(NONE)
     problem.roles.push_back(HIDDEN if problem.roles[a >> 1] == HIDDEN or problem.roles[b >> 1] == HIDDEN else DEFINED)
     problem.frozen.push_back(False)
     problem.phases.push_back(1)
+    define_or(problem, output, a, b)
+    return output
+
+
+cdef int define_or(Problem problem, Lit output, Lit a, Lit b) except -1 nogil:
+    cdef Lit[3] clause = [a, b, output ^ 1]
     problem.cnf.add(clause, 3)
     problem.cnf.add_binary(a ^ 1, output)
     problem.cnf.add_binary(b ^ 1, output)
-    problem.meter.spend(20)
-    return output
+    return problem.meter.spend(20)
