@@ -1,6 +1,6 @@
 """Measures what is not plain counting, on the instances that a race found solved. Every result is checked.
 
-python benchmarks/features.py MANIFEST results.jsonl sample|marginals|compile|jobs [--only REGEX]
+python benchmarks/features.py MANIFEST results.jsonl sample|marginals|compile|jobs [--only REGEX] [--tasks mc,wmc]
 """
 
 import argparse
@@ -15,6 +15,7 @@ from pathlib import Path
 
 import manifests
 import numpy
+import report
 
 import exactmc
 
@@ -88,7 +89,7 @@ def jobs(instances: Instances) -> None:
     ratios = []
     for name, path, count in instances:
         (one, first), (two, second) = timed("-q", path), timed("-q", "--jobs=2", path)
-        assert first == second == count, name
+        assert first == second and report.same_count(first, count), name
         ratios.append(one / two)
         print(f"{name:32} one job {one:6.2f}  two jobs {two:6.2f}  speed-up {ratios[-1]:.2f}", flush=True)
     print(f"geometric mean {statistics.geometric_mean(ratios):.2f}, least {min(ratios):.2f}, over {len(ratios)}")
@@ -103,7 +104,8 @@ def marginals(instances: Instances) -> None:
         seconds, lines = timed("marginals", path, limit=min(allowed, 30))
         for line in lines.splitlines()[-1:] if counting < 1 and seconds <= allowed else ():
             variable, count = line.split()
-            assert timed("-q", f"--assume={variable}", path, limit=5)[1] in (count, ""), name
+            assumed = timed("-q", f"--assume={variable}", path, limit=5)[1]
+            assert not assumed or report.same_count(assumed, count), name
         verdicts.append(seconds <= allowed)
         print(
             f"{name:32} count {counting:6.2f}  marginals {seconds:6.2f}  {'' if verdicts[-1] else 'slow'}", flush=True
@@ -125,13 +127,14 @@ def main() -> None:
     parser.add_argument("results", type=Path)
     parser.add_argument("feature", choices=FEATURES)
     parser.add_argument("--only", default="")
+    parser.add_argument("--tasks", default="mc", help="comma-separated; marginals and jobs take all four")
     args = parser.parse_args()
     measure, least, most = FEATURES[args.feature]
     rows = map(json.loads, args.results.read_text().splitlines())
     solved = {row["name"]: row for row in rows if row["solver"].endswith("exactmc") and row["status"] == "solved"}
 
     def instances() -> Instances:
-        for row in manifests.read(args.manifest, ["mc"], args.only):
+        for row in manifests.read(args.manifest, args.tasks.split(","), args.only):
             if (run := solved.get(row["name"])) and least <= run["seconds"] <= most:
                 with manifests.unpacked(row) as path:
                     yield row["name"], path, row["count"] or run["count"]

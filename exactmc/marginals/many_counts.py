@@ -32,7 +32,7 @@ class ManyCounts:
         self.has_passes = False  # the usual count could be repeated with a record
 
     def within(self, ticks: float, steps: Steps[Result]) -> Steps[Result | None]:
-        """Gives the work up after about this many ticks."""
+        """Books the work's ticks in `spent`, and gives it up after about this many."""
         meter, until = self.monitor.meter, self.spent + ticks
         with closing(steps):
             while self.spent < until:

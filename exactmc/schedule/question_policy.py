@@ -115,7 +115,6 @@ def next_block(block: Block, has_worked: bool) -> Block:
         return block._replace(size=block.size + 1)
     if has_worked:
         return Block(block.size + block.size // 2)
-    # Each failure of the least block doubles the wait for the next try.
-    return (
-        Block(max(block.size // 3, _LEAST_BLOCK)) if block.size > _LEAST_BLOCK else Block(-block.pause, 2 * block.pause)
-    )
+    if block.size > _LEAST_BLOCK:
+        return Block(max(block.size // 3, _LEAST_BLOCK))
+    return Block(-block.pause, 2 * block.pause)  # each failure of the least block doubles the wait for the next try
