@@ -29,11 +29,13 @@ import forced  # noqa: E402
 import formulas  # noqa: E402
 import oracle  # noqa: E402
 
-from exactmc import InputWarning, LimitReached  # noqa: E402
+from exactmc import Formula, InputWarning, LimitReached  # noqa: E402
 from exactmc.base.limits import Limits  # noqa: E402
+from exactmc.base.native import Meter  # noqa: E402
 from exactmc.base.options import Options, Tuning  # noqa: E402
-from exactmc.formula import TASKS  # noqa: E402
+from exactmc.formula import TASKS, literals_of  # noqa: E402
 from exactmc.schedule.forms import KINDS, PROBING, SEARCHES  # noqa: E402
+from exactmc.simplifier.native import Problem, fill_pigeonholes  # noqa: E402
 
 Clauses = list[list[int]]
 PEER_SECONDS = 3
@@ -59,7 +61,7 @@ class Case(NamedTuple):
 def make_case(seed: int, is_small: bool) -> Case:
     rng = random.Random(seed)
     n = rng.randint(8, 14) if is_small else int(30 * 10 ** rng.random())
-    family = rng.choice(formulas.FAMILIES)
+    family = rng.choice((*formulas.FAMILIES, formulas.crowded))
     clauses, keeps_symmetry = family(rng, n), family is formulas.symmetric and rng.random() < 0.7
     if rng.random() < 0.8 and not keeps_symmetry:  # plant a model, for most large random formulas have none
         model = set(formulas.signed(rng, range(1, n + 1)))
@@ -136,8 +138,16 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
     totals.update({name: stats.get(name, 0) > 0 for name in MACHINERY})
     totals["completed forms"] += any(plan.form.problem.is_completed for plan in session.main.plans())
     totals["added variables"] += any(plan.lift.record.num_vars > case.num_vars for plan in session.main.plans())
+    totals["pigeonholes"] += has_pigeonholes(case)
     totals["symmetries"] += any(plan.size.factor > 1 for plan in session.main.plans())
     return True
+
+
+def has_pigeonholes(case: Case) -> bool:
+    problem = Problem(Meter(Limits()), literals_of(Formula(case.clauses)))
+    before = problem.cnf.clauses()
+    fill_pigeonholes(problem, case.options.tuning.least_holes, CASE_TICKS)
+    return case.options.preprocess and problem.cnf.clauses() != before
 
 
 def shrink(clauses: Clauses, fails: Callable[[Clauses], bool]) -> Clauses:
@@ -179,7 +189,7 @@ def main() -> int:
             return 1
         if totals["timed out"] > time_outs:
             print(f"seed {seed} timed out on a formula that the reference counted")
-    if idle := [name for name in (*MACHINERY, "completed forms", "symmetries") if not totals[name]]:
+    if idle := [name for name in (*MACHINERY, "completed forms", "pigeonholes", "symmetries") if not totals[name]]:
         print(f"no case has used: {', '.join(idle)}")
     is_too_slow = totals["timed out"] > MOST_TIME_OUTS * totals["compared"]
     print(

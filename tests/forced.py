@@ -24,6 +24,7 @@ LOW = Tuning(
     longest_clause=3,
     longest_unchained=2,
     links_per_var=3,
+    least_holes=2,
 )
 
 

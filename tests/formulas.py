@@ -1,6 +1,7 @@
 """Seeded formulas, and formulas whose counts have closed forms."""
 
 import itertools
+import math
 import random
 from fractions import Fraction
 
@@ -122,6 +123,18 @@ def symmetric(rng, n):
         for _ in range(max(size - 1, 1)):
             clauses.append([image(x) for x in clauses[-1]])
     return clauses[:-1] if rng.random() < 0.1 else clauses  # now and then it is only nearly symmetric
+
+
+def crowded(rng, n):
+    """About as many pigeons as holes. Some pigeons avoid a hole, and now and then two may share one."""
+    holes = rng.randint(2, min(math.isqrt(n), 6))
+    literals = signed(rng, rng.sample(range(1, n + 1), n))
+    rows = [literals[start : start + holes] for start in range(0, n - holes + 1, holes)][
+        : holes + rng.choice((0, 0, 1))
+    ]
+    clauses = [clause for column in zip(*rows, strict=True) for clause in at_most_one(column) if rng.random() < 0.97]
+    clauses += [row[rng.random() < 0.15 :] for row in rows]
+    return clauses + random_cnf(rng, n)[: rng.randint(0, 3)]
 
 
 FAMILIES = (random_cnf, xor_rich, circuit, guarded, one_way, domains, linear, symmetric)

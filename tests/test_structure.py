@@ -1,5 +1,6 @@
-"""At-most-one groups, covers, parity and symmetry: each forced, against enumeration."""
+"""At-most-one groups, pigeonholes, covers, parity and symmetry: each forced, against enumeration."""
 
+import itertools
 import math
 import random
 from collections import Counter
@@ -24,7 +25,7 @@ from exactmc.schedule.forms import CASES, COVERS, DLCP, PROBING, SHOWN_FIRST, St
 from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.rounds import Answer
 from exactmc.simplifier.lift import unevenly_weighted
-from exactmc.simplifier.native import Problem, break_symmetry, compress_groups, pivot_xors
+from exactmc.simplifier.native import Problem, break_symmetry, compress_groups, fill_pigeonholes, pivot_xors
 
 
 def cases(family, task, number, largest=13, **task_options):
@@ -50,8 +51,9 @@ def growing_problem(formula):
         (formulas.domains, lambda problem: compress_groups(problem, 4, PLENTY)),
         (formulas.linear, lambda problem: pivot_xors(problem, PLENTY)),
         (formulas.symmetric, lambda problem: break_symmetry(problem, PLENTY)),
+        (formulas.crowded, lambda problem: fill_pigeonholes(problem, 2, PLENTY)),
     ],
-    ids=["groups", "pivots", "symmetry"],
+    ids=["groups", "pivots", "symmetry", "pigeonholes"],
 )
 def test_a_technique_keeps_the_count(family, technique, task):
     fired = 0
@@ -67,6 +69,27 @@ def test_a_technique_keeps_the_count(family, technique, task):
         fired += sorted(problem.cnf.clauses()) != sorted(before)
         assert lifted_count(formula, problem) == oracle.count(clauses, n, **arguments), seed
     assert fired > 25
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_every_question_to_crowded_holes(task):
+    for seed, rng, clauses, n, arguments in cases(formulas.crowded, task, 60, 12):
+        session = forced.session(clauses, n, forced.random_options(rng, preprocess=True), **arguments)
+        assert session.answer() == answer_by_enumeration(clauses, n, arguments), seed
+        assert session.marginals([-3]) == by_enumeration(clauses, n, [-3], **arguments), seed
+        assert session.answer([-3]).count == oracle.count(clauses, n, assume=[-3], **arguments), seed
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_clique_that_needs_every_colour_is_no_cliff(seed):
+    """A vertex may take several colours, and one beside the clique shows its own. Resolution could not refute that."""
+    rng, colours = random.Random(seed), 14
+    rows = [list(range(1 + colours * vertex, 1 + colours * (vertex + 1))) for vertex in range(colours + 1)]
+    edges = [*itertools.combinations(rows[:-1], 2), *((row, rows[-1]) for row in rows[1:-1])]
+    clauses = rows + [[-a, -b] for first, second in edges for a, b in zip(first, second, strict=True)]
+    rng.shuffle(clauses)
+    session = forced.session(clauses, None, Options(), show=rows[0] + rows[-1])
+    assert session.main.attempt((), 10**8).count == colours
 
 
 def test_what_pivots_leave_is_written_in_pieces():

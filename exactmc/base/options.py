@@ -38,6 +38,7 @@ class Tuning(NamedTuple):
     oracle_patience: int = 20_000_000  # ticks for that, at first; most formulas that we count show a model sooner
     parity_pause: int = 200  # while no component is all XORs, one in this many is tested
     least_group: int = 150  # a smaller at-most-one group stays pairwise, which suits sets, covers and symmetry
+    least_holes: int = 5  # with fewer, the solver soon learns what the pigeons imply
     symmetry: bool = True  # see simplifier/symmetry.pyx
     cover_density: float = 4  # covers need this many binary clauses for each variable: they neither split nor learn
     least_guarded: int = 300  # clauses; what fewer than these hide, a search counts at once anyway

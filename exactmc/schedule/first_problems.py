@@ -9,7 +9,7 @@ from exactmc.base.options import Options
 from exactmc.formula import Formula, literals_of
 from exactmc.schedule import policy
 from exactmc.simplifier.lift import unevenly_weighted
-from exactmc.simplifier.native import Problem, complete_definitions, compress_groups, merge_cycles
+from exactmc.simplifier.native import Problem, complete_definitions, compress_groups, fill_pigeonholes, merge_cycles
 from exactmc.simplifier.passes import simplify_lightly, size
 
 # To add a variable, a problem needs a record of all the user's. It does without if more than this many are in no
@@ -33,6 +33,8 @@ def first_problems(
     problem = Problem(meter, literals, formula.show, frozen, formula.num_vars * can_grow)
     compress_groups(problem, tuning.least_group, tuning.ticks_per_literal * size(problem) + tuning.first_budget)
     budget = max(tuning.first_budget, tuning.ticks_per_literal * size(problem))
+    if options.preprocess:
+        fill_pigeonholes(problem, tuning.least_holes, budget // 2)
     original = problem.copy() if options.preprocess and not keep_models else None
     if options.preprocess:
         simplify_lightly(problem, budget // 2, keep_models)
