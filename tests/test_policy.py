@@ -195,3 +195,20 @@ PROJECTED = Shape(300, 40, 42, num_support=30, num_hidden=200)
 def test_the_share_of_a_lane_beside_the_searches(kind, facts, expected):
     other = LaneFacts("other", kind, PROJECTED)._replace(**facts)
     assert eighths(Known([*lanes(WIDE), other], BUDGET, 3, PREPARED))["other"] == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize(("number", "budgets_left", "expected"), [(3, 8, 8), (4, 8, 1), (4, 100, 8)])
+def test_hidden_first_gives_way_to_a_search_with_its_end_in_sight(number, budgets_left, expected):
+    searches = lanes(WIDE, free={"ticks_left": budgets_left * BUDGET})
+    known = Known([*searches, LaneFacts("other", Kind.HIDDEN_FIRST, PROJECTED)], BUDGET, number, PREPARED)
+    assert eighths(known)["other"] == pytest.approx(expected, abs=1e-3)
+
+
+def test_only_sets_that_suit_their_form_try_another_sweep():
+    assert policy.has_stalled(100 * BUDGET, BUDGET, PROJECTED) and not policy.has_stalled(BUDGET, BUDGET, PROJECTED)
+    assert not policy.has_stalled(100 * BUDGET, BUDGET, WIDE)
+
+
+def test_a_form_within_reach_of_tables_need_not_be_as_much_narrower():
+    assert policy.is_much_narrower(27, 32) and not policy.is_much_narrower(27, 30)
+    assert policy.is_much_narrower(60, 80) and not policy.is_much_narrower(60, 70)

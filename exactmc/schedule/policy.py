@@ -312,7 +312,9 @@ def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
     shape, least = lane.shape, 1 / _SHARES
     is_small = lane.bytes_held <= _LARGE_SETS
     if lane.kind == Kind.HIDDEN_FIRST:
-        return 1 if is_small and shape.width <= _SET_WIDTH else least
+        # It has no pace to go by, so after the first rounds it gives way to a search that has its end in sight.
+        gives_way = known.round > _LAST_SET_ROUND and search_left < IN_SIGHT * known.budget
+        return 1 if is_small and shape.width <= _SET_WIDTH and not gives_way else least
     if is_long(shape):
         return _SURE_SEARCH if shape.num_hidden else 0
     if is_small and lane.ticks_left < min(_SETS_IN_SIGHT * known.budget, search_left):
