@@ -34,7 +34,7 @@ from exactmc.base.limits import Limits  # noqa: E402
 from exactmc.base.native import Meter  # noqa: E402
 from exactmc.base.options import Options, Tuning  # noqa: E402
 from exactmc.formula import TASKS, literals_of  # noqa: E402
-from exactmc.schedule.forms import KINDS, PROBING, SEARCHES  # noqa: E402
+from exactmc.schedule.forms import GUIDED, KINDS, PROBING, SEARCHES  # noqa: E402
 from exactmc.simplifier.native import Problem, fill_pigeonholes  # noqa: E402
 
 Clauses = list[list[int]]
@@ -84,6 +84,9 @@ def make_case(seed: int, is_small: bool) -> Case:
         options, questions = options._replace(preprocess=True, heuristic="auto"), [[], *questions[1:]]
         options = options._replace(tuning=options.tuning._replace(first_budget=max(options.tuning.first_budget, 2000)))
     favourite = list(KINDS)[seed % len(KINDS)]
+    if detour is forced.counting_the_original:  # whose clauses are chained only if it is not dense
+        tuning = options.tuning._replace(longest_unchained=2, links_per_var=9, cover_density=math.inf, first_budget=40)
+        options, favourite = options._replace(tuning=tuning), GUIDED
     if favourite not in SEARCHES or favourite == PROBING:  # such lanes take no assumptions
         options, questions = forced.suited(options, favourite), [[], *questions[1:]]
     return Case(clauses, n, task, questions[: 2 if is_small else 4], options, detour, favourite)
