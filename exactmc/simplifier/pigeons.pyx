@@ -180,13 +180,17 @@ cdef class Pigeonholes:
         return self.mark_exclusions(member, False)
 
     cdef int add_implied(self) except -1 nogil:
+        """Every hole is taken, so a further literal that would fit one is false."""
         cdef const Lit* lits
+        cdef Lit lit
         cdef size_t hole
         cdef int pigeon, i, k
         for hole in range(self.members.size()):
             if self.known.insert(hash_of_set(self.members[hole].data(), self.members[hole].size())).second:
                 self.implied.lits.insert(self.implied.lits.end(), self.members[hole].begin(), self.members[hole].end())
                 self.implied.close_tidily()
+            for lit in self.fitting[hole]:
+                self.implied.add_unit(lit ^ 1)
         for pigeon in self.pigeons:
             lits = self.cnf.clause(pigeon)
             for i in range(0 if self.is_exclusive[pigeon] else self.cnf.size(pigeon)):
