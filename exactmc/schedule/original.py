@@ -65,7 +65,7 @@ def _plain_or_chained(problem: Problem, plan_for: Callable[[Problem, int], Plan]
         return plain
     chained = plan_for(chains, ticks)
     chained.candidates.improve(ticks)
-    if not policy.is_much_narrower(chained.cost, least.cost):
+    if not policy.is_worth_chains(chained.candidates.shape(chained.form), least.cost, tuning):
         return plain
     chained.monitor.retired["chained_forms"] += 1
     return chained

@@ -425,6 +425,11 @@ def is_much_narrower(cost: float, other_cost: float) -> bool:
     return cost <= max(_MUCH_NARROWER * other_cost, min(_WITHIN_REACH, other_cost - _NARROWER_BY))
 
 
+def is_worth_chains(shape: Shape, other_cost: float, tuning: Tuning) -> bool:
+    """Where they leave a form too wide for tables, its lanes only take time from the signed form's."""
+    return shape.width <= tuning.table_width and is_much_narrower(shape.cost, other_cost)
+
+
 def is_worth_symmetry(shape: Shape, tuning: Tuning) -> bool:
     """Under a narrow decomposition it would spare only the few bags near the branch."""
     return tuning.symmetry and not is_narrow(shape, tuning)
