@@ -5,6 +5,7 @@ from collections import Counter
 
 import pytest
 
+from exactmc.base.options import Tuning
 from exactmc.schedule import policy, question_policy
 from exactmc.schedule.policy import Kind, Known, LaneFacts, NewRound, Order, Run, Shape, Simplify, Size, Stake, Trial
 
