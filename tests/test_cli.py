@@ -141,6 +141,7 @@ def test_a_time_out_in_the_search(hard_file):
     assert error.startswith("error: the time limit") and "decisions" in stopped and "width" in simplified
     assert "%" in furthest and "--timeout" in advice and "--jobs" in advice
     assert run("-q", "--timeout", "0.1", hard_file).stdout == ""
+    assert run("marginals", "--format=json", "--timeout", "0.1", hard_file).stdout == ""
     assert json.loads(run("--json", "--timeout", "0.1", hard_file).stdout)["count"] is None
 
 

@@ -80,6 +80,7 @@ def test_spellings(written):
     weights = read(f"{TEXT}c p weight 1 {written} 0\nc p weight -1 i 0\nc p weight 2 0.5 0\n").weights
     assert weights == {1: Complex("2/5", "-1/5"), -1: 1j, 2: 0.5, -2: 0.5}
     assert exactmc.Formula([[1]], weights={1: 0.4 - 0.2j, -1: 1}).weights[1] == weights[1]
+    assert exactmc.Formula([[1]], weights={1: written, -1: 1}).weights[1] == weights[1]
 
 
 @pytest.mark.parametrize(

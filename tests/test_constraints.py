@@ -120,6 +120,11 @@ def test_long_constraints():
     assert exactmc.count([], at_most=[(variables[:200], 70)]) == sum(math.comb(200, k) for k in range(71))
 
 
+def test_arguments_add_to_a_formulas_constraints():
+    assert exactmc.count(exactmc.Formula([], 3, xors=[[1, 2]]), xors=[[2, 3]]) == 2
+    assert exactmc.count(exactmc.Formula([], 3, at_most=[([1, 2], 1)]), at_most=[([2, 3], 1)]) == 5
+
+
 def test_pysat_keeps_its_bounds():
     cnf = CNFPlus(from_string="p cnf+ 4 2\n1 2 0\n1 2 3 4 <= 1\n")
     assert exactmc.count(cnf) == 2 and exactmc.count(cnf, at_most=[([1], 0)]) == 1

@@ -54,6 +54,9 @@ def test_forms(name, typed):
             "c p ind 1 2 0",
             "c p shwo 1 2 0",
             "cind 1 0",
+            "c ind a b 0",
+            "c t pcm",
+            "c t weighted",
         ),
         *("c weight 1 0.3 0", "c w -1 0.3", "c p weights 1 0.3 0", "c type: pmc", "c multiply by 4", "c vp 1 2 0"),
     ],
@@ -134,7 +137,20 @@ def test_names_in_flags(flags, output):
     assert run("count", "-q", *flags, text=NAMED).stdout == f"{output}\n"
 
 
-@pytest.mark.parametrize("flags", [["--show", "3-1"], ["--show", "1-9"], ["--show=-GPS"], ["--assume", "gps"]])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-32-le", "utf-32-be"])
+def test_names_in_other_encodings(encoding):
+    text = "c 1 Größe\nc 2 Grüße\np cnf 2 1\n1 2 0\n"
+    assert exactmc.read(io.BytesIO(text.encode(encoding))).names == {1: "Größe", 2: "Grüße"}
+
+
+def test_a_bare_show_line_warns():
+    with pytest.warns(exactmc.InputWarning, match="line 2: .*nothing is shown"):
+        assert exactmc.count(exactmc.read(io.StringIO(f"p cnf 5 3\nc p show\n{BODY}"))) == 1
+
+
+@pytest.mark.parametrize(
+    "flags", [["--show", "3-1"], ["--show", "1-9"], ["--show=-GPS"], ["--show="], ["--assume=gps"]]
+)
 def test_wrong_flags(flags):
     result = run(*flags, text=NAMED)
     assert result.returncode == 2 and flags[0].split("=")[0] in result.stderr

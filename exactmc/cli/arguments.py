@@ -143,15 +143,17 @@ def _parser(command: str) -> argparse.ArgumentParser:
     return parser
 
 
-def _hint(word: str | None, has_more: bool) -> str:
-    """For a word that stands where the file should."""
-    if word in _COMMANDS and has_more:
-        return f"a subcommand comes first, as in 'exactmc {word} FILE'"
+def _hint(word: str | None, extra: Sequence[str]) -> str:
+    """For a word that stands where the file should, and the arguments that are left over."""
+    if extra and (command := next((each for each in (word, *extra) if each in _COMMANDS), None)):
+        return f"a subcommand comes first, as in 'exactmc {command} FILE'"
     if not word or not word.isalpha() or os.path.exists(word):
         return ""
+    if word == "help":
+        return "see 'exactmc --help'"
     import difflib
 
-    nearest = difflib.get_close_matches(word.lower(), _COMMANDS, 1, cutoff=0.6 if has_more else 0.8)
+    nearest = difflib.get_close_matches(word.lower(), _COMMANDS, 1, cutoff=0.6 if extra else 0.8)
     return f"{word!r} is no file and no subcommand: did you mean 'exactmc {nearest[0]}'?" if nearest else ""
 
 
@@ -174,7 +176,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     args, extra = parser.parse_known_args(rest)
     if args.file is None and list(argv[:1]) == ["count"] and os.path.isfile("count"):
         args.file = "count"
-    hint = _hint(args.file, bool(extra)) if command == "count" else ""
+    hint = _hint(args.file, extra) if command == "count" else f"see 'exactmc {command} --help'" * bool(extra)
     if extra or hint:
         parser.error("; ".join(filter(None, [f"unrecognized arguments: {' '.join(extra)}" * bool(extra), hint])))
     if command == "query":

@@ -23,7 +23,8 @@ def _last_words(run: Run, code: int, cause: object) -> tuple[str, str]:
         return "", error
     if run.args.json:
         return '{"task": null, "satisfiable": null, "count": null, "log10": null, "stats": null}\n', error
-    return ("", f"s UNKNOWN\n{error}") if run.args.quiet else ("s UNKNOWN\n", error)
+    is_data = run.args.quiet or getattr(run.args, "format", None) in ("csv", "json")
+    return ("", f"s UNKNOWN\n{error}") if is_data else ("s UNKNOWN\n", error)
 
 
 def _fail(run: Run, code: int, cause: object) -> NoReturn:

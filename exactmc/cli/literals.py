@@ -41,4 +41,6 @@ def variables_in(texts: Iterable[str], formula: Formula) -> list[int]:
         if not 0 < first <= last:
             raise UsageError(f"--show: {word!r} is {'an empty range' if ends else 'negative, and so no variable'}")
         variables += range(first, last + 1)
+    if not variables:
+        raise UsageError("--show names no variable")
     return variables

@@ -49,8 +49,8 @@ class Formula:
     """An immutable formula over the variables 1 to `num_vars`, with its shown variables, weights and names.
 
     `clauses` is an iterable of iterables of integers, an object with `clauses` and `nv`, or a Formula,
-    whose parts the other arguments then replace. An odd number of the literals of each of `xors` is true,
-    and `at_most` holds pairs of some literals and how many of them may be true.
+    whose `show`, `weights` and `names` the arguments then replace. An odd number of the literals of each of `xors`
+    is true, and `at_most` holds pairs of some literals and how many of them may be true. Both add to its own.
     """
 
     __slots__ = ("_name_table", "_parts")
@@ -82,10 +82,9 @@ class Formula:
         shown = parts.show if show is None else checks.show(show, num_vars, table)
         weighed = parts.weights if weights is None else checks.weights(weights, num_vars, table)
         if xors is not None:
-            parts = parts._replace(xors=checks.xors(xors, num_vars))
+            parts = parts._replace(xors=parts.xors + checks.xors(xors, num_vars))
         if at_most is not None:
-            kept = () if isinstance(clauses, Formula) else parts.bounds
-            parts = parts._replace(bounds=kept + checks.bounds(at_most, num_vars))
+            parts = parts._replace(bounds=parts.bounds + checks.bounds(at_most, num_vars))
         if num_vars is None:
             lists = (shown or (), weighed or (), named or (), *parts.xors, *(bound[0] for bound in parts.bounds))
             num_vars = max(parts.num_vars, *(max(map(abs, literals), default=0) for literals in lists))

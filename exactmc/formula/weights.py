@@ -52,21 +52,27 @@ def parse_weight(text: str, max_digits: int = MAX_WEIGHT_DIGITS) -> Weight:
 
 
 def exact_number(value: Any) -> Weight:
-    """An integer or a fraction as it is; a text, a Decimal, a float or a complex as it prints."""
+    """An integer or a fraction as it is; a text, a Decimal, a float or a complex as it prints.
+
+    A text of two numbers is a real and an imaginary part, as in a file.
+    """
     if isinstance(value, Complex):
         return value
     if isinstance(value, bool):
         raise InputError(f"{value} is a bool, not a number")
     if hasattr(value, "denominator"):
         return mpq(int(value.numerator), int(value.denominator))
-    return parse_weight(str(value))
+    pair = re.fullmatch(r"\s*(\S*[0-9.])\s+([-+]?[0-9.]\S*(?<![ijIJ)]))\s*", str(value))
+    return Complex(*map(parse_number, pair.groups())) if pair else parse_weight(str(value))
 
 
 def partner_weight(literal: int, weights: Mapping[int, Weight]) -> Weight:
     """The weight of a weighted literal's negation."""
     if -literal in weights:
         return weights[-literal]
-    if weights[literal].imag != 0 or not 0 <= weights[literal].real <= 1:
+    if weights[literal].imag != 0:
+        raise InputError(f"literal {literal} has a complex weight, so {-literal} needs a weight too")
+    if not 0 <= weights[literal].real <= 1:
         raise InputError(f"literal {literal} has a weight outside [0, 1], so {-literal} needs a weight too")
     return 1 - weights[literal]
 

@@ -9,7 +9,7 @@ from typing import Any, cast
 from exactmc.base.limits import MAX_JOBS
 from exactmc.base.options import Options
 from exactmc.errors import InputError
-from exactmc.formula import Formula, checked_amount
+from exactmc.formula import Formula
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger
@@ -31,8 +31,8 @@ def count_in_cubes(
     path: str | os.PathLike[str] | None,
 ) -> Answer:
     """A text in place of the executor is a Dask scheduler's address."""
-    if jobs is not None and not 1 <= checked_amount(jobs, "jobs") <= MAX_JOBS:
-        raise InputError(f"jobs must be between 1 and {MAX_JOBS}, not {jobs}")
+    if jobs is not None and (isinstance(jobs, bool) or not hasattr(jobs, "__index__") or not 1 <= jobs <= MAX_JOBS):
+        raise InputError(f"jobs must be an integer between 1 and {MAX_JOBS}, not {jobs!r}")
     if executor is not None and not isinstance(executor, str) and not hasattr(executor, "submit"):
         raise InputError(f"{executor!r:.60} is not a concurrent.futures.Executor")
     if jobs in (None, 1) and executor is None and path is None:

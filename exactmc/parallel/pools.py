@@ -157,6 +157,8 @@ class SchedulerPool(DaskPool):
         except ImportError:
             raise Error("--scheduler needs Dask: install exactmc with its extra 'cluster'") from None
         try:
+            if not address.startswith("inproc://"):  # a client with a malformed address keeps Python from exiting
+                distributed.comm.get_address_host_port(address)
             client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise Error(f"cannot reach the Dask scheduler at {address}: {error}") from None

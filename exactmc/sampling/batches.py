@@ -49,7 +49,7 @@ def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
     schedule.keep_all_models()
     answer = schedule.solve()
     if not answer.satisfiable:
-        raise InputError("cannot sample: the formula is unsatisfiable")
+        raise InputError("cannot sample: the formula, with any assumptions, is unsatisfiable")
     if answer.count == 0:
         raise InputError("cannot sample: every model has the weight 0")
     sampler, form = _sampler(schedule)

@@ -8,7 +8,8 @@ _NEAR_MISSES = {
     r"(p ?)?(ind|show|shown|vp|pv|cr|r|proj|project|projection|sampling[ _-]?set)[ :=\[({]*[0-9]": "c p show 1 2 0",
     r"(p ?)?(w|weights?)[ :=\[({]*-?[0-9]+[ ,:=]+[-+]?[0-9.]+": "c p weight 1 0.3 0",
     r"p (?!w?p?w?cnf|knf)[a-z]+:? -?[0-9]+ [-0-9. ]*0$": "c p show 1 2 0' or 'c p weight 1 0.3 0",
-    r"(t|task|type)[ :=]*w?p?w?mc$": "c t pmc",
+    r"ind( [a-z_]\S*)+ 0$": "c p show 1 2 0",
+    r"(t|task|type)[ :=]*w?p?w?mc$|t [a-z-]+$": "c t pmc",
     r"(must )?multiply( by)?[ :=]*[0-9]": "c MUST MULTIPLY BY 4",
 }
 

@@ -130,6 +130,8 @@ class Directives:
             self.warn(0, f"the task is {task}, but no 'c p show' line names variables, so all are shown")
             return None
         shown = self._variables(lines, num_vars)
+        if not any(words for _, words in lines):
+            self.warn(lines[0][0], "this line has no variable and no 0, so nothing is shown")
         if self.shows and self.inds and self._variables(self.inds, num_vars) != shown:
             self.warn(self.inds[0][0], "the 'c ind' lines differ from the 'c p show' lines, and are ignored")
         if self.optional and "w" in task:  # a defined variable adds nothing to the count but its weight

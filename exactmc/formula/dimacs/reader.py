@@ -40,6 +40,14 @@ _MAXSAT = (
 )
 
 
+def _text(line: bytes) -> str:
+    """A line that is not UTF-8 is taken for Western European, so that names which differ stay different."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
+
+
 class Showing(Enum):
     AS_WRITTEN = "a projected task without a show line shows all"
     AS_IN_THE_COMPETITION = "it shows nothing"
@@ -104,7 +112,7 @@ class _Reader:
                 if block[position] in b"<>":
                     self.read_bound(block[block.rfind(b"\n", 0, position) + 1 : position], block[position:end])
                 else:
-                    self.read_rest_of_line(block[position:end].decode(errors="replace"))
+                    self.read_rest_of_line(_text(block[position:end]))
                 position = end
             if self.ended and not self.has_more and set(block[position:].split()) - {b"0", b"\x1a"}:
                 self.has_more = True

@@ -97,6 +97,8 @@ def _decoded(stream: _Peeked) -> Iterator[bytes]:
     """UTF-8 from UTF-16 and UTF-32. Other encodings differ from it only inside comments."""
     head = stream.head
     encoding = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+    if encoding is None and len(head) >= 4 and head[:4].count(0) == 3 and head[1:3] == b"\0\0":
+        encoding = "utf-32-be" if head[0] == 0 else "utf-32-le"
     if encoding is None and len(head) >= 4 and {head[0:4:2].count(0), head[1:4:2].count(0)} == {0, 2}:
         encoding = "utf-16-be" if head[0] == 0 else "utf-16-le"
     if head[257:262] == b"ustar" and head[99] == 0:
