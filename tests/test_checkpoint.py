@@ -19,10 +19,12 @@ from conftest import ROOT, run
 from workers import SMALL_SLICES, Inline, count, medium, tiny_slices
 
 import exactmc
+from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.parallel import checkpoint, count_in_cubes, lease
 from exactmc.parallel.checkpoint import Checkpoint
-from exactmc.schedule.forms import KINDS
+from exactmc.schedule import worker_policy
+from exactmc.schedule.forms import KINDS, TABLES
 from exactmc.schedule.monitor import Monitor
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -218,3 +220,42 @@ def test_a_holder_that_was_replaced_writes_no_more(tmp_path, monkeypatch):
             medium()[0], jobs=2, executor=Inline(lambda: other.write_text("elsewhere 1 1\n")), path=tmp_path / "saved"
         )
     assert other.exists() and not finished_cubes(tmp_path / "saved")
+
+
+def test_a_holder_stays_replaced_when_its_successor_has_ended(tmp_path, without_locks, monkeypatch):
+    monkeypatch.setattr(lease.Lease, "beat", lambda _: None)
+    stalled = lease.Lease(str(tmp_path / "saved"))
+    assert stalled.is_held()
+    lease.Lease(str(tmp_path / "saved")).release()
+    assert not list(tmp_path.iterdir()) and not stalled.is_held()
+    stalled.release()
+
+
+def test_a_forked_child_does_not_keep_the_lock(tmp_path):
+    """It lives until its standard input is closed, while its parent dies at once."""
+    code = "import os, sys; from exactmc.parallel.lease import Lease; held = Lease(sys.argv[1])\n"
+    code += "os.fork() or sys.stdin.read(); os._exit(0)"
+    with subprocess.Popen([sys.executable, "-c", code, tmp_path / "saved"], stdin=subprocess.PIPE) as parent:
+        assert parent.wait() == 0 and (tmp_path / "saved-lock").exists()
+        assert exactmc.count([[1, 2]], checkpoint=tmp_path / "saved") == 3
+
+
+def test_a_lock_file_that_cannot_be_written_is_named(saved, monkeypatch):
+    def refuse(_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(lease.Lease, "lock", refuse)
+    with pytest.raises(exactmc.InputError, match="checkpoint-lock cannot be written"):
+        exactmc.count(formulas.grid(8), checkpoint=saved)
+
+
+def test_a_lane_that_gives_up_keeps_its_finished_cubes(tmp_path, monkeypatch):
+    monkeypatch.setattr(worker_policy, "_HUB_SHARE", 0)
+    monkeypatch.setattr(worker_policy, "TICKS_PER_ROW", 5000)
+    formula, path = exactmc.Formula(formulas.grid(9)), tmp_path / "saved"
+    tuning = Tuning(first_budget=2000, ticks_per_literal=0, slice_ticks=5000, crossover_share=1)
+    with forced.favouring(TABLES):
+        assert stopped(monkeypatch, 3, formula, Options(preprocess=False, tuning=tuning), 4, Inline(), path) is None
+    before = finished_cubes(path)
+    stopped(monkeypatch, 5, formula, Options(preprocess=False, tuning=tuning._replace(table_bytes=0)), path=path)
+    assert any(row[1] == TABLES for row in before) and finished_cubes(path) >= before

@@ -26,6 +26,7 @@ import exactmc
 from exactmc.base.options import Options
 from exactmc.formula import TASKS
 from exactmc.parallel import count_in_cubes, layout, planner, pools, processes, sharing, worker
+from exactmc.parallel.cubes import Ledger
 from exactmc.parallel.native import divide
 from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.monitor import Monitor
@@ -124,6 +125,12 @@ def test_signed_forms_in_cubes(task, monkeypatch, tmp_path):
             assert answer == expected, seed
             signed += any(line.startswith("racing") and "signed" in line for line in lines)
     assert signed > 2
+
+
+def test_a_refuted_problem_is_a_job_without_a_model():
+    plan = forced.first_plan(Schedule(exactmc.Formula([[1], [-1], [2, 3]]), Options(), Monitor()))
+    assert plan.form.problem.unsatisfiable
+    assert Ledger(layout.Layout(plan.form).job(plan.candidates.guided(plan.form))).total() == (False, 0)
 
 
 def test_a_worker_receives_a_job_once(monkeypatch):

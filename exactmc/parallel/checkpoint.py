@@ -97,10 +97,10 @@ class Checkpoint:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         with self.failing_as(OutputError, "cannot be written"), self.database:
-            if not self.lease.is_held():
-                raise InUse
+            self.lease.check()
             self.execute("BEGIN EXCLUSIVE")
             yield
+            self.lease.check()
 
     def load(self) -> list[Ledger]:
         """The file stays locked from here on. An unfinished one of version 1 becomes one of version 2."""
@@ -170,7 +170,7 @@ class Checkpoint:
             self.insert_job(ledger, ledger.open_cubes())
 
     def record(self, cover: Cover, cube: Cube, cubes: Cubes) -> None:
-        """Replace an open cube by those that partition it. If there are none, the whole cover has given up.
+        """Replace an open cube by those that partition it.
 
         Most jobs are dropped before they finish a cube, so a job is written only then.
         """
@@ -181,11 +181,8 @@ class Checkpoint:
             if ledger.number is None:
                 self.insert_job(ledger, ledger.open_cubes())
             where = ledger.number, cover.part, cover.strategy
-            statement = "DELETE FROM cubes WHERE job = ? AND part = ? AND strategy = ?"
-            if cubes:
-                self.execute(statement + " AND literals = ?", (*where, _text(cube)))
-            else:
-                self.execute(statement, where)
+            statement = "DELETE FROM cubes WHERE job = ? AND part = ? AND strategy = ? AND literals = ?"
+            self.execute(statement, (*where, _text(cube)))
             self.insert_cubes(where, cubes)
             self.execute("UPDATE jobs SET ticks = ? WHERE job = ?", (ledger.ticks, ledger.number))
 

@@ -218,13 +218,12 @@ class Coordinator:
         cover.ticks += stats["ticks"]
         cover.ledger.ticks += stats["ticks"]
         cover.credit += stats["ticks"] / cover.share
-        if reply.cubes != {assignment.cube: None}:
+        if not reply.cubes:  # the lane has given up. Its cubes stay in the checkpoint, for a run with more memory
+            cover.ledger.covers.remove(cover)
+        elif reply.cubes != {assignment.cube: None}:
             if self.checkpoint is not None:
                 self.checkpoint.record(cover, assignment.cube, reply.cubes)
-            if reply.cubes:
-                cover.replace(assignment, reply)
-            else:
-                cover.ledger.covers.remove(cover)
+            cover.replace(assignment, reply)
             cover.ledger.settle()
             self.winner = cover.ledger if cover.ledger.is_finished else self.winner
         finished = sum(result is not None for result in reply.cubes.values())

@@ -39,4 +39,5 @@ class Layout:
             parts[self.groups[vertex + 1]].order.append(self.numbers[vertex + 1] - 1)
         question = self.form.ask(())
         assert question is not None
-        return Job(str(question.scale), True, [part for part in parts if part.literals], {strategy.style: 1})
+        parts = [part for part in parts if part.literals]
+        return Job(str(question.scale), not self.form.problem.unsatisfiable, parts, {strategy.style: 1})

@@ -13,17 +13,32 @@ import socket
 import threading
 import time
 from contextlib import suppress
+from weakref import WeakSet
 
 _BEAT_SECONDS = 1
-# A holder on another machine that has missed this many beats is taken for dead. If it is not, `is_held` stops it.
+# A holder on another machine that has missed this many beats is taken for dead. If it is not, `check` stops it.
 _MISSED_BEATS = 6
-# The workers of a count that was just killed hold its lock for a moment longer.
+# A count that was just killed may hold its lock for a moment longer.
 _GRACE_SECONDS = 1
 _POLL_SECONDS = 0.05
 
 
 class InUse(Exception):
     pass
+
+
+_leases: WeakSet["Lease"] = WeakSet()
+
+
+def _disown_leases() -> None:
+    """A forked child shares its parent's locks, and an executor's may outlive a parent that was killed."""
+    for lease in _leases:
+        file, lease.file = lease.file, None
+        if file is not None:
+            os.close(file)
+
+
+os.register_at_fork(after_in_child=_disown_leases)
 
 
 def _this_machine() -> str:
@@ -40,14 +55,18 @@ class Lease:
         self.holder = f"{_this_machine()} {os.urandom(8).hex()} ".encode()
         self.has_locks = True  # the file system has
         self.file: int | None = None
+        self.is_lost = False
         self.is_released = threading.Event()
         self.heart = threading.Thread(target=self.beat, daemon=True)
+        _leases.add(self)
         try:
             self.acquire()
         except BaseException as error:
             self.unlock()
             if not isinstance(error, OSError) or error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
                 raise
+            if os.access(os.path.dirname(self.path), os.W_OK):
+                raise OSError(f"{self.path} cannot be written: remove it, if no other count is running") from None
         else:
             self.heart.start()
 
@@ -84,7 +103,9 @@ class Lease:
         file, self.file = self.file, None
         if file is not None:
             with suppress(OSError):
-                fcntl.flock(file, fcntl.LOCK_UN)  # closing would not do, while a forked child has it open
+                fcntl.flock(
+                    file, fcntl.LOCK_UN
+                )  # closing would not do, while a child that is just starting has it open
             os.close(file)
 
     def read(self) -> bytes:
@@ -107,8 +128,22 @@ class Lease:
                     self.write(beat)
 
     def is_held(self) -> bool:
-        """Not if another count has taken it. One that was merely removed is nobody else's."""
-        return self.holder.startswith(self.read()[: len(self.holder)])
+        """Not once another count has taken it. A file that was merely removed is nobody else's.
+
+        A successor that has ended has removed the file too, but its name is still in the one that is open here.
+        """
+        try:
+            own = b"" if self.file is None else os.pread(self.file, len(self.holder), 0)
+            self.is_lost |= not all(self.holder.startswith(name) for name in (own, self.read()[: len(self.holder)]))
+        except OSError as error:
+            if error.errno != errno.ESTALE:  # so NFS says that another machine has removed it
+                raise
+            self.is_lost = True
+        return not self.is_lost
+
+    def check(self) -> None:
+        if not self.is_held():
+            raise InUse
 
     def release(self) -> None:
         if self.file is not None:
