@@ -12,7 +12,7 @@ from typing import Any, SupportsFloat
 
 from exactmc.errors import InputError, LimitReached
 
-# The limits on input keep every index within 32 bits, and turn a damaged file into an error and not a hang.
+# The limits on input keep its indices within 32 bits, and turn a damaged file into an error and not a hang.
 MAX_VARIABLES = 50_000_000
 MAX_LITERALS = 500_000_000
 MAX_CONSTRAINT_LITERALS = 100_000  # a bound over so many takes 3 million helper variables

@@ -57,6 +57,9 @@ cdef class Cnf:
 
     cdef inline int close(self) except -1 nogil:
         """End the clause that was appended to `lits`."""
+        if self.lits.size() > 0x7FFF0000:  # an index has 32 bits, and encodings multiply the input's literals
+            with gil:
+                raise MemoryError
         self.starts.push_back(self.lits.size())
         return 0
 

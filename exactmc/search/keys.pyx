@@ -1,7 +1,7 @@
 """A component's cache key: its variables, the names of its KEYED clauses, and the tags of merged weights.
 
 In any scope a key means one formula: the root's clauses that lie within the variables, and the named
-clauses cut down to them. A core may lack some of those root clauses, but implies them.
+clauses cut down to them. A core may lack some of those root clauses, but implies them unless they are blocked.
 """
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t

@@ -101,3 +101,10 @@ cdef class Search:
     cdef int leave(self, Scope scope, size_t floor) except -1 nogil
     cdef size_t end_of_components(self, size_t index) noexcept nogil
     cdef bint has_support(self, Scope scope, const Component* component) noexcept nogil
+
+    cdef inline bint may_store_early(self, const Frame* frame) noexcept nogil:
+        """Whether a count that used no learnt clause may be cached before its siblings are known to have a model.
+
+        A core may lack blocked clauses that its keys stand for, and only a model shows that they change no count.
+        """
+        return frame.scope == 0 or self.blocked is None or frame.source.has_model

@@ -364,7 +364,7 @@ cdef class Search:
                 scope, self.components.variables(component), component.num_vars, self.truth_table
             )
             self.tracer.add_component(note)
-        if is_cached:
+        if is_cached and self.may_store_early(frame):
             self.cache.store(self.components.key(component), &count, note)
         self.factors.multiply(frame.factors, &count)
         return ALIVE if word else DEAD
@@ -379,7 +379,8 @@ cdef class Search:
         self.sums.size -= 1
         big_set_word(count, dimension != NO_SOLUTION)
         big_shift(count, max(dimension, 0))
-        self.cache.store(self.components.key(component), count, NO_MODEL if dimension == NO_SOLUTION else NONE)
+        if self.may_store_early(frame):
+            self.cache.store(self.components.key(component), count, NO_MODEL if dimension == NO_SOLUTION else NONE)
         self.factors.multiply(frame.factors, count)
         return DEAD if dimension == NO_SOLUTION else ALIVE
 

@@ -1,15 +1,15 @@
 """Adds what follows from counting: k clauses whose literals fall into k at-most-one groups leave no room to spare.
 
-At least k of those literals are true, and at most k. So each clause, a pigeon, has just one true literal, and each
-group, a hole, has one too. Such are a clique that needs every colour and a row that needs every digit. Encoders often
-leave these clauses out, and resolution takes exponentially long to find them. They join only variables that were
-neighbours already, so they add no width.
+At least k of those occurrences are true, and at most k: a literal of several clauses is in another group for each. So
+each clause, a pigeon, has just one true literal, and each group, a hole, has one too. Such are a clique that needs
+every colour and a row that needs every digit. Encoders often leave these clauses out, and resolution takes
+exponentially long to find them. They join only variables that were neighbours already, so they add no width.
 """
 
 cimport cython
 from libcpp.unordered_set cimport unordered_set
 
-from exactmc.formula.native cimport popcount
+from exactmc.formula.native cimport lowest_bit
 
 cdef enum:
     MOST_HOLES = 64  # one for each bit of a word
@@ -136,7 +136,7 @@ cdef class Pigeonholes:
             free = self.holes_of[self.cnf.clause(clause)[k]] & ~taken
             if not free:
                 return False
-            places[k] = popcount(~free & (free - 1))
+            places[k] = lowest_bit(free)
             taken |= 1ULL << places[k]
         return True
 
