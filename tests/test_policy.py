@@ -211,8 +211,8 @@ def test_only_sets_that_suit_their_form_try_another_sweep():
 
 
 def test_a_form_within_reach_of_tables_need_not_be_as_much_narrower():
-    assert policy.is_much_narrower(27, 32) and not policy.is_much_narrower(27, 30)
-    assert policy.is_much_narrower(60, 80) and not policy.is_much_narrower(60, 70)
+    assert policy.is_much_narrower(27, 32, Tuning()) and not policy.is_much_narrower(27, 30, Tuning())
+    assert policy.is_much_narrower(60, 80, Tuning()) and not policy.is_much_narrower(60, 70, Tuning())
 
 
 def test_chains_are_kept_only_where_tables_can_take_them():

@@ -12,6 +12,7 @@ from exactmc.formula import Formula, assuming, with_packed
 from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes import Lane, Result
 from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.policy import COMMON_RANK
 
 if TYPE_CHECKING:
     from exactmc.schedule.rounds import Schedule
@@ -28,8 +29,8 @@ class CaseLane(Lane):
     def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
         super().__init__(strategy, monitor)
         self.options = options._replace(tuning=options.tuning._replace(case_depth=options.tuning.case_depth - 1))
-        guard, num_guarded = strategy.form.problem.commonest_literal()
-        self.has_given_up = not num_guarded  # a worker's part of the form may have no counted variable
+        guard, lead = strategy.form.problem.commonest_literal(COMMON_RANK)
+        self.has_given_up = not lead  # a worker's part of the form may have no counted variable
         self.cases = [guard, -guard]  # those that are left, the last under way
         self.schedule: Schedule | None = None
         self.result: Result = False, mpz(0)

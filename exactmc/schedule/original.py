@@ -48,7 +48,7 @@ class Original:
         styles = {COVERS, SHOWN_FIRST} if plan.is_dense and (is_wide or rival.size.num_hidden) else set()
         if sweep and policy.is_worth_sweeping(sweep.cost, rival.cost) and plan.size.total != rival.size.total:
             styles.add(SETS)
-        is_narrower = policy.is_much_narrower(plan.cost, rival.cost)
+        is_narrower = policy.is_much_narrower(plan.cost, rival.cost, rival.options.tuning)
         plan.only_styles = None if is_narrower else styles
         self.plan = plan if is_narrower or plan.only_styles else None
         return self.plan

@@ -68,7 +68,8 @@ class Plan:
     @cached_property
     def is_guarded(self) -> bool:
         problem = self.form.problem
-        return policy.is_guarded(problem.commonest_literal()[1], problem.cnf.num_clauses, self.options.tuning)
+        _, lead = problem.commonest_literal(policy.COMMON_RANK)
+        return policy.is_guarded(lead, problem.cnf.num_clauses, self.options.tuning)
 
     def end_trials(self) -> None:
         trials, self.trials = self.trials, None

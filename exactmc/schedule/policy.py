@@ -99,13 +99,14 @@ _COVER_VARS = 2500
 _PROBING_VARS = 1000
 # A probing search that has done this share has refuted many branches, and not merely been lucky in the first few.
 _WELL_ALONG = 0.1
+# A guard must stand out from the literal of this rank. More guards than that are merely parts of long clauses.
+COMMON_RANK = 8
 # A form that is not being simplified gets one part in this many of what its lanes would get otherwise.
 _SIDE_SHARE = 2
 # The formula as it was before elimination is counted too while its decomposition costs at most this share of the
 # others'. It has more variables, so it must be narrower by much.
 _MUCH_NARROWER = 0.75
-# Up to the first cost, which tables join in seconds, it is enough that it is lower by the second.
-_WITHIN_REACH = 28
+# If its decomposition is cheap enough to be followed without a trial, a cost that is lower by this is enough.
 _NARROWER_BY = 4
 # Sets take a sweep that is up to this many times as wide as the best decomposition. A sweep joins rows only with
 # clauses, while a tree also joins each row of one table with each of another.
@@ -382,9 +383,9 @@ def is_dense(num_vars: int, num_binaries: int, tuning: Tuning) -> bool:
     return num_vars <= _COVER_VARS and num_binaries >= tuning.cover_density * num_vars
 
 
-def is_guarded(num_guarded: int, num_clauses: int, tuning: Tuning) -> bool:
-    """Whether a literal that stands in this many clauses is worth a count of each of its values."""
-    return tuning.case_depth > 0 and num_guarded >= max(tuning.least_guarded, tuning.guarded_share * num_clauses)
+def is_guarded(lead: int, num_clauses: int, tuning: Tuning) -> bool:
+    """Whether a literal that stands in this many more clauses than a common one is worth a count of each value."""
+    return tuning.case_depth > 0 and lead >= max(tuning.least_guarded, tuning.guarded_share * num_clauses)
 
 
 def is_long(shape: Shape) -> bool:
@@ -421,13 +422,13 @@ def next_effort_share(share: float, before: Size, after: Size, was_cut_short: bo
     return share / 2 if after.total < _SOME_GAIN * before.total else share / 4
 
 
-def is_much_narrower(cost: float, other_cost: float) -> bool:
-    return cost <= max(_MUCH_NARROWER * other_cost, min(_WITHIN_REACH, other_cost - _NARROWER_BY))
+def is_much_narrower(cost: float, other_cost: float, tuning: Tuning) -> bool:
+    return cost <= max(_MUCH_NARROWER * other_cost, min(tuning.sure_cost, other_cost - _NARROWER_BY))
 
 
 def is_worth_chains(shape: Shape, other_cost: float, tuning: Tuning) -> bool:
-    """Where they leave a form too wide for tables, its lanes only take time from the signed form's."""
-    return shape.width <= tuning.table_width and is_much_narrower(shape.cost, other_cost)
+    """Only if tables can take the chained form. A search of it would merely take time from that of the signed form."""
+    return shape.width <= tuning.table_width and is_much_narrower(shape.cost, other_cost, tuning)
 
 
 def is_worth_symmetry(shape: Shape, tuning: Tuning) -> bool:

@@ -44,7 +44,6 @@ def chain_long_clauses(Problem problem not None, int longest, int most_links):
             for k in range(cnf.size(i)):
                 if cnf.clause(i)[k] != outputs[i]:
                     inputs.push_back(cnf.clause(i)[k])
-            sort(inputs.begin(), inputs.end())
             link = inputs[0]
             for k in range(1, <int>inputs.size() - 1):
                 link = add_or(problem, link, inputs[k])

@@ -1,6 +1,7 @@
 """A formula on its way through the simplifier."""
 
 cimport cython
+from libcpp.algorithm cimport nth_element
 from libc.stdint cimport INT64_MAX
 
 from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, Literals, from_dimacs, scramble, to_dimacs
@@ -61,16 +62,18 @@ cdef class Problem:
         """The support, as in DIMACS; with `defined`, all that are counted."""
         return [var + 1 for var in range(self.cnf.num_vars) if self.roles[var] >= (DEFINED if defined else SUPPORT)]
 
-    def commonest_literal(self):
-        """Of the counted variables, as in DIMACS, and the number of its clauses."""
+    def commonest_literal(self, int rank):
+        """Of the counted variables, as in DIMACS; and how many more clauses it has than the literal of this rank."""
         cdef vector[int] counts
         cdef Lit lit, best = 0
-        counts.assign(2 * self.cnf.num_vars + 1, 0)
+        counts.assign(2 * self.cnf.num_vars + rank, 0)
         for lit in self.cnf.lits:
             counts[lit] += self.roles[lit >> 1] != HIDDEN
             best = lit if counts[lit] > counts[best] else best
         self.meter.spend(self.cnf.lits.size())
-        return to_dimacs(best), counts[best]
+        cdef int most = counts[best]
+        nth_element(counts.begin(), counts.end() - rank, counts.end())
+        return to_dimacs(best), most - counts[counts.size() - rank]
 
     def mark_defined(self, variables):
         for variable in variables:
