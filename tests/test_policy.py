@@ -82,7 +82,6 @@ def test_without_credit_nothing_is_prepared_and_the_budget_stays(round_):
         (lanes(WIDE, free={"rank": 0}, guided={"rank": 1}), {"guided": 2, "free": 6}),
         (lanes(NARROW, free={"rank": 0}), {"guided": 4, "free": 4, "tables": 8}),
         (lanes(WIDE, guided={"rank": 0}, free={"ticks_left": 10 * BUDGET}), {"guided": 1, "free": 7}),
-        (lanes(WIDE, free={"ticks_left": BUDGET}), {"guided": 1, "free": 7 + 48}),
         (lanes(WIDE)[1:2], {"free": 8}),
     ],
 )
@@ -103,10 +102,22 @@ def test_a_new_narrow_plan_opens_one_search_and_the_last_winner_goes_first():
     assert policy.next_step(Known(lanes(WIDE, free={"won_last": True}), BUDGET)).lane == "free"
 
 
-def test_workers_are_waited_for_only_once_the_plan_has_settled():
+def test_workers_are_waited_for_until_their_work_together_fills_the_round():
     known = Known(lanes(WIDE), BUDGET, 4, PREPARED, has_workers=True)
-    assert policy.next_step(known) == NewRound(5, 3 * BUDGET)
-    assert isinstance(policy.next_step(known._replace(effort_share=0.1)), Run)
+    assert isinstance(policy.next_step(known), Run)
+    busy = known._replace(lanes=lanes(WIDE, free={"spent": 2 * BUDGET}))
+    assert policy.next_step(busy) == NewRound(5, 3 * BUDGET)
+
+
+def test_a_lane_that_is_about_to_end_gets_several_budgets_or_nearly_all_workers():
+    assert eighths(Known(lanes(WIDE, free={"ticks_left": BUDGET}), BUDGET, 5, PREPARED)) == {
+        "guided": 1,
+        "free": 7 + 48,
+    }
+    known = Known(lanes(WIDE, free={"spent": 2 * BUDGET, "ticks_left": BUDGET}), BUDGET, 4, PREPARED, has_workers=True)
+    shares = policy.allowances(known)
+    assert policy.ending_lane(known).name == "free" and shares["free"] > 0.99 * sum(shares.values())
+    assert isinstance(policy.next_step(known), Run)
 
 
 @pytest.mark.parametrize("needs", [10**7, 10**9, 10**11])

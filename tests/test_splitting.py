@@ -40,7 +40,7 @@ def counted_on_workers(seed, task, **fixed):
         (forms.COVERS, ("mc", "wmc"), "divided_covers"),
         (forms.COVERS, ("pmc", "pwmc"), "split_supports"),
         (forms.SHOWN_FIRST, ("pmc", "pwmc"), "split_supports"),
-        (forms.ENUMERATION, ("pmc", "pwmc"), "split_supports"),
+        (forms.ENUMERATION, ("pmc", "pwmc"), "divided_enumerations"),
         (forms.SETS, TASKS, "set_rows"),
         (forms.PROBING, TASKS, "probed_literals"),
         (forms.CASES, TASKS, "cases"),

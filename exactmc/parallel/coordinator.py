@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import Any, NamedTuple
 
@@ -64,14 +64,18 @@ class Coordinator:
         self.under_way: dict[Future[Outcome], _Running] = {}
         self.on_errand: Callable[[Errand, Future[Outcome]], None] = lambda errand, future: None
         self.size = 0
+        self.ticks = 0  # of all slices
         self.resize_at = 0.0
 
-    def race(self, ledgers: list[Ledger]) -> None:
-        """All covers start level, whatever they have had."""
-        self.ledgers = ledgers
-        self.winner = next((ledger for ledger in ledgers if ledger.is_finished), self.winner)
+    def race(self, shares: Mapping[Ledger, int]) -> None:
+        """A cover that was ahead of its old share stays ahead by as many ticks, up to a slice."""
+        level, most = min((cover.credit for cover in self.covers()), default=0), self.options.tuning.slice_ticks
+        leads = {cover: min((cover.credit - level) * cover.share, most) for cover in self.covers()}
+        self.ledgers = list(shares)
+        self.winner = next((ledger for ledger in shares if ledger.is_finished), self.winner)
         for cover in self.covers():
-            cover.credit = 0
+            cover.share = shares[cover.ledger] * cover.ledger.job.shares[cover.strategy]
+            cover.credit = leads.get(cover, 0) / cover.share
 
     def covers(self) -> list[Cover]:
         return [cover for ledger in self.ledgers for cover in ledger.covers]
@@ -126,7 +130,7 @@ class Coordinator:
 
     def priority(self, slot: int, cover: Cover) -> float:
         """The cover that is furthest behind its share, with a bonus for one that the slot has in its cache."""
-        ticks = self.options.tuning.slice_ticks
+        ticks = self.usual_slice(cover)
         return cover.credit + ticks * (cover.running + (1 if slot in cover.assignments else 2)) / cover.share
 
     def task(self, slot: int, cover: Cover) -> Task:
@@ -137,7 +141,7 @@ class Coordinator:
         if pieces and not cover.waiting and self.size > 1 and assignment.ticks < unit:
             ticks = unit // _SHORT_SLICE + 1
         else:
-            ticks = min(max(cover.ticks // (_SLICES_A_WORKER * self.size), unit), _LONG_SLICE * unit)
+            ticks = min(max(cover.ticks // (_SLICES_A_WORKER * self.size), self.usual_slice(cover)), _LONG_SLICE * unit)
         shared_entries = cover.shared_entries.since(assignment.received, slot)
         assignment.received = cover.shared_entries.total
         return Task(
@@ -158,6 +162,11 @@ class Coordinator:
             is_retry=assignment.ticks > 0,
             shared_entries=shared_entries,
         )
+
+    def usual_slice(self, cover: Cover) -> int:
+        """A cover's first slices are short, so that the policy soon knows its pace and a poor lane costs little."""
+        unit = self.options.tuning.slice_ticks
+        return unit if self.pool.is_here else min(max(cover.ticks // 2, unit // _SHORT_SLICE + 1), unit)
 
     def workers_due(self, cover: Cover) -> int:
         """By its share. What a cover that cannot be split is due beyond one worker goes to the others."""
@@ -216,6 +225,7 @@ class Coordinator:
         )
         assignment.ticks += stats["ticks"]
         cover.ticks += stats["ticks"]
+        self.ticks += stats["ticks"]
         cover.ledger.ticks += stats["ticks"]
         cover.credit += stats["ticks"] / cover.share
         if not reply.cubes:  # the lane has given up. Its cubes stay in the checkpoint, for a run with more memory

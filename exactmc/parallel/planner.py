@@ -14,6 +14,7 @@ from exactmc.parallel.errands import WorkerHelpers
 from exactmc.parallel.job import finished_job
 from exactmc.parallel.layout import Layout, whole_shares
 from exactmc.parallel.saved import SavedJobs
+from exactmc.schedule import policy
 from exactmc.schedule.forms import SEARCHES, Form, Strategy
 from exactmc.schedule.lanes import FOREVER, Lane
 from exactmc.schedule.rounds import Schedule
@@ -26,6 +27,9 @@ from exactmc.simplifier.passes import size
 _EARLY_SIZE = 0.6
 # provided that ordering it takes at most one part in this many of the ticks spent since they last moved.
 _EARLY_SHARE = 20
+# Lanes that take turns have their pace measured over about a round. Workers report more often, so here it is taken
+# since the lane had this share of its ticks, which is as long.
+_PACE_FROM = 1 / 3
 
 
 class _PlanningEnded(Exception):
@@ -38,6 +42,8 @@ class _CubeLane(Lane):
         self.ledger = ledger
         self.planner = planner
         self.round_start = ledger.ticks
+        if planner.has_workers:
+            self.history.pace_from = _PACE_FROM
         if strategy.style not in SEARCHES:  # the start of a search says little about its pace
             self.note_progress()
 
@@ -60,7 +66,9 @@ class _CubeLane(Lane):
         super().close()
 
     def __str__(self) -> str:
-        return f"counted cubes, {self.strategy}: {self.progress():.2%} done"
+        """On workers all lanes have had the turn, so this speaks of the one that is nearest its end."""
+        lane = min(self.planner.cube_lanes(), key=Lane.ticks_left) if self.planner.has_workers else self
+        return f"counted cubes, {lane.strategy}: {lane.progress():.2%} done"
 
 
 class Planner(Runner):
@@ -73,6 +81,8 @@ class Planner(Runner):
         self.layouts: dict[Form, Layout] = {}
         self.shares: dict[Ledger, int] = {}  # of those that race on the workers
         self.last_closed: _CubeLane | None = None
+        self.noted_at = 0  # the workers' ticks when the lanes' progress was last noted
+        self.is_arranging = False
         self.size = self.moved_at = 0  # of the workers' problem, and this process's ticks when they moved to it
 
     def run(self) -> None:
@@ -124,29 +134,53 @@ class Planner(Runner):
         if self.coordinator.winner is not None:
             raise _PlanningEnded
 
-    def wait_for(self, ledger: Ledger, ticks: int) -> None:
+    def run_here(self, ledger: Ledger, ticks: int) -> None:
         coordinator, until = self.coordinator, ledger.ticks + ticks
-        if not self.has_workers:
-            coordinator.resting = [lane.ledger for lane in self.cube_lanes()] + self.saved.favourites
-            coordinator.race([ledger])
+        coordinator.resting = [lane.ledger for lane in self.cube_lanes()] + self.saved.favourites
+        coordinator.race({ledger: 1})
         while ledger.ticks < until and ledger.can_finish():
-            coordinator.longest_slice = FOREVER if self.has_workers else until - ledger.ticks
+            coordinator.longest_slice = until - ledger.ticks
             self.step()
 
     def take_turn(self, lane: _CubeLane, ticks: int) -> None:
-        self.wait_for(lane.ledger, ticks)
-        lane.has_given_up = not lane.ledger.can_finish()
-        for each in self.cube_lanes() if self.has_workers else [lane]:
-            if not each.history or each.history[-1][0] < each.ticks:
-                each.note_progress()
+        """On workers it is the turn of all lanes together."""
+        if self.has_workers:
+            until = self.coordinator.ticks + ticks
+            self.step()  # which also ends the planning if a new job had nothing to count
+            while self.coordinator.ticks < until and self.coordinator.covers():
+                self.step()
+        else:
+            self.run_here(lane.ledger, ticks)
+        self.note_progress()
         if not self.has_workers and (rival := self.saved_rival()):
-            self.wait_for(rival[0], rival[1] * ticks)
+            self.run_here(rival[0], rival[1] * ticks)
+
+    def note_progress(self) -> None:
+        self.noted_at = self.coordinator.ticks
+        for lane in self.cube_lanes():
+            lane.has_given_up = not lane.ledger.can_finish()
+            if lane.ticks > (lane.history[-1][0] if lane.history else 0):
+                lane.note_progress()
+
+    def review(self) -> None:
+        """In the middle of a preparation: share the workers anew, and pause it while a lane is about to end."""
+        ticks = policy.short_turn(self.schedule.budget)
+        is_due = self.coordinator.ticks >= self.noted_at + min(ticks, self.options.tuning.slice_ticks)
+        if self.coordinator.winner or not is_due:
+            return
+        self.note_progress()
+        while allowances := {each: ticks for each, ticks in self.schedule.allowances().items() if self.find(each)}:
+            self.line_up(allowances)
+            if not policy.ending_lane(self.schedule.known()):
+                return
+            self.take_turn(self.cube_lanes()[0], ticks)
 
     def line_up(self, allowances: Mapping[Strategy, int]) -> None:
         """A job for each strategy. One that has a job goes on with it."""
         shares, words = {}, []
         for strategy, share in whole_shares(allowances).items():
-            lane = self.lane(strategy)
+            with self.arranging():
+                lane = self.lane(strategy)
             assert isinstance(lane, _CubeLane)
             shares[lane.ledger] = share
             words.append(f"{strategy}: {share}")
@@ -155,12 +189,18 @@ class Planner(Runner):
             words.append(f"a saved job: {shares[rival[0]]}")
         self.coordinator.resting = [lane.ledger for lane in self.cube_lanes()]
         if shares != self.shares:
-            for ledger, share in shares.items():
-                for cover in ledger.covers:
-                    cover.share = share
-            self.coordinator.race(list(shares))
+            self.coordinator.race(shares)
             self.shares = shares
             self.monitor.log("racing: " + "; ".join(words))
+
+    @contextmanager
+    def arranging(self) -> Iterator[None]:
+        """The limits are checked in here too, and those checks must not arrange the lanes again."""
+        was_arranging, self.is_arranging = self.is_arranging, True
+        try:
+            yield
+        finally:
+            self.is_arranging = was_arranging
 
     @contextmanager
     def preparing(self) -> Iterator[None]:
@@ -170,8 +210,12 @@ class Planner(Runner):
 
         def feed() -> None:
             on_check()
+            if self.is_arranging:
+                return
             try:
                 coordinator.exchange(0, busy_here=True)
+                with self.arranging():
+                    self.review()
             except Error as error:
                 raise _PlanningEnded from error
             if coordinator.winner:

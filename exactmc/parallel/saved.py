@@ -51,10 +51,7 @@ class SavedJobs:
         ledgers = [ledger for ledger in self.histories if ledger.can_finish()]
         ledgers = sorted(ledgers, key=lambda ledger: -ledger.ticks)[:_RESUMED_JOBS]
         spent = sum(ledger.ticks for ledger in ledgers)
-        for ledger in ledgers:
-            for cover in ledger.covers:
-                cover.share *= max(_SHARES * ledger.ticks // (spent + 1), 1)
-        coordinator.race(ledgers)
+        coordinator.race({ledger: max(_SHARES * ledger.ticks // (spent + 1), 1) for ledger in ledgers})
         until = 2 * spent + coordinator.options.tuning.slice_ticks
         while not coordinator.winner and coordinator.covers() and sum(ledger.ticks for ledger in ledgers) < until:
             coordinator.step()

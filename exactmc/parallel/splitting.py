@@ -1,7 +1,7 @@
 """A worker's lane on one part of a job: how it counts a cube, and how it splits one.
 
 Searches and covers give branches away and go on where they were. The other lanes take no assumptions, so each cube is
-a formula of its own, and a cube that is split starts again.
+a formula of its own. An enumeration gives branches of that away too, and the rest start again to be split.
 """
 
 from abc import ABC, abstractmethod
@@ -24,7 +24,7 @@ from exactmc.schedule.forms import COVERS, SEARCHES, TABLES, WITH_A_TREE, Form, 
 from exactmc.schedule.lanes import Lane, Result, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.runner import open_lane
-from exactmc.schedule.whole_lanes import CoverLane
+from exactmc.schedule.whole_lanes import CoverLane, EnumerationLane
 from exactmc.schedule.worker_policy import is_worth_fixing, is_worth_restarting
 from exactmc.search.native import Cache
 from exactmc.simplifier.native import Fate, Problem
@@ -146,6 +146,11 @@ class _Restarting(PartLane):
             reply = _reply(task.cube, [], (result[0], result[1] * self.factor), self.lane)
         elif self.lane.has_given_up:
             reply = Reply({}, [])
+        elif branches := self.divide(task.pieces):
+            reply = _reply(task.cube, branches, None, self.lane)
+            self.cube = next(reversed(reply.cubes))
+            self.monitor.retired["divided_enumerations"] += 1
+            return reply._replace(started_over=starts_over)
         elif variables := self.split_on(task):
             self.monitor.retired["split_tables" if self.style == TABLES else "split_supports"] += 1
             reply = _reply(task.cube, [(-each, None, 1 / 2) for each in variables], None, self.lane)._replace(
@@ -156,10 +161,23 @@ class _Restarting(PartLane):
         self.close()
         return reply
 
+    def divide(self, pieces: int) -> list[Branch]:
+        if not isinstance(self.lane, EnumerationLane) or self.lane.engine is None:
+            return []
+        origins = self.lane.strategy.form.problem.user_variables()
+        return [
+            (
+                origins[abs(literal) - 1] * (1 if literal > 0 else -1),
+                other and (other[0], other[1] * self.factor),
+                1 / 2,
+            )
+            for literal, other in self.lane.engine.divide(pieces)
+        ]
+
     def split_on(self, task: Task) -> list[int]:
         """Variables of the part. Each new cube has one of them true and those before it false."""
         lane, tree, problem = self.lane, self.lane.strategy.tree, self.lane.strategy.form.problem
-        if not task.pieces:
+        if not task.pieces or isinstance(lane, EnumerationLane):
             return []
         if tree is None:
             is_worth_it = is_worth_restarting(lane.ticks, lane.ticks_left(), task.is_awaited)

@@ -38,9 +38,11 @@ _FRUITFUL_PROBES = 300
 class History(list[tuple[int, float]]):
     """The ticks and the progress after each recent turn at one question."""
 
+    pace_from = _PACE_FROM
+
     def note(self, ticks: int, progress: float) -> None:
         self.append((ticks, progress))
-        while len(self) > 2 and self[1][0] <= _PACE_FROM * ticks:
+        while len(self) > 2 and self[1][0] <= self.pace_from * ticks:
             del self[0]
 
     def ticks_left(self) -> float:

@@ -201,9 +201,14 @@ def next_step(known: Known) -> Step:
     pending = _preparations(known)
     if pending and known.credit >= known.budget:
         return pending[0]
-    # Until the plan has settled, a better one is likelier than a finished count, so nobody waits for the workers.
-    if not known.has_workers or is_settled(known):
-        for lane, allowance in _turns(known):
+    turns = _turns(known)
+    if known.has_workers:
+        # The lanes have run during the preparation too, so with many workers there is nothing to wait for.
+        is_due = sum(lane.spent for lane in known.lanes) < sum(ticks for _, ticks in turns)
+        if is_due or ending_lane(known):
+            return Run(turns[0][0].name, short_turn(known.budget))
+    else:
+        for lane, allowance in turns:
             if lane.spent < allowance:
                 return Run(lane.name, min(allowance - lane.spent, _longest_turn(lane, known.budget)))
     if pending or known.credit < _GROWTH * known.budget:
@@ -216,7 +221,7 @@ def _last_hope(known: Known) -> LaneFacts | None:
     """In the last round: the lane that can end within the time limit only if it has all of that time."""
     if known.run_ticks_left > _ROUND_BUDGETS * known.budget:
         return None
-    lane = min(known.lanes, key=lambda lane: math.inf if lane.kind == Kind.SETS else lane.ticks_left)
+    lane = min(known.lanes, key=_sure_ticks_left)
     return lane if known.run_ticks_left / _ROUND_BUDGETS < lane.ticks_left < _HOPE * known.run_ticks_left else None
 
 
@@ -224,20 +229,31 @@ def ticks_in(seconds: float, spent_ticks: int, spent_seconds: float) -> float:
     return max(seconds, 0) * spent_ticks / spent_seconds if spent_seconds > _PACE_SECONDS else math.inf
 
 
+def short_turn(budget: int) -> int:
+    return budget // _SHORT_TURNS + 1
+
+
 def _longest_turn(lane: LaneFacts, budget: int) -> int:
     if lane.kind in (Kind.SETS, Kind.COVERS, Kind.SHOWN_FIRST, Kind.PROBING_SEARCH):
-        return budget // _SHORT_TURNS + 1
+        return short_turn(budget)
     return budget * (_NEAR_ITS_END if lane.ticks_left <= _NEAR_ITS_END * budget else _SURE_SEARCH)
 
 
 def allowances(known: Known) -> dict[Hashable, int]:
     """The ticks that each lane may take in this round. Lanes that run side by side share the workers so."""
-    return {lane.name: ticks for lane, ticks in _turns(known)}
+    ending = ending_lane(known)
+    return {lane.name: ticks * (_SHARES if lane is ending else 1) for lane, ticks in _turns(known)}
 
 
-def is_settled(known: Known) -> bool:
-    """Whether trials have been held, and the last round of simplification gained little."""
-    return known.round >= known.tuning.trial_round and known.effort_share < FULL_EFFORT and not _preparations(known)
+def ending_lane(known: Known) -> LaneFacts | None:
+    """The lane that should end within its allowance. Taking turns, it would end before the others had theirs."""
+    ending = [lane for lane, allowance in _turns(known) if _sure_ticks_left(lane) <= allowance - lane.spent]
+    return min(ending, key=_sure_ticks_left, default=None)
+
+
+def _sure_ticks_left(lane: LaneFacts) -> float:
+    """The pace of sets collapses too often to stake everything on it."""
+    return math.inf if lane.kind == Kind.SETS else lane.ticks_left
 
 
 def _preparations(known: Known) -> list[Simplify | Order | Trial]:

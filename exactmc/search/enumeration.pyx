@@ -8,6 +8,8 @@ clauses do not pile up, the work is confined to a cube that grows with them, and
 cimport cython
 from libc.stdint cimport INT64_MAX
 
+from exactmc.base.native cimport big_set
+from exactmc.formula.native cimport to_dimacs
 from exactmc.sat.native cimport UNSATISFIABLE, forget_temporary, solve
 
 # A clause's level is kept in 16 bits. Clauses of deeper levels wait to be forgotten with this one's.
@@ -19,7 +21,9 @@ cdef int64_t HARD_MODELS = 400
 cdef struct Narrowing:  # a literal of the cube
     Lit lit
     bint has_other      # its negation is still to be counted
+    bint is_fixed       # its negation is none of this count's business
     int blocked         # the clauses that were added since
+    size_t first_found  # the models from here on in `found` were found under it
 
 
 @cython.final
@@ -28,7 +32,10 @@ cdef class Enumeration:
     cdef Solver solver
     cdef vector[Var] support, weighted
     cdef BigStack weights               # two for each weighted variable
-    cdef BigStack factors, total
+    cdef BigStack factors
+    cdef BigStack finished              # by level: the count of its finished cubes, less the models in `found`
+    cdef BigStack found                 # the weights of the models that were found at the levels of the present cube
+    cdef vector[uint8_t] signs          # their values on the support
     cdef vector[Narrowing] cube         # a level for each; the first has no literal
     cdef vector[Lit] clause
     cdef int least_blocked
@@ -44,8 +51,8 @@ cdef class Enumeration:
         self.support = [variable - 1 for variable in problem.variables()]
         self.weighted = [variable - 1 for variable in weights]
         self.least_blocked = tuning.least_blocked
-        self.weights, self.factors, self.total = BigStack(), BigStack(), BigStack()
-        big_set_word(self.total.push(), 0)
+        self.weights, self.factors, self.finished, self.found = BigStack(), BigStack(), BigStack(), BigStack()
+        big_set_word(self.finished.push(), 0)
         for pair in weights.values():
             for weight in pair:
                 big_from_python(self.weights.push(), weight)
@@ -64,15 +71,41 @@ cdef class Enumeration:
                     self.block_model()
                 elif answer == UNSATISFIABLE:
                     self.next_cube()
-        return (self.models > 0, big_to_python(&self.total.items[0])) if self.cube.empty() else None
+        return (self.models > 0, big_to_python(&self.finished.items[0])) if self.cube.empty() else None
+
+    def divide(self, int pieces):
+        """As `divide` in parallel/ for a search. A model that was found in a branch leaves the count with it."""
+        cdef Narrowing* narrowing
+        cdef size_t level, model, place
+        fixed = []
+        for level in range(1, self.cube.size()):
+            narrowing = &self.cube[level]
+            if pieces == 0:
+                break
+            if narrowing.is_fixed:
+                continue
+            place = 0
+            while self.support[place] != narrowing.lit >> 1:
+                place += 1
+            count = big_to_python(&self.finished.items[level])
+            big_set_word(&self.finished.items[level], 0)
+            for model in range(narrowing.first_found):
+                if self.signs[model * self.support.size() + place] != narrowing.lit & 1:
+                    count += big_to_python(&self.found.items[model])
+                    big_set_word(&self.found.items[model], 0)
+            fixed.append((to_dimacs(narrowing.lit), None if narrowing.has_other else (self.models > 0, count)))
+            pieces -= narrowing.has_other
+            narrowing.has_other, narrowing.is_fixed = False, True
+        return fixed
 
     def progress(self):
         """The share of the assignments that lies in finished cubes."""
         cdef double done = 0, share = 1
         cdef size_t i
         for i in range(1, self.cube.size()):
-            share /= 2
-            done += 0 if self.cube[i].has_other else share
+            if not self.cube[i].is_fixed:
+                share /= 2
+                done += 0 if self.cube[i].has_other else share
         return done
 
     @property
@@ -87,7 +120,9 @@ cdef class Enumeration:
         cdef size_t i
         for i in range(self.weighted.size()):
             self.factors.multiply(0, &self.weights.items[2 * i + self.solver.model[self.weighted[i]]])
-        big_add(&self.total.items[0], &self.total.items[0], self.factors.product(0))
+        big_set(self.found.push(), self.factors.product(0))
+        for i in range(self.support.size()):
+            self.signs.push_back(self.solver.model[self.support[i]])
         self.models += 1
         return self.meter.spend(10 + 12 * self.weighted.size())
 
@@ -140,7 +175,8 @@ cdef class Enumeration:
 
     cdef int narrow(self, Lit lit, bint has_other) except -1 nogil:
         """Add a literal to the cube. False if propagation then shows that it has no model left."""
-        self.cube.push_back(Narrowing(lit, has_other, 0))
+        self.cube.push_back(Narrowing(lit, has_other, False, 0, self.found.size))
+        big_set_word(self.finished.push(), 0)
         return assume(self.solver, lit)
 
     cdef int next_cube(self) except -1 nogil:
@@ -149,10 +185,22 @@ cdef class Enumeration:
         while not self.cube.empty():
             last = self.cube.back()
             self.cube.pop_back()
+            self.add_up(self.cube.size(), last.first_found)
             self.solver.backtrack(self.cube.size())
             self.cubes += last.has_other
             if last.blocked and <int>self.cube.size() < DEEPEST:
                 forget_temporary(self.solver, self.cube.size() + 1)
             if last.has_other and self.narrow(last.lit ^ 1, False):
                 break
+        return 0
+
+    cdef int add_up(self, size_t level, size_t first_found) except -1 nogil:
+        """The cube at this level is finished."""
+        cdef Big* total = &self.finished.items[level]
+        cdef size_t model
+        big_add(total, total, &self.finished.items[level + 1])
+        for model in range(first_found, self.found.size):
+            big_add(total, total, &self.found.items[model])
+        self.finished.size, self.found.size = level + 1, first_found
+        self.signs.resize(first_found * self.support.size())
         return 0
