@@ -303,7 +303,7 @@ def _extra_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
     if lane.kind == Kind.COVERS or (lane.kind == Kind.SHOWN_FIRST and shape.num_support <= _SMALL_SUPPORT):
         if lane.ticks_left < min(_ENUMERATION_IN_SIGHT * budget, search_left / _CLEAR_LEAD):
             return _LAST_TURNS * _NEAR_ITS_END * _SIDE_SHARE
-        return least if min(_HOPELESS * budget, _CLEAR_LEAD * search_left) < lane.ticks_left < math.inf else 1
+        return least if lane.progress and lane.ticks_left > min(_HOPELESS * budget, _CLEAR_LEAD * search_left) else 1
     if lane.kind == Kind.CASES:
         return 2  # a search would decide the guard first too, so this lane loses only what the cases have in common
     if lane.kind == Kind.PROBING_SEARCH:

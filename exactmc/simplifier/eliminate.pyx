@@ -128,6 +128,8 @@ cdef class Eliminator:
             limit = 0
         self.resolvents.reset(self.cnf.num_vars)
         self.num_very_long = 0
+        if self.gates.occurrences[2 * var + 1].empty():
+            return True
         for first in self.gates.occurrences[2 * var]:
             self.problem.meter.spend(2 * self.cnf.size(first))
             for k in range(self.cnf.size(first)):
