@@ -7,7 +7,7 @@ import pytest
 
 from exactmc.base.options import Tuning
 from exactmc.schedule import policy, question_policy
-from exactmc.schedule.policy import Kind, Known, LaneFacts, NewRound, Order, Run, Shape, Simplify, Size, Stake, Trial
+from exactmc.schedule.facts import Kind, Known, LaneFacts, NewRound, Order, Run, Shape, Simplify, Size, Stake, Trial
 
 BUDGET = 8_000_000
 WIDE, NARROW, TINY, LONG = Shape(200, 90, 92), Shape(2000, 30, 33), Shape(2000, 12, 16), Shape(100_000, 2, 20)
@@ -43,11 +43,8 @@ def eighths(known):
 
 
 def test_the_first_round_only_counts_and_the_next_is_three_times_as_long():
-    assert one_round(Known(lanes(WIDE), BUDGET)) == [
-        Run("guided", BUDGET // 2),
-        Run("free", BUDGET // 2),
-        NewRound(2, 3 * BUDGET),
-    ]
+    turns = [Run(lane, ticks) for lane in ("guided", "free") for ticks in (BUDGET // 4 + 1, BUDGET // 4 - 1)]
+    assert one_round(Known(lanes(WIDE), BUDGET)) == [*turns, NewRound(2, 3 * BUDGET)]
 
 
 @pytest.mark.parametrize(
@@ -68,7 +65,7 @@ def test_a_round_prepares_before_it_counts(facts, expected):
 @pytest.mark.parametrize("round_", [1, 2])
 def test_without_credit_nothing_is_prepared_and_the_budget_stays(round_):
     steps = one_round(Known(lanes(WIDE), BUDGET, round_, credit=BUDGET - 1))
-    assert [type(step) for step in steps[:-1]] == [Run, Run] and steps[-1] == NewRound(round_, BUDGET)
+    assert [type(step) for step in steps[:-1]] == [Run] * 4 and steps[-1] == NewRound(round_, BUDGET)
 
 
 @pytest.mark.parametrize(
@@ -200,7 +197,8 @@ PROJECTED = Shape(300, 40, 42, num_support=30, num_hidden=200)
         (Kind.SETS, {"shape": WIDE, "earlier": BUDGET}, 0),
         (Kind.CASES, {}, 16),
         (Kind.COVERS, {}, 8),
-        (Kind.COVERS, {"ticks_left": 10**5 * BUDGET}, 1),
+        (Kind.COVERS, {"progress": 0.04, "ticks_left": 10**5 * BUDGET}, 1),
+        (Kind.COVERS, {"progress": 0.04}, 1),
         (Kind.GUIDED_SEARCH, {"is_side": True}, 2),
     ],
 )

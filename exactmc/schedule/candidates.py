@@ -4,6 +4,7 @@ from exactmc.base.options import Options
 from exactmc.order.native import Decomposition
 from exactmc.order.portfolio import Portfolio
 from exactmc.schedule import policy
+from exactmc.schedule.facts import Shape
 from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, SETS, Form, Strategy, signed_forms
 from exactmc.schedule.monitor import Monitor
 
@@ -27,7 +28,7 @@ class Candidates:
     def portfolio(self, form: Form, budget: int) -> Portfolio:
         return Portfolio(form.problem, budget, policy.WORTH_A_RESTART)
 
-    def shape(self, form: Form) -> policy.Shape:
+    def shape(self, form: Form) -> Shape:
         return form.shape(self.orders[form].best)
 
     def improve(self, ticks: int) -> None:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from gmpy2 import mpz
 
 from exactmc.order.native import Decomposition, Graph, min_fill
-from exactmc.schedule.policy import WORTH_A_RESTART, Kind, Shape
+from exactmc.schedule.facts import Kind, Shape
+from exactmc.schedule.policy import WORTH_A_RESTART
 from exactmc.simplifier.lift import Lift, Question
 from exactmc.simplifier.native import Problem, subtract_long_clauses, subtract_unused_gates
 

@@ -7,6 +7,7 @@ from exactmc.base.options import Options
 from exactmc.formula import Formula
 from exactmc.schedule import policy
 from exactmc.schedule.candidates import Candidates
+from exactmc.schedule.facts import Kind, Size
 from exactmc.schedule.forms import (
     CASES,
     COVERS,
@@ -20,7 +21,6 @@ from exactmc.schedule.forms import (
     Strategy,
 )
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.policy import Kind, Size
 from exactmc.schedule.trials import Trials
 from exactmc.simplifier.lift import Lift
 from exactmc.simplifier.native import Problem, split_long_clauses

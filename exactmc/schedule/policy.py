@@ -6,11 +6,24 @@ that was wrongly favoured costs a constant factor. Budgets are in ticks, so the 
 """
 
 import math
-from collections.abc import Hashable, Sequence
-from enum import Enum
-from typing import NamedTuple
+from collections.abc import Hashable
 
 from exactmc.base.options import Tuning
+from exactmc.schedule.facts import (
+    FULL_EFFORT,
+    Kind,
+    Known,
+    LaneFacts,
+    NewRound,
+    Order,
+    Run,
+    Shape,
+    Simplify,
+    Size,
+    Stake,
+    Step,
+    Trial,
+)
 
 # Each budget is this many times the last, so all earlier rounds together cost half of the present one.
 _GROWTH = 3
@@ -22,8 +35,6 @@ _HOPE = 2
 # It takes this long to tell how many ticks a second has.
 _PACE_SECONDS = 1
 
-# A technique of the simplifier gets this share of the budget while simplifying pays. About ten of them run.
-FULL_EFFORT = 1 / 3
 # A round that leaves less than this share of the size has clearly paid, and one that leaves more than the second
 # has found next to nothing.
 _CLEAR_GAIN = 0.95
@@ -63,6 +74,8 @@ _CLEAR_LEAD = 4
 # change the plan and throw its work away.
 _NEAR_ITS_END = 3
 _LAST_TURNS = 2
+# A search runs in turns of one part in this many of a budget, so that the shares follow its pace within the round.
+_SEARCH_TURNS = 4
 
 # What a join spends on each assignment of a bag, as measured. It bounds what tables can cost.
 TICKS_PER_ROW = 50
@@ -120,81 +133,6 @@ _ORIGINAL_SWEEP_COST = 1.5
 _COMPLETION_GAIN = 0.5
 
 
-class Kind(Enum):
-    GUIDED_SEARCH = "a search along a decomposition"
-    FREE_SEARCH = "a search without one"
-    PROBING_SEARCH = "a search that probes many variables before each decision"
-    TABLES = "joins along a decomposition"
-    SETS = "joins of sets along a decomposition"
-    HIDDEN_FIRST = "joins of sets that forget the hidden variables first"
-    ENUMERATION = "the assignments of the support, one by one"
-    COVERS = "backtracking on bit sets"
-    CASES = "a whole schedule for each value of a guard"
-    SHOWN_FIRST = "backtracking on bit sets that decides the support first"
-
-
-class Shape(NamedTuple):
-    """A form and its best decomposition."""
-
-    num_vars: int
-    width: int
-    cost: float  # log2 of the number of assignments of all bags
-    num_support: int = 0
-    num_hidden: int = 0
-
-
-class LaneFacts(NamedTuple):
-    name: Hashable  # how a step refers to the lane
-    kind: Kind
-    shape: Shape
-    spent: int = 0  # ticks, in this round
-    ticks_left: float = math.inf  # at its recent pace
-    rank: int | None = None  # in the last trials, unless it was beaten or there were none
-    won_last: bool = False  # it answered the previous question
-    bytes_held: int = 0
-    earlier: int = 0  # ticks, in the rounds before this one
-    progress: float = 0  # the share that it has done, by its own guess
-    is_side: bool = False  # its form is not the one that is being simplified
-
-
-class Known(NamedTuple):
-    lanes: Sequence[LaneFacts]  # those that can take the question, at most one of each kind for a form
-    budget: int
-    round: int = 1
-    prepared: frozenset[type] = frozenset()  # the kinds of step that this round has taken
-    effort_share: float = FULL_EFFORT  # of the budget, for each technique of the simplifier; 0 once it has ended
-    credit: float = math.inf  # the ticks that preparation may take
-    is_new_plan: bool = False  # it was made in this round
-    has_workers: bool = False  # the lanes run elsewhere, also while this process prepares
-    tuning: Tuning = Tuning()
-    run_ticks_left: float = math.inf  # until the time limit
-
-
-class Run(NamedTuple):
-    lane: Hashable
-    ticks: int
-
-
-class Simplify(NamedTuple):
-    ticks: int  # for each technique
-
-
-class Order(NamedTuple):
-    ticks: int
-
-
-class Trial(NamedTuple):
-    ticks: int  # for each strategy, with those that it has had
-
-
-class NewRound(NamedTuple):
-    round: int  # the present one again, if the next one's preparation cannot be afforded
-    budget: int
-
-
-Step = Run | Simplify | Order | Trial | NewRound
-
-
 def next_step(known: Known) -> Step:
     if last_hope := _last_hope(known):
         return Run(last_hope.name, int(known.run_ticks_left) // _SHARES + 1)
@@ -236,7 +174,10 @@ def short_turn(budget: int) -> int:
 def _longest_turn(lane: LaneFacts, budget: int) -> int:
     if lane.kind in (Kind.SETS, Kind.COVERS, Kind.SHOWN_FIRST, Kind.PROBING_SEARCH):
         return short_turn(budget)
-    return budget * (_NEAR_ITS_END if lane.ticks_left <= _NEAR_ITS_END * budget else _SURE_SEARCH)
+    if lane.ticks_left <= _NEAR_ITS_END * budget:
+        return _NEAR_ITS_END * budget
+    is_paced = lane.kind in (Kind.GUIDED_SEARCH, Kind.FREE_SEARCH) and not is_long(lane.shape)
+    return budget // _SEARCH_TURNS + 1 if is_paced else _SURE_SEARCH * budget
 
 
 def allowances(known: Known) -> dict[Hashable, int]:
@@ -411,22 +352,6 @@ def is_long(shape: Shape) -> bool:
 def needs_no_trial(shape: Shape, tuning: Tuning) -> bool:
     """Whether a search along this decomposition is sure to be fast enough."""
     return shape.cost <= tuning.sure_cost and is_narrow(shape, tuning)
-
-
-class Size(NamedTuple):
-    """Of a problem."""
-
-    total: int  # see simplifier/passes.py
-    num_support: int
-    num_hidden: int
-    factor: int = 1  # by which symmetry has divided the count
-
-
-class Stake(NamedTuple):
-    """What would be lost with a plan."""
-
-    ticks: int = 0  # that its lanes have had
-    ticks_left: float = math.inf  # for the best of them
 
 
 def next_effort_share(share: float, before: Size, after: Size, was_cut_short: bool) -> float:

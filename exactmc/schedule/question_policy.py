@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactmc.base.options import Tuning
-from exactmc.schedule.policy import Known, needs_no_trial
+from exactmc.schedule.facts import Known
+from exactmc.schedule.policy import needs_no_trial
 
 # The ticks that a Counter's warm schedule may spend before fresh counts have earned it any: about a third of a second.
 FIRST_CREDIT = 100_000_000

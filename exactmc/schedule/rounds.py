@@ -10,13 +10,13 @@ from exactmc.base.complex import Complex
 from exactmc.base.options import Options
 from exactmc.formula import Formula, is_complex
 from exactmc.schedule import policy
+from exactmc.schedule.facts import FULL_EFFORT, Known, LaneFacts, NewRound, Order, Run, Simplify, Size, Stake, Trial
 from exactmc.schedule.first_problems import first_problems
 from exactmc.schedule.forms import SEARCHES, TABLES, Form, Strategy
 from exactmc.schedule.lanes import FOREVER, Lane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.original import Original
 from exactmc.schedule.plan import Plan, size_of
-from exactmc.schedule.policy import Known, LaneFacts, NewRound, Order, Run, Simplify, Size, Trial
 from exactmc.schedule.runner import Runner
 from exactmc.simplifier.lift import Question
 from exactmc.simplifier.native import Problem
@@ -219,7 +219,7 @@ class Schedule:
         )
         self.problem, self.ordered, self.finished = problem, size_of(problem), {}
         self.round, self.prepared = 1, frozenset()
-        self.effort_share = policy.FULL_EFFORT if self.options.preprocess else 0
+        self.effort_share = FULL_EFFORT if self.options.preprocess else 0
         self.side_plans = [self.plan_for(side)] if side and self.options.heuristic == "auto" else []
         plan = self.plan_for(problem)
         if original is not None and self.options.heuristic == "auto" and self.kept is None:
@@ -268,7 +268,7 @@ class Schedule:
         rival = self.plan_for(self.problem) if policy.is_worth_ordering_anew(latest, self.ordered) else plan
         rival.candidates.improve(ticks)
         lanes = [lane for (form, _), lane in self.runner.lanes.items() if form in plan.candidates.orders]
-        stake = policy.Stake(sum(lane.ticks for lane in lanes), min([math.inf, *(lane.ticks_left() for lane in lanes)]))
+        stake = Stake(sum(lane.ticks for lane in lanes), min([math.inf, *(lane.ticks_left() for lane in lanes)]))
         if rival is not plan and policy.is_worth_a_new_plan(rival.size, rival.cost, plan.size, plan.cost, stake):
             self.adopt(rival)
         self.ordered = latest

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 from exactmc.base.options import Options
 from exactmc.schedule.case_lane import CaseLane
+from exactmc.schedule.facts import Kind
 from exactmc.schedule.forms import (
     CASES,
     COVERS,
@@ -19,7 +20,6 @@ from exactmc.schedule.forms import (
 )
 from exactmc.schedule.lanes import Lane, ProbingLane, SearchLane
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.policy import Kind
 from exactmc.schedule.whole_lanes import CoverLane, EnumerationLane, SetLane, TableLane
 from exactmc.simplifier.native import Problem
 
