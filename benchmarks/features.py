@@ -1,6 +1,6 @@
 """Measures what is not plain counting, on the instances that a race found solved. Every result is checked.
 
-python benchmarks/features.py MANIFEST results.jsonl sample|marginals|compile|jobs [--only REGEX] [--tasks mc,wmc]
+python benchmarks/features.py MANIFEST results.jsonl sample|marginals|compile|jobs|checkpoint [--only REGEX]
 """
 
 import argparse
@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import manifests
@@ -85,13 +86,14 @@ def compile_and_query(instances: Instances) -> None:
     print(f"query and ddnnife gave the count on all {agreed} that compiled")
 
 
-def jobs(instances: Instances) -> None:
+def speed_up(flag: str, instances: Instances) -> None:
+    """Over the plain count. In the flag, {} stands for the instance's path."""
     ratios = []
     for name, path, count in instances:
-        (one, first), (two, second) = timed("-q", path), timed("-q", "--jobs=2", path)
+        (plain, first), (flagged, second) = timed("-q", path), timed("-q", flag.format(path), path)
         assert first == second and report.same_count(first, count), name
-        ratios.append(one / two)
-        print(f"{name:32} one job {one:6.2f}  two jobs {two:6.2f}  speed-up {ratios[-1]:.2f}", flush=True)
+        ratios.append(plain / flagged)
+        print(f"{name:32} plain {plain:6.2f}  with the flag {flagged:6.2f}  speed-up {ratios[-1]:.2f}", flush=True)
     print(f"geometric mean {statistics.geometric_mean(ratios):.2f}, least {min(ratios):.2f}, over {len(ratios)}")
 
 
@@ -117,7 +119,8 @@ FEATURES = {
     "sample": (sample, 0, 5),
     "marginals": (marginals, 0, 5),
     "compile": (compile_and_query, 0, 1),
-    "jobs": (jobs, 4, 60),
+    "jobs": (partial(speed_up, "--jobs=2"), 4, 60),
+    "checkpoint": (partial(speed_up, "--checkpoint={}.checkpoint"), 4, 60),
 }
 
 
@@ -127,7 +130,7 @@ def main() -> None:
     parser.add_argument("results", type=Path)
     parser.add_argument("feature", choices=FEATURES)
     parser.add_argument("--only", default="")
-    parser.add_argument("--tasks", default="mc", help="comma-separated; marginals and jobs take all four")
+    parser.add_argument("--tasks", default="mc", help="comma-separated; only sample and compile need mc")
     args = parser.parse_args()
     measure, least, most = FEATURES[args.feature]
     rows = map(json.loads, args.results.read_text().splitlines())

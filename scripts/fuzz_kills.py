@@ -59,8 +59,6 @@ def doomed_run(formula: Formula, path: Path, seed: float, calls: int, pipe: Conn
         for literals, result in cubes.items():
             if result is not None:
                 pipe.send(("cube", (cover.ledger.number, cover.part, " ".join(map(str, literals)), str(result[1]))))
-        if not cubes:
-            pipe.send(("given up", (cover.ledger.number, cover.part)))
 
     Checkpoint.record = record_and_tell
     sys.setprofile(on_event)
@@ -92,7 +90,6 @@ def survives(seed: int, path: Path, totals: Counter[str]) -> bool:
         for kind, what in messages:
             totals["killed workers"] += kind == "worker"
             recorded |= {what} if kind == "cube" else set()
-            recorded = {cube for cube in recorded if kind != "given up" or cube[:2] != what}
         if run.exitcode not in (0, -signal.SIGKILL) or (recorded and not recorded <= saved_cubes(path)):
             return False
         if run.exitcode == 0:
