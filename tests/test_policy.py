@@ -227,3 +227,17 @@ def test_a_form_within_reach_of_tables_need_not_be_as_much_narrower():
 def test_chains_are_kept_only_where_tables_can_take_them():
     assert policy.is_worth_chains(Shape(900, 20, 25), 60, Tuning())
     assert not policy.is_worth_chains(Shape(900, 40, 43), 60, Tuning())
+
+
+def test_the_turns_of_new_sets_grow_with_what_they_have_had():
+    known = Known([*lanes(WIDE), LaneFacts("sets", Kind.SETS, NARROW, ticks_left=1)], 1000 * BUDGET, 5, PREPARED)
+    turns = [step.ticks for step in one_round(known) if isinstance(step, Run) and step.lane == "sets"]
+    assert turns[0] == Tuning().first_budget and max(turns) == policy.short_turn(known.budget)
+
+
+def test_sets_that_forget_the_hidden_variables_first_stop_growing():
+    def ticks(round_):
+        known = Known([*lanes(WIDE), LaneFacts("sets", Kind.HIDDEN_FIRST, PROJECTED)], BUDGET * 3**round_, round_)
+        return policy.allowances(known)["sets"]
+
+    assert 3 * ticks(5) == ticks(6) == pytest.approx(ticks(9))

@@ -98,6 +98,8 @@ _SETS_IN_SIGHT = 4
 _SHORT_TURNS = 8
 # After this round the share of sets that are not in sight of their end grows only as the root of the budget.
 _LAST_SET_ROUND = 3
+# After this round the ticks of sets that forget the hidden variables first stop growing: none has won later.
+_LAST_HIDDEN_ROUND = 6
 # Enumeration is tried up to this support. It is favoured if there are this many hidden variables for each in the
 # support, since a search then finds few components to split off.
 _SMALL_SUPPORT = 80
@@ -148,7 +150,7 @@ def next_step(known: Known) -> Step:
     else:
         for lane, allowance in turns:
             if lane.spent < allowance:
-                return Run(lane.name, min(allowance - lane.spent, _longest_turn(lane, known.budget)))
+                return Run(lane.name, min(allowance - lane.spent, _longest_turn(lane, known)))
     if pending or known.credit < _GROWTH * known.budget:
         return NewRound(known.round, known.budget)
     budget = int(min(_GROWTH * known.budget, max(known.run_ticks_left / _ROUND_BUDGETS, known.tuning.first_budget)))
@@ -171,8 +173,11 @@ def short_turn(budget: int) -> int:
     return budget // _SHORT_TURNS + 1
 
 
-def _longest_turn(lane: LaneFacts, budget: int) -> int:
-    if lane.kind in (Kind.SETS, Kind.COVERS, Kind.SHOWN_FIRST, Kind.PROBING_SEARCH):
+def _longest_turn(lane: LaneFacts, known: Known) -> int:
+    budget = known.budget
+    if lane.kind == Kind.SETS:  # every sweep begins fast, and a long first turn would hide that it has slowed since
+        return min(short_turn(budget), max((lane.earlier + lane.spent) // 2, known.tuning.first_budget))
+    if lane.kind in (Kind.COVERS, Kind.SHOWN_FIRST, Kind.PROBING_SEARCH):
         return short_turn(budget)
     if lane.ticks_left <= _NEAR_ITS_END * budget:
         return _NEAR_ITS_END * budget
@@ -272,7 +277,8 @@ def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
     if lane.kind == Kind.HIDDEN_FIRST:
         # It has no pace to go by, so after the first rounds it gives way to a search that has its end in sight.
         gives_way = known.round > _LAST_SET_ROUND and search_left < IN_SIGHT * known.budget
-        return 1 if is_small and shape.width <= _SET_WIDTH and not gives_way else least
+        is_likely = is_small and shape.width <= _SET_WIDTH and not gives_way
+        return (1 if is_likely else least) / _GROWTH ** max(known.round - _LAST_HIDDEN_ROUND, 0)
     if is_long(shape):
         return _SURE_SEARCH if shape.num_hidden else 0
     if is_small and lane.ticks_left < min(_SETS_IN_SIGHT * known.budget, search_left):
