@@ -85,7 +85,8 @@ def test_without_credit_nothing_is_prepared_and_the_budget_stays(round_):
 def test_how_lanes_share_a_round(made_up, expected):
     known = Known(made_up, BUDGET, 5, PREPARED)
     assert eighths(known) == expected
-    assert {name: ticks * 8 / BUDGET for name, ticks in policy.allowances(known).items()} == expected
+    shares = policy.worker_shares(known._replace(lanes=[lane._replace(spent=99 * BUDGET) for lane in made_up]))
+    assert {name: ticks * 8 / BUDGET for name, ticks in shares.items()} == expected
 
 
 def test_tables_that_are_sure_to_finish_go_early_unless_a_search_is_nearer_its_end():
@@ -106,13 +107,18 @@ def test_workers_are_waited_for_until_their_work_together_fills_the_round():
     assert policy.next_step(busy) == NewRound(5, 3 * BUDGET)
 
 
+def test_on_workers_the_lane_whose_turn_it_is_leads_until_it_has_had_its_allowance():
+    first, later = (policy.worker_shares(Known(lanes(WIDE, guided={"spent": spent}), BUDGET)) for spent in (0, BUDGET))
+    assert first["guided"] == 4 * first["free"] and later["free"] == 16 * later["guided"]
+
+
 def test_a_lane_that_is_about_to_end_gets_several_budgets_or_nearly_all_workers():
     assert eighths(Known(lanes(WIDE, free={"ticks_left": BUDGET}), BUDGET, 5, PREPARED)) == {
         "guided": 1,
         "free": 7 + 48,
     }
     known = Known(lanes(WIDE, free={"spent": 2 * BUDGET, "ticks_left": BUDGET}), BUDGET, 4, PREPARED, has_workers=True)
-    shares = policy.allowances(known)
+    shares = policy.worker_shares(known)
     assert policy.ending_lane(known).name == "free" and shares["free"] > 0.99 * sum(shares.values())
     assert isinstance(policy.next_step(known), Run)
 
@@ -238,6 +244,6 @@ def test_the_turns_of_new_sets_grow_with_what_they_have_had():
 def test_sets_that_forget_the_hidden_variables_first_stop_growing():
     def ticks(round_):
         known = Known([*lanes(WIDE), LaneFacts("sets", Kind.HIDDEN_FIRST, PROJECTED)], BUDGET * 3**round_, round_)
-        return policy.allowances(known)["sets"]
+        return eighths(known)["sets"] * known.budget / 8
 
-    assert 3 * ticks(5) == ticks(6) == pytest.approx(ticks(9))
+    assert 3 * ticks(5) == pytest.approx(ticks(6)) and ticks(9) == pytest.approx(ticks(6))

@@ -15,7 +15,7 @@ from exactmc.parallel.job import finished_job
 from exactmc.parallel.layout import Layout, whole_shares
 from exactmc.parallel.saved import SavedJobs
 from exactmc.schedule import policy
-from exactmc.schedule.forms import SEARCHES, Form, Strategy
+from exactmc.schedule.forms import INDIVISIBLE, SEARCHES, Form, Strategy
 from exactmc.schedule.lanes import FOREVER, Lane
 from exactmc.schedule.rounds import Schedule
 from exactmc.schedule.runner import Runner
@@ -42,7 +42,7 @@ class _CubeLane(Lane):
         self.ledger = ledger
         self.planner = planner
         self.round_start = ledger.ticks
-        if planner.has_workers:
+        if planner.has_workers and strategy.style not in INDIVISIBLE:
             self.history.pace_from = _PACE_FROM
         if strategy.style not in SEARCHES:  # the start of a search says little about its pace
             self.note_progress()
@@ -169,7 +169,7 @@ class Planner(Runner):
         if self.coordinator.winner or not is_due:
             return
         self.note_progress()
-        while allowances := {each: ticks for each, ticks in self.schedule.allowances().items() if self.find(each)}:
+        while allowances := {each: ticks for each, ticks in self.schedule.worker_shares().items() if self.find(each)}:
             self.line_up(allowances)
             if not policy.ending_lane(self.schedule.known()):
                 return

@@ -77,6 +77,12 @@ _LAST_TURNS = 2
 # A search runs in turns of one part in this many of a budget, so that the shares follow its pace within the round.
 _SEARCH_TURNS = 4
 
+# On workers, against a lane that has had its allowance: the weight of one that waits for its turn, of the one whose
+# turn it is, and of one that is about to end. All keep some, so that no worker is idle when cubes are short.
+_WAITING_LEAD = 4
+_TURN_LEAD = 16
+_ENDING_LEAD = 64
+
 # What a join spends on each assignment of a bag, as measured. It bounds what tables can cost.
 TICKS_PER_ROW = 50
 # Tables that are sure to finish within this many budgets get them at once: that is what the next round would cost.
@@ -185,10 +191,22 @@ def _longest_turn(lane: LaneFacts, known: Known) -> int:
     return budget // _SEARCH_TURNS + 1 if is_paced else _SURE_SEARCH * budget
 
 
-def allowances(known: Known) -> dict[Hashable, int]:
-    """The ticks that each lane may take in this round. Lanes that run side by side share the workers so."""
-    ending = ending_lane(known)
-    return {lane.name: ticks * (_SHARES if lane is ending else 1) for lane, ticks in _turns(known)}
+def worker_shares(known: Known) -> dict[Hashable, int]:
+    """For lanes that run side by side. The likeliest winners have their turns first, so here too they are ahead.
+
+    Lanes with a small allowance do not wait for their turns, since they soon show whether they deserve more.
+    """
+    turns, ending = _turns(known), ending_lane(known)
+    due = next((lane for lane, allowance in turns if lane.spent < allowance), None)
+
+    def lead(lane: LaneFacts, allowance: int) -> int:
+        if lane is ending:
+            return _ENDING_LEAD
+        if lane.spent >= allowance:
+            return 1
+        return _TURN_LEAD if lane is due or allowance <= short_turn(known.budget) else _WAITING_LEAD
+
+    return {lane.name: allowance * lead(lane, allowance) for lane, allowance in turns}
 
 
 def ending_lane(known: Known) -> LaneFacts | None:

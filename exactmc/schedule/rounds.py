@@ -134,7 +134,7 @@ class Schedule:
                 return None
             known = self.known(questions, credit - spent)._replace(run_ticks_left=self.run_ticks_left(spent, started))
             if self.runner.has_workers:
-                self.runner.line_up(self.allowances())
+                self.runner.line_up(self.worker_shares())
             match step := policy.next_step(known):
                 case Run():
                     strategy = cast(Strategy, step.lane)
@@ -181,9 +181,9 @@ class Schedule:
         now = limits.elapsed()
         return policy.ticks_in(limits.timeout - now, spent, now - started)
 
-    def allowances(self) -> dict[Strategy, int]:
+    def worker_shares(self) -> dict[Strategy, int]:
         """For lanes that run side by side on workers."""
-        return cast(dict[Strategy, int], policy.allowances(self.known()._replace(has_workers=True)))
+        return cast(dict[Strategy, int], policy.worker_shares(self.known()._replace(has_workers=True)))
 
     def run(self, strategy: Strategy, question: Question, ticks: int) -> Answer | None:
         lane = self.runner.lane(strategy)
@@ -246,7 +246,7 @@ class Schedule:
         def offer(problem: Problem) -> None:
             if self.runner.wants_early(problem):
                 self.adopt(self.plan_for(problem.copy(), self.options.tuning.ticks_per_literal * size(problem)))
-                self.runner.line_up(self.allowances())
+                self.runner.line_up(self.worker_shares())
                 self.monitor.enter("simplifying")
 
         self.monitor.enter("simplifying")
