@@ -296,7 +296,7 @@ def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
         # It has no pace to go by, so after the first rounds it gives way to a search that has its end in sight.
         gives_way = known.round > _LAST_SET_ROUND and search_left < IN_SIGHT * known.budget
         is_likely = is_small and shape.width <= _SET_WIDTH and not gives_way
-        return (1 if is_likely else least) / _GROWTH ** max(known.round - _LAST_HIDDEN_ROUND, 0)
+        return (1 if is_likely else least) / math.pow(_GROWTH, max(known.round - _LAST_HIDDEN_ROUND, 0))
     if is_long(shape):
         return _SURE_SEARCH if shape.num_hidden else 0
     if is_small and lane.ticks_left < min(_SETS_IN_SIGHT * known.budget, search_left):
