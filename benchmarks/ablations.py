@@ -31,6 +31,7 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "kernels": {"easy_bound": NEVER, "auto_easy_bound": NEVER},
     "gates dropped in kernels": {"drop_gates": False},
     "truth tables": {"truth_table_vars": 0, "weighted_truth_table_vars": 0},
+    "search on bits": {"bit_ticks": 0},
     "weights in truth tables": {"weighted_truth_table_vars": 0},
     "blocked clauses": {"drop_blocked": False},
     "the oracle before a split": {"eager_rate": 2},

@@ -44,7 +44,8 @@ MOST_TIME_OUTS = 0.03  # of the questions: forced options can be very poor ones,
 # For each of these statistics, the cases in which it is not 0 are reported.
 MACHINERY = (
     "conflicts", "kernelizations", "evictions", "blocked_clauses", "weighted_truth_tables", "set_rows", "siftings",
-    "enumerated_models", "cover_nodes", "linear_systems", "probed_literals", "cases", "chained_forms",
+    "enumerated_models", "cover_nodes", "linear_systems", "probed_literals", "cases", "chained_forms", "bit_searches",
+    "duels",
 )  # fmt: skip
 
 

@@ -58,6 +58,9 @@ def random_options(rng, **fixed):
         least_guarded=rng.choice((1, 300, 300)),
         case_depth=rng.choice((1, 2)),
         cover_density=rng.choice((0, 4)),
+        bit_ticks=rng.choice((0, 0, 10, 10**6)),
+        first_duel=0,
+        always_bits=rng.random() < 0.5,
     )
     options = Options(rng.choice(KERNELIZE_MODES), rng.choice(HEURISTICS), rng.random() < 0.5, tuning)
     return options._replace(**fixed)

@@ -28,6 +28,9 @@ class Tuning(NamedTuple):
 
     truth_table_vars: int = 16  # such a table is 8 KB, which stays in the first-level cache
     weighted_truth_table_vars: int = 12  # weighing takes a product of big numbers for each distinct half of a table
+    bit_ticks: int = 200_000  # what counting one component on bits should take: see search/bits/
+    first_duel: int = 1_000_000  # ticks. Until then the cache is too cold for a duel to say anything
+    always_bits: bool = False  # whatever the duels would say
     drop_blocked: bool = True  # clauses, inside a projected search: see search/blocked.pyx
     vectors: bool = True  # truth tables use AVX2 if the processor has it
     mask_vars: int = 62  # a component this small is split with one bit for each variable: see search/components.pyx

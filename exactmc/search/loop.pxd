@@ -59,6 +59,7 @@ cdef class Search:
     cdef BlockedClauses blocked     # None, unless there are hidden variables
     cdef TruthTable truth_table
     cdef Parity parity
+    cdef Duels duels
     cdef public Tracer tracer       # None, unless the trace is wanted
     cdef public Cache shared_entries    # the costly counts, for other searches that share the work; else None
     cdef public Ticks sharing_ticks     # what a count must have cost to be shared
@@ -85,6 +86,7 @@ cdef class Search:
     cdef Big* count_part(self, Component component, Lit decision) except NULL nogil
     cdef int advance(self, size_t floor) except -1 nogil
     cdef int enter(self, Scope scope, Component component, int depth, Path path) except -1 nogil
+    cdef int push_counted(self, Frame frame, const Big* count, bint satisfiable) except -1 nogil
     cdef int kernelize(self, Scope scope, Frame* frame) except -1 nogil
     cdef int push(self, Frame frame) except -1 nogil
     cdef int open_branch(self, Scope scope, Frame* frame) except -1 nogil
@@ -94,8 +96,6 @@ cdef class Search:
     cdef int look_up(self, Scope scope, Frame* frame, Component* component) except -1 nogil
     cdef int solve_linear(self, Scope scope, Frame* frame, const Component* component) except -1 nogil
     cdef int find_models(self, Scope scope, Frame* frame) except -1 nogil
-    cdef int weigh_settled(self, Scope scope, Frame* frame) except -1 nogil
-    cdef int weigh_model(self, Scope scope, const Component* component, size_t factors) except -1 nogil
     cdef int close_branch(self, Scope scope, Frame* frame) except -1 nogil
     cdef int undo_branch(self, Scope scope, Frame* frame) except -1 nogil
     cdef int leave(self, Scope scope, size_t floor) except -1 nogil

@@ -10,7 +10,7 @@ is then exact, and none is ever taken back.
 
 cimport cython
 
-from exactmc.base.native cimport Limb, big_add, big_from_python, big_set_word, big_shift, big_to_python
+from exactmc.base.native cimport Limb, big_add, big_from_python, big_set, big_set_word, big_shift, big_to_python
 from exactmc.formula.native cimport NONE, SUPPORT, Var, from_dimacs
 from exactmc.order.native cimport Decomposition
 from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, assume, catch_up, solve_part
@@ -29,6 +29,7 @@ cdef inline Frame new_frame(Component component, int scope, Path path, size_t we
     frame.decision = NONE
     frame.path = path
     frame.weights = weights
+    frame.entered = 0
     return frame
 
 
@@ -57,6 +58,7 @@ cdef class Search:
         self.failure_rate = 1
         self.patience = tuning.oracle_patience
         self.parity = Parity(self.components, tuning.parity_pause)
+        self.duels = Duels(self.components, tuning)
         with nogil:
             self.meter.require(80 * <size_t>n + 16 * problem.cnf.lits.size())
             root.reset(n)
@@ -97,6 +99,7 @@ cdef class Search:
         root.solver.backtrack(0)
         catch_up(root.solver)
         self.frames.clear()
+        self.duels.depth = 0
         self.sums.size = self.factors.size = 0
         self.weights.size = self.root_weights
         self.components.release(Mark(0, 0, 0))
@@ -138,6 +141,8 @@ cdef class Search:
         return dict(
             self.statistics,
             evictions=self.cache.evictions,
+            bit_searches=self.duels.counted,
+            duels=self.duels.held,
             linear_systems=self.parity.systems,
             probed_literals=self.probes.implied,
             failed_literals=self.lookahead.failed_literals,
@@ -184,15 +189,25 @@ cdef class Search:
     cdef int enter(self, Scope scope, Component component, int depth, Path path) except -1 nogil:
         """Start on a component that the cache lacks: kernelize it, or else decide one of its variables."""
         cdef Frame frame = new_frame(component, depth, path, self.weights.size)
+        cdef const Var* variables = self.components.variables(&component)
+        cdef const Big* weights = self.weights.items.data()
+        cdef size_t base = self.factors.size
+        cdef int place
         cdef Var var
+        frame.entered = self.meter.ticks
         if not self.has_support(scope, &component):
             # The support fixes the rest, so the model that the oracle found is the only one that counts.
-            self.push(frame)
+            assert component.has_model
             if self.tracer is not None:
                 self.tracer.open_branch()
-                self.tracer.add_model(scope, self.components.variables(&component), component.num_vars)
+                self.tracer.add_model(scope, variables, component.num_vars)
                 self.tracer.close_branch(True)
-            return self.weigh_model(scope, &component, self.factors.size)
+            weigh_model(scope, variables, component.num_vars, weights, self.factors, base)
+            return self.push_counted(frame, self.factors.product(base), True)
+        if self.tracer is None:
+            place = self.duels.count(scope, &component, weights, frame.entered - self.started, self.frames.size() + 1)
+            if place != GAVE_UP:
+                return self.push_counted(frame, &self.duels.bits.numbers.items[place], place != 0)
         if self.policy.should_kernelize(component.num_vars, path, self.meter.ticks - self.started):
             frame.path = Path(0, 0)
             if self.kernelize(scope, &frame):
@@ -201,6 +216,12 @@ cdef class Search:
         frame.decision = 2 * var + scope.solver.model[var]
         self.statistics.decisions += 1
         return self.push(frame)
+
+    cdef int push_counted(self, Frame frame, const Big* count, bint satisfiable) except -1 nogil:
+        self.push(frame)
+        self.frames.back().branches, self.frames.back().satisfiable = 0, satisfiable
+        big_set(&self.sums.items[self.frames.size() - 1], count)
+        return 0
 
     cdef int kernelize(self, Scope scope, Frame* frame) except -1 nogil:
         """Make the core the frame's source, if there are equivalences. Each model of the core lifts in one way."""
@@ -233,7 +254,6 @@ cdef class Search:
     cdef int push(self, Frame frame) except -1 nogil:
         frame.branches = 1 if frame.decision == NONE else 2
         frame.satisfiable = frame.is_open = frame.is_fixed = False
-        frame.entered = self.meter.ticks
         frame.mark = self.components.mark()
         self.frames.push_back(frame)
         big_set_word(self.sums.push(), 0)
@@ -306,11 +326,12 @@ cdef class Search:
         if self.blocked is not None and frame.scope == 0:
             self.blocked.clean(scope, &source, frame == self.frames.data())
         self.components.split(scope, source)
+        cdef const Var* variables = self.components.variables(&source)
         frame.doublings = self.components.num_free
         if not scope.plain:
-            self.weigh_settled(scope, frame)
+            weigh_settled(scope, variables, source.num_vars, self.weights.items.data(), self.factors, frame.factors)
         if self.tracer is not None:
-            self.tracer.add_settled(scope, self.components.variables(&source), source.num_vars, frame.decision)
+            self.tracer.add_settled(scope, variables, source.num_vars, frame.decision)
         cdef Component* stack = self.components.stack.data()
         for i in range(first, self.components.stack.size()):
             outcome = self.look_up(scope, frame, &stack[i])
@@ -402,34 +423,6 @@ cdef class Search:
             component.has_model = True
         return ALIVE
 
-    cdef int weigh_settled(self, Scope scope, Frame* frame) except -1 nogil:
-        """Multiply in the weights of the source's assigned and free variables, and of no others on the trail."""
-        cdef const Var* variables = self.components.variables(&frame.source)
-        cdef int i, place, value
-        for i in range(frame.source.num_vars):
-            place = scope.variables[variables[i]].weight
-            value = scope.solver.values[2 * variables[i]]
-            if place != NONE and (value != 0 or is_free(scope, variables[i])):
-                place += 2 if value == 0 else <int>(value < 0)
-                self.factors.multiply(frame.factors, &self.weights.items[place])
-                self.meter.spend(20)
-        return 0
-
-    cdef int weigh_model(self, Scope scope, const Component* component, size_t factors) except -1 nogil:
-        """Finish the top frame with the weight of its component's one model."""
-        cdef const Var* variables = self.components.variables(component)
-        cdef int i, place
-        assert component.has_model
-        for i in range(component.num_vars):
-            place = scope.variables[variables[i]].weight
-            if place != NONE:
-                self.factors.multiply(factors, &self.weights.items[place + scope.solver.model[variables[i]]])
-        cdef Big* total = &self.sums.items[self.frames.size() - 1]
-        big_add(total, total, self.factors.product(factors))
-        self.frames.back().branches = 0
-        self.frames.back().satisfiable = True
-        return 0
-
     cdef int close_branch(self, Scope scope, Frame* frame) except -1 nogil:
         cdef Big* total = &self.sums.items[self.frames.size() - 1]
         cdef Big* product
@@ -470,6 +463,8 @@ cdef class Search:
             if self.shared_entries is not None and (frame - 1).scope == 0:
                 if self.meter.ticks - frame.entered >= self.sharing_ticks:
                     self.shared_entries.store(self.components.key(&frame.owner), total, note)
+        if self.frames.size() == self.duels.depth:
+            self.duels.settle(self.meter.ticks - self.started)
         self.satisfiable = frame.satisfiable
         self.weights.size = frame.weights
         if self.frames.size() > floor + 1:

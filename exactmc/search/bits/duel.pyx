@@ -1,0 +1,66 @@
+"""Whether small components are counted on bits, or in the usual way.
+
+The bits are far faster where components seldom recur, and far slower where the cache holds nearly all that lies below
+them. So now and then a component is counted in both ways, and what the bits save in these duels is their credit.
+"""
+
+cimport cython
+
+# The usual way must take this many times the ticks, since what it leaves in the cache pays later.
+cdef Ticks HANDICAP = 2
+# Each tick that a duel saves is this much credit, and each that it loses this much debt. So duels take a few percent.
+cdef Ticks STAKE = 24
+# A duel ends once the usual way has taken this many times the ticks. Its first visit to a region says little more.
+cdef Ticks ROUT = 12
+# A search on bits cannot pause, so it gives up at this many times its usual ticks.
+cdef Ticks OVERRUN = 32
+
+
+@cython.final
+cdef class Duels:
+    def __init__(self, Components components not None, tuning):
+        self.bits = BitSearch(components, tuning.vectors)
+        self.usual, self.credit, self.is_forced = tuning.bit_ticks, -tuning.first_duel, tuning.always_bits
+        self.most_clauses = BIT_CLAUSES // 2 if self.usual else 0
+
+    cdef int count(
+        self, Scope scope, const Component* component, const Big* weights, Ticks now, size_t depth
+    ) except -2 nogil:
+        """The place of its count among the numbers of `bits`, or GAVE_UP if it is to become the frame at this depth."""
+        cdef int num_clauses = component.num_clauses + component.num_binaries
+        cdef Ticks before = self.bits.meter.ticks
+        if component.num_vars > BIT_VARS or num_clauses > self.most_clauses or not self.allows_bits(now):
+            return GAVE_UP
+        cdef int place = self.bits.run(scope, component, weights, OVERRUN * self.usual)
+        cdef Ticks ticks = self.bits.meter.ticks - before
+        self.adjust_size(num_clauses, ticks)
+        if place == GAVE_UP:
+            self.credit -= STAKE * ticks
+        elif self.credit > 0 or self.is_forced:
+            self.credit = max(self.credit - ticks, 0)
+            self.counted += 1
+            return place
+        else:
+            self.depth, self.start, self.rival = depth, now + ticks, ticks
+            self.held += 1
+        return GAVE_UP
+
+    cdef bint allows_bits(self, Ticks now) noexcept nogil:
+        if self.depth and now - self.start > ROUT * self.rival:
+            self.settle(now)
+        if self.credit < 0:  # time pays the debt
+            self.credit = min(self.credit + now - self.seen, 0)
+        self.seen = now
+        return self.is_forced or (not self.depth and self.credit >= 0)
+
+    cdef void adjust_size(self, int num_clauses, Ticks ticks) noexcept nogil:
+        """Larger components would lose more of the cache's hits, and smaller ones leave more to the usual way."""
+        if ticks > self.usual:
+            self.most_clauses -= 1
+        elif 8 * num_clauses > 7 * self.most_clauses:  # only one near the bound tells whether it could be higher
+            self.most_clauses = min(self.most_clauses + 1, <int>BIT_CLAUSES)
+
+    cdef void settle(self, Ticks now) noexcept nogil:
+        """End the duel: the usual way is done, or beaten."""
+        self.credit += STAKE * (min(now - self.start, ROUT * self.rival) - HANDICAP * self.rival)
+        self.depth, self.seen = 0, now

@@ -1,0 +1,72 @@
+"""The search on sets of bits, and the duels that decide where it runs."""
+
+import random
+from collections import Counter
+from fractions import Fraction
+
+import forced
+import formulas
+import oracle
+import pytest
+
+from exactmc.base.options import Options, Tuning
+from exactmc.formula import TASKS
+
+ALWAYS = Tuning(always_bits=True, truth_table_vars=0, bit_ticks=10**7)
+
+
+def searched(clauses, n, tuning, kernelize="never", heuristic="dlcp", **task):
+    session = forced.session(clauses, n, Options(kernelize, heuristic, False, tuning), **task)
+    return session.answer(), session.monitor.stats()
+
+
+def sparse(rng, n, density):
+    return [formulas.signed(rng, rng.sample(range(1, n + 1), 3)) for _ in range(int(density * n))]
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_small_formulas_on_bits(task):
+    totals = Counter()
+    for seed in range(300):
+        rng, clauses, n, arguments = formulas.seeded(f"bits {seed}", task, 6, 18 if task == "mc" else 13)
+        tuning = ALWAYS._replace(vectors=seed % 2 == 0, bit_ticks=rng.choice((10, 10**7)))
+        answer, stats = searched(clauses, n, tuning, rng.choice(("never", "always")), **arguments)
+        assert answer == (oracle.count(clauses, n) > 0, oracle.count(clauses, n, **arguments)), seed
+        totals.update(stats)
+    assert totals["bit_searches"] > 200
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_bits_agree_with_the_usual_way_up_to_their_largest_size(task):
+    for seed in range(12):
+        rng = random.Random(seed)
+        n = rng.randint(30, 44 if "w" in task else 56)
+        clauses, arguments = sparse(rng, n, 3.2), formulas.random_task(rng, n, task, (1, 1, 2, -1, Fraction(1, 3)))
+        answer, stats = searched(clauses, n, ALWAYS, **arguments)
+        assert answer == searched(clauses, n, Tuning(bit_ticks=0), **arguments)[0], seed
+        assert stats["bit_searches"] or not answer.satisfiable
+
+
+@pytest.mark.parametrize("n", range(61, 66))
+def test_a_count_that_fills_a_word(n):
+    answer, stats = searched([list(range(1, n + 1))], n, ALWAYS)
+    assert answer.count == 2**n - 1 and stats["bit_searches"]
+
+
+def test_bits_win_their_duels_on_random_clauses():
+    clauses = sparse(random.Random(1), 66, 2.8)
+    (answer, stats), (expected, usual) = (searched(clauses, 66, tuning) for tuning in (Tuning(), Tuning(bit_ticks=0)))
+    assert answer == expected and stats["bit_searches"] > 10 * stats["duels"] > 0
+    assert 2 * stats["ticks"] < usual["ticks"]
+
+
+def test_bits_lose_their_duels_where_the_cache_holds_all_below():
+    side = 15
+    cells = {(row, column): side * row + column + 1 for row in range(side) for column in range(side)}
+    clauses = [
+        [-v, -cells[other]] for (r, c), v in cells.items() for other in ((r + 1, c), (r, c + 1)) if other in cells
+    ]
+    tunings = Tuning(table_width=-1), Tuning(table_width=-1, bit_ticks=0)
+    (answer, stats), (expected, usual) = (searched(clauses, side**2, each, heuristic="minfill") for each in tunings)
+    assert answer == expected and stats["duels"]
+    assert stats["ticks"] < 1.15 * usual["ticks"]
