@@ -8,6 +8,11 @@ cdef struct Known:      # a part that has been counted
     long long value     # its count, or the place of its weight
     int64_t stamp       # the component that it is a part of
 
+cdef struct BitBranch:     # of a part with weights
+    VarSet[3] settled   # the variables that are true, false and free
+    int num_parts
+    Part[BIT_VARS] parts
+
 
 @cython.final
 cdef class BitSearch:
@@ -29,6 +34,6 @@ cdef class BitSearch:
     cdef long long count_rest(self, Part* rest) noexcept nogil
     cdef long long count_table(self, const Part* part) noexcept nogil
     cdef int weigh(self, const Part* part) except -2 nogil
-    cdef int weigh_branches(self, const Part* part) except -2 nogil
     cdef int weigh_branch(self, const Part* part, Lit lit, size_t base) except -2 nogil
+    cdef int split(self, const Part* part, Lit lit, BitBranch* branch) noexcept nogil
     cdef int multiply_weights(self, size_t base, VarSet variables, int offset) except -1 nogil

@@ -91,13 +91,10 @@ cdef class BitSearch:
 
     cdef int weigh(self, const Part* part) except -2 nogil:
         """The place of the weight of a connected part."""
-        return IN_AVX2(self.weigh_branches(part)) if self.uses_avx2 else self.weigh_branches(part)
-
-    cdef int weigh_branches(self, const Part* part) except -2 nogil:
         cdef Part rest = part[0]
         cdef long long count
         if not part.variables & self.formula.weighted:
-            count = self.count_rest(&rest)
+            count = IN_AVX2(self.count_rest(&rest)) if self.uses_avx2 else self.count_rest(&rest)
             if count <= 0:
                 return count
             big_set_word(self.numbers.push(), count)
@@ -107,7 +104,7 @@ cdef class BitSearch:
             return known.value
         if self.meter.ticks > self.deadline:
             return GAVE_UP
-        cdef Var var = self.formula.pick(part)
+        cdef Var var = IN_AVX2(self.formula.pick(part)) if self.uses_avx2 else self.formula.pick(part)
         cdef size_t base = self.factors.size
         cdef int place = 0, outcome
         cdef Big* product
@@ -130,26 +127,36 @@ cdef class BitSearch:
 
     cdef int weigh_branch(self, const Part* part, Lit lit, size_t base) except -2 nogil:
         """ALIVE, with its factors on their stack; DEAD; or GAVE_UP."""
-        cdef Part rest = part[0], component
-        cdef int place
-        if not self.formula.assign(&rest, lit):
+        cdef BitBranch branch
+        cdef int i, place
+        if not (IN_AVX2(self.split(part, lit, &branch)) if self.uses_avx2 else self.split(part, lit, &branch)):
             return DEAD
-        cdef VarSet assigned = part.variables & ~rest.variables
-        self.multiply_weights(base, assigned & ~self.formula.negatives, 0)
-        self.multiply_weights(base, assigned & self.formula.negatives, 1)
-        while rest.clauses:
-            component = self.formula.take_component(&rest)
-            self.multiply_weights(base, self.formula.free, 2)
-            place = self.weigh(&component)
+        for i in range(3):
+            self.multiply_weights(base, branch.settled[i], i)
+        for i in range(branch.num_parts):
+            place = self.weigh(&branch.parts[i])
             if place <= 0:
                 return DEAD if place == 0 else GAVE_UP
             self.factors.multiply(base, &self.numbers.items[place])
             self.meter.ticks += 10 + big_limbs(&self.numbers.items[place])
-        self.multiply_weights(base, rest.variables, 2)
         return ALIVE
 
+    cdef int split(self, const Part* part, Lit lit, BitBranch* branch) noexcept nogil:
+        """False at a conflict."""
+        cdef Part rest = part[0]
+        if not self.formula.assign(&rest, lit):
+            return False
+        cdef VarSet assigned = part.variables & ~rest.variables, free = 0
+        branch.num_parts = 0
+        while rest.clauses:
+            branch.parts[branch.num_parts] = self.formula.take_component(&rest)
+            branch.num_parts += 1
+            free |= self.formula.free
+        branch.settled = [assigned & ~self.formula.negatives, assigned & self.formula.negatives, free | rest.variables]
+        return True
+
     cdef int multiply_weights(self, size_t base, VarSet variables, int offset) except -1 nogil:
-        """The offset is 0 for true variables, 1 for false ones and 2 for free ones."""
+        """The offset is their place in a BitBranch's `settled`, and that of the weight among a variable's three."""
         cdef VarSet plain = variables & ~self.formula.weighted & ~self.formula.hidden
         cdef Limb word
         cdef Big doublings = Big(0, 1, &word)
