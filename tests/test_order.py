@@ -5,16 +5,20 @@ import random
 import subprocess
 import sys
 
+import forced
 import formulas
 import oracle
 import pytest
+from gmpy2 import fib
 from test_simplify import problem_of
 
 from exactmc import Formula, LimitReached
 from exactmc.base.limits import Limits, memory_in_use
+from exactmc.base.options import Options
 from exactmc.order import goatd_process
 from exactmc.order.native import Decomposition, Graph, min_fill
 from exactmc.order.portfolio import Portfolio, _from_goatd, elimination_order
+from exactmc.schedule.forms import TABLES
 from exactmc.simplifier.lift import Lift
 from exactmc.tables.native import Tables
 
@@ -138,7 +142,7 @@ def test_tables_under_any_order_and_pauses(task):
             continue
         graph, lift = Graph(problem.meter, problem.cnf), Lift(formula, problem.record, problem.meter.limits)
         order = rng.sample(range(graph.num_vertices), rng.randint(0, graph.num_vertices))
-        tables = Tables(problem, lift.weights, Decomposition(graph, order), 1 << 30, False)
+        tables = Tables(problem, lift.weights, Decomposition(graph, order), 1 << 30, False, seed % 2 == 1)
         while not (result := tables.run(rng.choice((0, 100, 10_000)))):
             pauses += 1
         assert result[0] == (oracle.count(clauses, n) > 0), seed
@@ -146,8 +150,17 @@ def test_tables_under_any_order_and_pauses(task):
     assert pauses > 1000
 
 
+def test_a_long_formula_is_counted_by_tables_in_linear_work():
+    ticks = []
+    for n in (5000, 50_000):
+        session = forced.session([[v, v + 1] for v in range(1, n)], n, Options())
+        assert session.answer().count == fib(n + 2) and session.main.winner.strategy.style == TABLES
+        ticks.append(session.main.winner.ticks)
+    assert ticks[1] < 10.5 * ticks[0]
+
+
 def test_tables_give_up_at_their_memory():
     problem = problem_of(Formula(formulas.grid(10)))
     graph = Graph(problem.meter, problem.cnf)
-    tables = Tables(problem, {}, Decomposition(graph, min_fill(graph, 10**9)), 2000, False)
+    tables = Tables(problem, {}, Decomposition(graph, min_fill(graph, 10**9)), 2000, False, False)
     assert tables.run(10**9) is None and tables.given_up

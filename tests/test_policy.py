@@ -74,7 +74,7 @@ def test_without_credit_nothing_is_prepared_and_the_budget_stays(round_):
         (lanes(WIDE), {"guided": 4, "free": 4}),
         (lanes(NARROW), {"guided": 7, "free": 1, "tables": 8}),
         (lanes(TINY), {"guided": 7, "free": 1, "tables": 24}),
-        (lanes(LONG), {"guided": 160}),
+        (lanes(LONG), {"tables": 160, "guided": 160}),
         (lanes(WIDE, free={"rank": 0}), {"guided": 1, "free": 7}),
         (lanes(WIDE, free={"rank": 0}, guided={"rank": 1}), {"guided": 2, "free": 6}),
         (lanes(NARROW, free={"rank": 0}), {"guided": 4, "free": 4, "tables": 8}),

@@ -15,7 +15,7 @@ from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes import SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule, answer_to
-from exactmc.schedule.whole_lanes import TableLane
+from exactmc.schedule.whole_lanes import TableLane, keeping_tables
 from exactmc.simplifier.native import Fate
 from exactmc.tables.native import Tables
 
@@ -59,7 +59,7 @@ def backward_pass(schedule: Schedule, variables: Iterable[int]) -> Steps[dict[in
         return {}
     strategy = winner.strategy
     if isinstance(winner, TableLane):
-        steps = _through_joins(schedule, strategy, winner.engine if winner.keeps_tables else None)
+        steps = _through_joins(schedule, strategy, winner.engine if winner.options.tuning.keep_tables else None)
     else:
         steps = _through_a_search(schedule, strategy)
     del winner
@@ -88,8 +88,8 @@ def _through_a_search(schedule: Schedule, strategy: Strategy) -> Steps[Pass | No
 
 def _through_joins(schedule: Schedule, strategy: Strategy, tables: Tables | None) -> Steps[Pass | None]:
     """The tables are joined again unless they were kept."""
-    with closing(TableLane(strategy, schedule.options, schedule.monitor)) as lane:
-        lane.keeps_tables, lane.engine = True, tables
+    with closing(TableLane(strategy, keeping_tables(schedule.options), schedule.monitor)) as lane:
+        lane.engine = tables
         turns = question_policy.turns(schedule.options.tuning)
         while (result := lane.run((), next(turns))) is None and not lane.has_given_up:
             yield

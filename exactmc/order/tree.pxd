@@ -18,4 +18,5 @@ cdef class Decomposition:
 
     cdef int build(self, Graph graph) except -1 nogil
     cdef int measure_depths(self, Graph graph) except -1 nogil
+    cdef int order_by_depth(self, vector[int]* positions) except -1 nogil
     cdef int walk(self, int start, const int* levels, vector[int]* nodes, int* parents) except -1 nogil

@@ -155,6 +155,19 @@ cdef class Decomposition:
             self.height = max(self.height, base)
         return 0
 
+    cdef int order_by_depth(self, vector[int]* positions) except -1 nogil:
+        """Give each vertex its position in an elimination order that takes the deepest first."""
+        cdef vector[int] ends = vector[int](self.height + 2)  # by depth: of the positions that are still free
+        cdef int depth, i
+        for depth in self.depths:
+            ends[depth] += 1
+        for depth in range(self.height, -1, -1):
+            ends[depth] += ends[depth + 1]
+        for i in range(<int>self.order.size() - 1, -1, -1):
+            ends[self.depths[self.order[i]]] -= 1
+            positions[0][self.order[i]] = ends[self.depths[self.order[i]]]
+        return 0
+
     cdef int walk(self, int start, const int* levels, vector[int]* nodes, int* parents) except -1 nogil:
         """List, breadth first, the bags without a level that `start` reaches."""
         cdef size_t i = 0

@@ -12,7 +12,7 @@ from exactmc.sampling.native import Batch, Enumerator, Sampler, TableSampler
 from exactmc.schedule.forms import Form
 from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.rounds import Schedule
-from exactmc.schedule.whole_lanes import TableLane
+from exactmc.schedule.whole_lanes import TableLane, keeping_tables
 
 # The more samples a batch has, the more of the descent they share. Past this many that gains little.
 _MAX_SAMPLES = 8192
@@ -73,8 +73,7 @@ def _sampler(schedule: Schedule) -> tuple[Sampler | TableSampler, Form]:
     lane, plan = schedule.winner, schedule.plan
     assert plan is not None
     if isinstance(lane, TableLane):
-        with closing(TableLane(lane.strategy, schedule.options, schedule.monitor)) as kept:
-            kept.keeps_tables = True
+        with closing(TableLane(lane.strategy, keeping_tables(schedule.options), schedule.monitor)) as kept:
             if kept.run((), FOREVER) and kept.engine is not None:
                 return TableSampler(kept.engine), lane.strategy.form
     if not isinstance(lane, SearchLane):

@@ -87,11 +87,11 @@ _ENDING_LEAD = 64
 TICKS_PER_ROW = 50
 # Tables that are sure to finish within this many budgets get them at once: that is what the next round would cost.
 _SURE_TABLES = 3
-# A formula is long if it has this many variables for each assignment of a bag. Cut at its centroids, it costs a
-# search n log n, where tables would add n numbers of n bits.
+# A formula is long if it has this many variables for each assignment of a bag. Its tables are then joined at its
+# centroids, since from end to end they would add n numbers of n bits.
 _LONG = 1000
-# The search of a long formula is sure to finish soon, so it gets this many budgets before any more preparation.
-_SURE_SEARCH = 20
+# A long formula is sure to be counted soon, so its lanes get this many budgets before any more preparation.
+_LONG_BUDGETS = 20
 
 # Sets get a whole budget up to this width. Their diagrams are often far smaller than the width suggests, but past it
 # they have finished only where one long clause made the width.
@@ -188,7 +188,7 @@ def _longest_turn(lane: LaneFacts, known: Known) -> int:
     if lane.ticks_left <= _NEAR_ITS_END * budget:
         return _NEAR_ITS_END * budget
     is_paced = lane.kind in (Kind.GUIDED_SEARCH, Kind.FREE_SEARCH) and not is_long(lane.shape)
-    return budget // _SEARCH_TURNS + 1 if is_paced else _SURE_SEARCH * budget
+    return budget // _SEARCH_TURNS + 1 if is_paced else _LONG_BUDGETS * budget
 
 
 def worker_shares(known: Known) -> dict[Hashable, int]:
@@ -298,7 +298,7 @@ def _set_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
         is_likely = is_small and shape.width <= _SET_WIDTH and not gives_way
         return (1 if is_likely else least) / math.pow(_GROWTH, max(known.round - _LAST_HIDDEN_ROUND, 0))
     if is_long(shape):
-        return _SURE_SEARCH if shape.num_hidden else 0
+        return _LONG_BUDGETS if shape.num_hidden else 0
     if is_small and lane.ticks_left < min(_SETS_IN_SIGHT * known.budget, search_left):
         return _SETS_IN_SIGHT * (_SIDE_SHARE if lane.is_side else 1)
     # Sets that forget shown variables early win fast or never, so their share shrinks.
@@ -318,8 +318,9 @@ def _suits_sets(shape: Shape) -> bool:
 def _main_turns(known: Known) -> list[tuple[LaneFacts, int]]:
     budget, lanes = known.budget, {lane.kind: lane for lane in known.lanes if not lane.is_side}
     guided, free = lanes[Kind.GUIDED_SEARCH], lanes[Kind.FREE_SEARCH]
+    tables = lanes.get(Kind.TABLES)
     if is_long(guided.shape):
-        return [(guided, _SURE_SEARCH * budget)]
+        return [(lane, _LONG_BUDGETS * budget) for lane in (tables, guided) if lane is not None]
     shares = _search_shares(known, guided, free)
     whole = sum(share for _, share in shares)
     turns = [(lane, max(budget * share // whole, 1)) for lane, share in shares]
@@ -327,7 +328,6 @@ def _main_turns(known: Known) -> list[tuple[LaneFacts, int]]:
     ahead, allowance = min(turns, key=lambda turn: turn[0].ticks_left)
     if ahead.ticks_left <= _NEAR_ITS_END * budget:
         turns.append((ahead, allowance + _LAST_TURNS * _NEAR_ITS_END * budget))
-    tables = lanes.get(Kind.TABLES)
     if tables is None or tables.shape.width > known.tuning.table_width:
         return turns
     if TICKS_PER_ROW * 2**tables.shape.cost <= min(_SURE_TABLES * budget, ahead.ticks_left):

@@ -11,6 +11,7 @@ from exactmc.order.native import Graph
 from exactmc.schedule.forms import SHOWN_FIRST, Strategy
 from exactmc.schedule.lanes import Lane, Result
 from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.policy import is_long
 from exactmc.search.native import Enumeration
 from exactmc.simplifier.passes import size
 from exactmc.tables.native import SetTables, Tables
@@ -89,14 +90,15 @@ class WholeLane(Lane, Generic[Engine]):
 class TableLane(WholeLane[Tables]):
     phase = "joining tables"
 
-    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
-        super().__init__(strategy, options, monitor)
-        self.keeps_tables = options.tuning.keep_tables
-
     def start(self, max_bytes: int) -> Tables:
         form, tree = self.strategy.form, self.strategy.tree
         assert tree is not None
-        return Tables(form.problem, form.weights, tree, max_bytes, self.keeps_tables)
+        keep = self.options.tuning.keep_tables
+        return Tables(form.problem, form.weights, tree, max_bytes, keep, balanced=is_long(form.shape(tree)))
+
+
+def keeping_tables(options: Options) -> Options:
+    return options._replace(tuning=options.tuning._replace(keep_tables=True))
 
 
 class SetLane(WholeLane[SetTables]):

@@ -1,7 +1,7 @@
 """A formula on its way through the simplifier."""
 
 cimport cython
-from libcpp.algorithm cimport nth_element
+from libcpp.algorithm cimport count as count_equal, nth_element
 from libc.stdint cimport INT64_MAX
 
 from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, Literals, from_dimacs, scramble, to_dimacs
@@ -52,11 +52,11 @@ cdef class Problem:
 
     @property
     def num_support(self):
-        return sum(role == SUPPORT for role in self.roles)
+        return count_equal(self.roles.begin(), self.roles.end(), <uint8_t>SUPPORT)
 
     @property
     def num_hidden(self):
-        return sum(role == HIDDEN for role in self.roles)
+        return count_equal(self.roles.begin(), self.roles.end(), <uint8_t>HIDDEN)
 
     def variables(self, bint defined=False):
         """The support, as in DIMACS; with `defined`, all that are counted."""

@@ -28,8 +28,14 @@ cdef enum Progress:
 
 @cython.final
 cdef class Tables:
-    def __init__(self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes, bint keep):
-        """`weights` are as for a Search."""
+    def __init__(
+        self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes, bint keep, bint balanced
+    ):
+        """`weights` are as for a Search.
+
+        From one end of a long tree to the other, joins add n numbers of n bits. `balanced` joins meet at its centroids
+        instead, so few numbers are long, but a table may have three times the width.
+        """
         cdef int n = problem.cnf.num_vars, i, k, earliest
         if problem.unsatisfiable or problem.num_hidden:
             raise ValueError("tables need the problem's clauses, over counted variables")
@@ -44,6 +50,8 @@ cdef class Tables:
             self.positions.resize(n)
             for i in range(n):
                 self.positions[tree.order[i]] = i
+            if balanced:
+                tree.order_by_depth(&self.positions)
             self.clauses.resize(n)
             self.waiting.resize(n + 1)
             self.tables.resize(n)

@@ -12,7 +12,13 @@ class Tables:
     stats: dict[str, int]
     given_up: bool
     def __init__(
-        self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tree: Decomposition, max_bytes: int, keep: bool
+        self,
+        problem: Problem,
+        weights: Mapping[int, tuple[mpz, mpz]],
+        tree: Decomposition,
+        max_bytes: int,
+        keep: bool,
+        balanced: bool,
     ) -> None: ...
     def run(self, budget: int) -> tuple[bool, mpz] | None: ...
 
