@@ -17,6 +17,7 @@ from unittest.mock import patch
 import exactmc
 from exactmc.base.options import Options, Tuning
 from exactmc.schedule import forms
+from exactmc.schedule.lanes import FOREVER
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.plan import Plan
 from exactmc.schedule.rounds import Schedule
@@ -93,7 +94,7 @@ def main() -> None:
     parser.add_argument("--only", default="", help="a regular expression that a lever's name must match")
     args = parser.parse_args()
     formulas = {path.name: exactmc.read(path) for path in args.files}
-    usual = {name: count(formula, Tuning(), 1 << 62) for name, formula in formulas.items()}
+    usual = {name: count(formula, Tuning(), FOREVER) for name, formula in formulas.items()}
     for ablation in (each for each in ablations() if re.search(args.only, each.name)):
         ratios = {}
         with ablation.context:

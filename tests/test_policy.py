@@ -119,7 +119,8 @@ def test_a_lane_that_is_about_to_end_gets_several_budgets_or_nearly_all_workers(
     }
     known = Known(lanes(WIDE, free={"spent": 2 * BUDGET, "ticks_left": BUDGET}), BUDGET, 4, PREPARED, has_workers=True)
     shares = policy.worker_shares(known)
-    assert policy.ending_lane(known).name == "free" and shares["free"] > 0.99 * sum(shares.values())
+    assert shares["free"] > 0.99 * sum(shares.values())
+    assert policy.is_worth_a_pause(known, 0) and not policy.is_worth_a_pause(known, BUDGET)
     assert isinstance(policy.next_step(known), Run)
 
 

@@ -58,6 +58,7 @@ class Coordinator:
         self.ledgers: list[Ledger] = []  # they race: each is the whole count
         self.resting: list[Ledger] = []  # these get no slices now, but the workers keep their caches
         self.winner: Ledger | None = None
+        self.short_slice = options.tuning.slice_ticks // _SHORT_SLICE + 1
         self.longest_slice = FOREVER
         self.errands: deque[Errand] = deque()  # they are dealt before any slice
         self.errands_under_way: dict[Future[Outcome], tuple[int, Errand]] = {}  # with their slots
@@ -139,7 +140,7 @@ class Coordinator:
         lacking = due - cover.held - len(cover.waiting) - cover.promised
         pieces = self.pieces(cover, assignment, due, lacking)
         if pieces and not cover.waiting and self.size > 1 and assignment.ticks < unit:
-            ticks = unit // _SHORT_SLICE + 1
+            ticks = self.short_slice
         else:
             ticks = min(max(cover.ticks // (_SLICES_A_WORKER * self.size), self.usual_slice(cover)), _LONG_SLICE * unit)
         shared_entries = cover.shared_entries.since(assignment.received, slot)
@@ -166,7 +167,7 @@ class Coordinator:
     def usual_slice(self, cover: Cover) -> int:
         """A cover's first slices are short, so that the policy soon knows its pace and a poor lane costs little."""
         unit = self.options.tuning.slice_ticks
-        return unit if self.pool.is_here else min(max(cover.ticks // 2, unit // _SHORT_SLICE + 1), unit)
+        return unit if self.pool.is_here else min(max(cover.ticks // 2, self.short_slice), unit)
 
     def workers_due(self, cover: Cover) -> int:
         """By its share. What a cover that cannot be split is due beyond one worker goes to the others."""

@@ -10,10 +10,10 @@ from exactmc.schedule.forms import Form, Strategy
 _OWN_PART_VARS = 40
 
 
-def whole_shares(allowances: Mapping[Strategy, int]) -> dict[Strategy, int]:
-    """Small integers in about the proportions of the allowances."""
-    least = min(allowances.values())
-    return {strategy: round(ticks / least) for strategy, ticks in allowances.items()}
+def whole_shares(weights: Mapping[Strategy, int]) -> dict[Strategy, int]:
+    """Small integers in about the proportions of the weights."""
+    least = min(weights.values())
+    return {strategy: round(weight / least) for strategy, weight in weights.items()}
 
 
 class Layout:

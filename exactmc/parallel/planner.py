@@ -49,7 +49,10 @@ class _CubeLane(Lane):
 
     def run(self, literals: tuple[int, ...], ticks: int) -> None:
         """The answer is the coordinator's to give."""
-        self.planner.take_turn(self, ticks)
+        if self.planner.has_workers:
+            self.planner.run_all(ticks)
+        else:
+            self.planner.take_turn(self.ledger, ticks)
 
     @property
     def ticks(self) -> int:
@@ -82,6 +85,7 @@ class Planner(Runner):
         self.shares: dict[Ledger, int] = {}  # of those that race on the workers
         self.last_closed: _CubeLane | None = None
         self.noted_at = 0  # the workers' ticks when the lanes' progress was last noted
+        self.paused = 0  # the workers' ticks for which the present preparation has waited
         self.is_arranging = False
         self.size = self.moved_at = 0  # of the workers' problem, and this process's ticks when they moved to it
 
@@ -142,18 +146,20 @@ class Planner(Runner):
             coordinator.longest_slice = until - ledger.ticks
             self.step()
 
-    def take_turn(self, lane: _CubeLane, ticks: int) -> None:
-        """On workers it is the turn of all lanes together."""
-        if self.has_workers:
-            until = self.coordinator.ticks + ticks
-            self.step()  # which also ends the planning if a new job had nothing to count
-            while self.coordinator.ticks < until and self.coordinator.covers():
-                self.step()
-        else:
-            self.run_here(lane.ledger, ticks)
+    def take_turn(self, ledger: Ledger, ticks: int) -> None:
+        """In this thread: one job's turn, and then that of a saved job if one is due."""
+        self.run_here(ledger, ticks)
         self.note_progress()
-        if not self.has_workers and (rival := self.saved_rival()):
+        if rival := self.saved_rival():
             self.run_here(rival[0], rival[1] * ticks)
+
+    def run_all(self, ticks: int) -> None:
+        """On workers: the turn of all lanes together."""
+        until = self.coordinator.ticks + ticks
+        self.step()  # which also ends the planning if a new job had nothing to count
+        while self.coordinator.ticks < until and self.coordinator.covers():
+            self.step()
+        self.note_progress()
 
     def note_progress(self) -> None:
         self.noted_at = self.coordinator.ticks
@@ -169,16 +175,18 @@ class Planner(Runner):
         if self.coordinator.winner or not is_due:
             return
         self.note_progress()
-        while allowances := {each: ticks for each, ticks in self.schedule.worker_shares().items() if self.find(each)}:
-            self.line_up(allowances)
-            if not policy.ending_lane(self.schedule.known()):
+        while weights := {each: weight for each, weight in self.schedule.worker_shares().items() if self.find(each)}:
+            self.line_up(weights)
+            if not policy.is_worth_a_pause(self.schedule.known(), self.paused):
                 return
-            self.take_turn(self.cube_lanes()[0], ticks)
+            before = self.coordinator.ticks
+            self.run_all(ticks)
+            self.paused += self.coordinator.ticks - before
 
-    def line_up(self, allowances: Mapping[Strategy, int]) -> None:
+    def line_up(self, weights: Mapping[Strategy, int]) -> None:
         """A job for each strategy. One that has a job goes on with it."""
         shares, words = {}, []
-        for strategy, share in whole_shares(allowances).items():
+        for strategy, share in whole_shares(weights).items():
             with self.arranging():
                 lane = self.lane(strategy)
             assert isinstance(lane, _CubeLane)
@@ -224,6 +232,7 @@ class Planner(Runner):
         if not self.has_workers:
             yield
             return
+        self.paused = 0
         try:
             limits.on_check, limits.memory = feed, coordinator.pool.memory_here or memory
             feed()

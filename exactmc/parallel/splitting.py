@@ -20,7 +20,7 @@ from exactmc.parallel.job import Part
 from exactmc.parallel.messages import Cube, Cubes, Reply, Task
 from exactmc.parallel.native import divide
 from exactmc.parallel.sharing import least_ticks, most_bytes
-from exactmc.schedule.forms import COVERS, SEARCHES, TABLES, WITH_A_TREE, Form, Strategy
+from exactmc.schedule.forms import COVERS, ENUMERATION, SEARCHES, TABLES, WITH_A_TREE, Form, Strategy
 from exactmc.schedule.lanes import Lane, Result, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.runner import open_lane
@@ -127,7 +127,9 @@ class _Covers(PartLane):
         return reply._replace(started_over=starts_over)
 
 
-class _Restarting(PartLane):
+class _Restricted(PartLane):
+    """Each cube is a formula of its own."""
+
     def __init__(self, part: Part, style: str, options: Options, monitor: Monitor) -> None:
         self.part, self.style, self.options, self.monitor = part, style, options, monitor
         self.cube: Cube | None = None  # that `lane` counts, while there is one
@@ -142,51 +144,17 @@ class _Restarting(PartLane):
                 return Reply({task.cube: (False, mpz(0)) if form.problem.unsatisfiable else (True, self.factor)}, [1])
             self.lane = open_lane(_strategy(form, self.part, self.style), self.options, self.monitor)
             self.cube = task.cube
-        if result := self.lane.run((), task.ticks):
-            reply = _reply(task.cube, [], (result[0], result[1] * self.factor), self.lane)
-        elif self.lane.has_given_up:
-            reply = Reply({}, [])
-        elif branches := self.divide(task.pieces):
-            reply = _reply(task.cube, branches, None, self.lane)
-            self.cube = next(reversed(reply.cubes))
-            self.monitor.retired["divided_enumerations"] += 1
-            return reply._replace(started_over=starts_over)
-        elif variables := self.split_on(task):
-            self.monitor.retired["split_tables" if self.style == TABLES else "split_supports"] += 1
-            reply = _reply(task.cube, [(-each, None, 1 / 2) for each in variables], None, self.lane)._replace(
-                progress=0
-            )
-        else:
-            return _reply(task.cube, [], None, self.lane)._replace(started_over=starts_over)
+        result = self.lane.run((), task.ticks)
+        if result is None and not self.lane.has_given_up:
+            reply = self.split(task) if task.pieces else None
+            return (reply or _reply(task.cube, [], None, self.lane))._replace(started_over=starts_over)
+        reply = _reply(task.cube, [], (result[0], result[1] * self.factor), self.lane) if result else Reply({}, [])
         self.close()
         return reply
 
-    def divide(self, pieces: int) -> list[Branch]:
-        if not isinstance(self.lane, EnumerationLane) or self.lane.engine is None:
-            return []
-        origins = self.lane.strategy.form.problem.user_variables()
-        return [
-            (
-                origins[abs(literal) - 1] * (1 if literal > 0 else -1),
-                other and (other[0], other[1] * self.factor),
-                1 / 2,
-            )
-            for literal, other in self.lane.engine.divide(pieces)
-        ]
-
-    def split_on(self, task: Task) -> list[int]:
-        """Variables of the part. Each new cube has one of them true and those before it false."""
-        lane, tree, problem = self.lane, self.lane.strategy.tree, self.lane.strategy.form.problem
-        if not task.pieces or isinstance(lane, EnumerationLane):
-            return []
-        if tree is None:
-            is_worth_it = is_worth_restarting(lane.ticks, lane.ticks_left(), task.is_awaited)
-            chosen = problem.variables()[: task.pieces] if is_worth_it else []
-        else:
-            is_worth_it = task.is_awaited and is_worth_fixing(lane.ticks, tree.cost, tree.hub_share)
-            chosen = [tree.hub + 1] if is_worth_it else []
-        origins = problem.user_variables()
-        return [origins[variable - 1] for variable in chosen]
+    @abstractmethod
+    def split(self, task: Task) -> Reply | None:
+        """The unfinished cube in pieces, unless that would not pay."""
 
     def close(self) -> None:
         if self.cube is not None:
@@ -195,9 +163,43 @@ class _Restarting(PartLane):
             del self.lane
 
 
+class _Enumeration(_Restricted):
+    lane: EnumerationLane
+
+    def split(self, task: Task) -> Reply | None:
+        assert self.lane.engine is not None
+        origins, branches = self.lane.strategy.form.problem.user_variables(), []
+        for literal, other in self.lane.engine.divide(task.pieces):
+            origin = origins[abs(literal) - 1]
+            branches.append((origin if literal > 0 else -origin, other and (other[0], other[1] * self.factor), 1 / 2))
+        reply = _reply(task.cube, branches, None, self.lane)
+        self.cube = next(reversed(reply.cubes))
+        self.monitor.retired["divided_enumerations"] += bool(branches)
+        return reply
+
+
+class _Restarting(_Restricted):
+    def split(self, task: Task) -> Reply | None:
+        """Each new cube has one of the chosen variables true, and those before it false."""
+        lane, tree, problem = self.lane, self.lane.strategy.tree, self.lane.strategy.form.problem
+        if tree is None:
+            is_worth_it = is_worth_restarting(lane.ticks, lane.ticks_left(), task.is_awaited)
+            chosen = problem.variables()[: task.pieces] if is_worth_it else []
+        else:
+            is_worth_it = task.is_awaited and is_worth_fixing(lane.ticks, tree.cost, tree.hub_share)
+            chosen = [tree.hub + 1] if is_worth_it else []
+        if not chosen:
+            return None
+        origins = problem.user_variables()
+        reply = _reply(task.cube, [(-origins[variable - 1], None, 1 / 2) for variable in chosen], None, lane)
+        self.monitor.retired["split_tables" if self.style == TABLES else "split_supports"] += 1
+        self.close()
+        return reply._replace(progress=0)
+
+
 def open_part(part: Part, style: str, options: Options, monitor: Monitor) -> PartLane:
     if style in SEARCHES or style == COVERS:
         form, _ = _restricted(monitor.meter, part)
         if style in SEARCHES or not form.num_hidden:
             return (_Search if style in SEARCHES else _Covers)(_strategy(form, part, style), options, monitor)
-    return _Restarting(part, style, options, monitor)
+    return (_Enumeration if style == ENUMERATION else _Restarting)(part, style, options, monitor)

@@ -82,6 +82,8 @@ _SEARCH_TURNS = 4
 _WAITING_LEAD = 4
 _TURN_LEAD = 16
 _ENDING_LEAD = 64
+# A preparation waits for at most this many budgets in all. A lane whose end keeps receding would else starve it.
+_PAUSE_BUDGETS = 1
 
 # What a join spends on each assignment of a bag, as measured. It bounds what tables can cost.
 TICKS_PER_ROW = 50
@@ -101,6 +103,7 @@ _LARGE_SETS = 100 << 20
 # Sets that need fewer budgets than this at their pace get them at once.
 _SETS_IN_SIGHT = 4
 # Sets and covers run in turns of one part in this many of a budget, since their pace often collapses without warning.
+# The workers are shared anew as often.
 _SHORT_TURNS = 8
 # After this round the share of sets that are not in sight of their end grows only as the root of the budget.
 _LAST_SET_ROUND = 3
@@ -150,8 +153,8 @@ def next_step(known: Known) -> Step:
     turns = _turns(known)
     if known.has_workers:
         # The lanes have run during the preparation too, so with many workers there is nothing to wait for.
-        is_due = sum(lane.spent for lane in known.lanes) < sum(ticks for _, ticks in turns)
-        if is_due or ending_lane(known):
+        allowances = {lane.name: allowance for lane, allowance in turns}
+        if sum(lane.spent for lane in known.lanes) < sum(allowances.values()) or _ending_lane(turns):
             return Run(turns[0][0].name, short_turn(known.budget))
     else:
         for lane, allowance in turns:
@@ -196,7 +199,8 @@ def worker_shares(known: Known) -> dict[Hashable, int]:
 
     Lanes with a small allowance do not wait for their turns, since they soon show whether they deserve more.
     """
-    turns, ending = _turns(known), ending_lane(known)
+    turns = _turns(known)
+    ending = _ending_lane(turns)
     due = next((lane for lane, allowance in turns if lane.spent < allowance), None)
 
     def lead(lane: LaneFacts, allowance: int) -> int:
@@ -209,9 +213,15 @@ def worker_shares(known: Known) -> dict[Hashable, int]:
     return {lane.name: allowance * lead(lane, allowance) for lane, allowance in turns}
 
 
-def ending_lane(known: Known) -> LaneFacts | None:
+def is_worth_a_pause(known: Known, paused: int) -> bool:
+    """Whether a preparation that has waited for this many ticks should wait for a lane that is about to end."""
+    lane = _ending_lane(_turns(known))
+    return lane is not None and paused + lane.ticks_left <= _PAUSE_BUDGETS * known.budget
+
+
+def _ending_lane(turns: list[tuple[LaneFacts, int]]) -> LaneFacts | None:
     """The lane that should end within its allowance. Taking turns, it would end before the others had theirs."""
-    ending = [lane for lane, allowance in _turns(known) if _sure_ticks_left(lane) <= allowance - lane.spent]
+    ending = [lane for lane, allowance in turns if _sure_ticks_left(lane) <= allowance - lane.spent]
     return min(ending, key=_sure_ticks_left, default=None)
 
 

@@ -76,8 +76,8 @@ class Runner:
         for lane in self.lanes.values():
             lane.round_start = lane.ticks
 
-    def line_up(self, allowances: Mapping[Strategy, int]) -> None:
-        """Hear which lanes the round wants. Only lanes that run side by side need to know before their turn."""
+    def line_up(self, weights: Mapping[Strategy, int]) -> None:
+        """Hear how much the round wants of each lane. Only lanes that run side by side need to know in advance."""
 
     def preparing(self) -> AbstractContextManager[None]:
         """The context in which the schedule simplifies, orders and holds trials."""

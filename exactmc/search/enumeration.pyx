@@ -17,6 +17,8 @@ cdef int DEEPEST = 30_000
 
 # The number of blocking clauses for a literal grows with the conflicts for a model, by at most this factor.
 cdef int64_t HARD_MODELS = 400
+# What the weight of a model takes, roughly: a number with a few limbs.
+cdef size_t FOUND_BYTES = 64
 
 cdef struct Narrowing:  # a literal of the cube
     Lit lit
@@ -110,7 +112,7 @@ cdef class Enumeration:
 
     @property
     def bytes(self):
-        return 4 * self.solver.arena.size()
+        return 4 * self.solver.arena.size() + self.signs.size() + FOUND_BYTES * self.found.size
 
     @property
     def stats(self):
