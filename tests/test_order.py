@@ -20,7 +20,7 @@ from exactmc.order.native import Decomposition, Graph, min_fill
 from exactmc.order.portfolio import Portfolio, _from_goatd, elimination_order
 from exactmc.schedule.forms import TABLES
 from exactmc.simplifier.lift import Lift
-from exactmc.tables.native import Tables
+from exactmc.tables.native import Tables, join_ticks
 
 
 def graph_of(clauses):
@@ -152,11 +152,22 @@ def test_tables_under_any_order_and_pauses(task):
 
 def test_a_long_formula_is_counted_by_tables_in_linear_work():
     ticks = []
-    for n in (5000, 50_000):
+    for n in (20_000, 200_000):  # both so long that balanced joins pay
         session = forced.session([[v, v + 1] for v in range(1, n)], n, Options())
         assert session.answer().count == fib(n + 2) and session.main.winner.strategy.style == TABLES
         ticks.append(session.main.winner.ticks)
     assert ticks[1] < 10.5 * ticks[0]
+
+
+@pytest.mark.parametrize(("width", "n", "is_balanced"), [(1, 100_000, True), (5, 40_000, False)])
+def test_joins_are_balanced_only_where_that_is_less_work(width, n, is_balanced):
+    problem = problem_of(Formula([[v, v + 1, v + width] for v in range(1, n - width + 1)]))
+    graph = Graph(problem.meter, problem.cnf)
+    tree = Decomposition(graph, min_fill(graph, 10**9))
+    assert (join_ticks(problem, {}, tree, True) < join_ticks(problem, {}, tree, False)) == is_balanced
+    before = problem.meter.ticks
+    assert Tables(problem, {}, tree, 1 << 30, False, is_balanced).run(10**10)
+    assert not Tables(problem, {}, tree, 1 << 30, False, not is_balanced).run(problem.meter.ticks - before)
 
 
 def test_tables_give_up_at_their_memory():

@@ -89,8 +89,8 @@ _PAUSE_BUDGETS = 1
 TICKS_PER_ROW = 50
 # Tables that are sure to finish within this many budgets get them at once: that is what the next round would cost.
 _SURE_TABLES = 3
-# A formula is long if it has this many variables for each assignment of a bag. Its tables are then joined at its
-# centroids, since from end to end they would add n numbers of n bits.
+# A formula is long if it has this many variables for each assignment of a bag. Its tables are then sure to be small,
+# and the length of their numbers may be what costs most.
 _LONG = 1000
 # A long formula is sure to be counted soon, so its lanes get this many budgets before any more preparation.
 _LONG_BUDGETS = 20
@@ -329,6 +329,8 @@ def _main_turns(known: Known) -> list[tuple[LaneFacts, int]]:
     budget, lanes = known.budget, {lane.kind: lane for lane in known.lanes if not lane.is_side}
     guided, free = lanes[Kind.GUIDED_SEARCH], lanes[Kind.FREE_SEARCH]
     tables = lanes.get(Kind.TABLES)
+    if tables is not None and tables.shape.width > known.tuning.table_width:
+        tables = None
     if is_long(guided.shape):
         return [(lane, _LONG_BUDGETS * budget) for lane in (tables, guided) if lane is not None]
     shares = _search_shares(known, guided, free)
@@ -338,7 +340,7 @@ def _main_turns(known: Known) -> list[tuple[LaneFacts, int]]:
     ahead, allowance = min(turns, key=lambda turn: turn[0].ticks_left)
     if ahead.ticks_left <= _NEAR_ITS_END * budget:
         turns.append((ahead, allowance + _LAST_TURNS * _NEAR_ITS_END * budget))
-    if tables is None or tables.shape.width > known.tuning.table_width:
+    if tables is None:
         return turns
     if TICKS_PER_ROW * 2**tables.shape.cost <= min(_SURE_TABLES * budget, ahead.ticks_left):
         # The search goes first for a moment: propagation often makes it far cheaper than the width suggests.

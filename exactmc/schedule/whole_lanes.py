@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from functools import partial
 from typing import Generic, TypeVar
 
 from exactmc.base.options import Options
@@ -14,7 +15,7 @@ from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import is_long
 from exactmc.search.native import Enumeration
 from exactmc.simplifier.passes import size
-from exactmc.tables.native import SetTables, Tables
+from exactmc.tables.native import SetTables, Tables, join_ticks
 
 Engine = TypeVar("Engine", Tables, SetTables, Enumeration, Backtracker)
 
@@ -93,8 +94,9 @@ class TableLane(WholeLane[Tables]):
     def start(self, max_bytes: int) -> Tables:
         form, tree = self.strategy.form, self.strategy.tree
         assert tree is not None
-        keep = self.options.tuning.keep_tables
-        return Tables(form.problem, form.weights, tree, max_bytes, keep, balanced=is_long(form.shape(tree)))
+        ticks = partial(join_ticks, form.problem, form.weights, tree)
+        balanced = is_long(form.shape(tree)) and ticks(balanced=True) < ticks(balanced=False)
+        return Tables(form.problem, form.weights, tree, max_bytes, self.options.tuning.keep_tables, balanced)
 
 
 def keeping_tables(options: Options) -> Options:

@@ -31,12 +31,8 @@ cdef class Tables:
     def __init__(
         self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes, bint keep, bint balanced
     ):
-        """`weights` are as for a Search.
-
-        From one end of a long tree to the other, joins add n numbers of n bits. `balanced` joins meet at its centroids
-        instead, so few numbers are long, but a table may have three times the width.
-        """
-        cdef int n = problem.cnf.num_vars, i, k, earliest
+        """`weights` are as for a Search. `balanced` joins meet at the tree's centroids: see work.pyx."""
+        cdef int n = problem.cnf.num_vars, i
         if problem.unsatisfiable or problem.num_hidden:
             raise ValueError("tables need the problem's clauses, over counted variables")
         self.meter = problem.meter
@@ -47,11 +43,7 @@ cdef class Tables:
         self.sums.push()
         with nogil:
             self.meter.require(200 * <size_t>n)
-            self.positions.resize(n)
-            for i in range(n):
-                self.positions[tree.order[i]] = i
-            if balanced:
-                tree.order_by_depth(&self.positions)
+            place(tree, balanced, &self.positions)
             self.clauses.resize(n)
             self.waiting.resize(n + 1)
             self.tables.resize(n)
@@ -60,10 +52,7 @@ cdef class Tables:
             self.splits.resize(MAX_SCOPE)
             self.reach.assign(MAX_SCOPE + 1, 0)
             for i in range(self.cnf.count()):
-                earliest = n
-                for k in range(self.cnf.size(i)):
-                    earliest = min(earliest, self.positions[self.cnf.clause(i)[k] >> 1])
-                self.clauses[earliest].push_back(i)
+                self.clauses[earliest_position(self.cnf, i, self.positions.data())].push_back(i)
         for variable, (positive, negative) in weights.items():
             self.weight_at[self.positions[variable - 1]] = self.weights.size
             big_from_python(self.weights.push(), negative)
@@ -283,6 +272,24 @@ cdef class Tables:
             else:
                 high = k
         return NULL
+
+
+cdef int place(Decomposition tree, bint balanced, vector[int]* positions) except -1 nogil:
+    """Give each variable its position in the order of the joins."""
+    cdef size_t i
+    positions.resize(tree.order.size())
+    if balanced:
+        return tree.order_by_depth(positions)
+    for i in range(tree.order.size()):
+        positions[0][tree.order[i]] = i
+    return 0
+
+
+cdef inline int earliest_position(Cnf cnf, int clause, const int* positions) noexcept nogil:
+    cdef int earliest = cnf.num_vars, k
+    for k in range(cnf.size(clause)):
+        earliest = min(earliest, positions[cnf.clause(clause)[k] >> 1])
+    return earliest
 
 
 cdef inline const Row* first_with(const Row* begin, const Row* end, uint64_t bit) noexcept nogil:

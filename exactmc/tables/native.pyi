@@ -22,6 +22,11 @@ class Tables:
     ) -> None: ...
     def run(self, budget: int) -> tuple[bool, mpz] | None: ...
 
+# work.pyx
+def join_ticks(
+    problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tree: Decomposition, balanced: bool
+) -> float: ...
+
 # projection.pyx
 class SetTables:
     position: int
