@@ -222,7 +222,7 @@ class Coordinator:
     def record(self, cover: Cover, assignment: Assignment, reply: Reply, stats: dict[str, Any]) -> None:
         assignment.failures, assignment.progress, assignment.bytes_held = 0, reply.progress, reply.bytes_held
         assignment.stalls += reply.started_over or (
-            cover.strategy in SEARCHES and not stats["decisions"] + stats["conflicts"]
+            cover.strategy in SEARCHES and not stats["decisions"] + stats["conflicts"] + stats.get("bit_searches", 0)
         )
         assignment.ticks += stats["ticks"]
         cover.ticks += stats["ticks"]
