@@ -8,9 +8,11 @@ import forced
 import formulas
 import oracle
 import pytest
+from test_marginals import by_enumeration
 
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
+from exactmc.schedule import question_policy
 
 ALWAYS = Tuning(always_bits=True, truth_table_vars=0, bit_ticks=10**7)
 
@@ -18,6 +20,14 @@ ALWAYS = Tuning(always_bits=True, truth_table_vars=0, bit_ticks=10**7)
 def searched(clauses, n, tuning, kernelize="never", heuristic="dlcp", **task):
     session = forced.session(clauses, n, Options(kernelize, heuristic, False, tuning), **task)
     return session.answer(), session.monitor.stats()
+
+
+def tallied(clauses, n, tuning, kernelize="never", **task):
+    """The marginals, and the searches on bits that they took beyond the count."""
+    session = forced.session(clauses, n, Options(kernelize, "dlcp", False, tuning), **task)
+    session.answer()
+    before = session.monitor.stats().get("bit_searches", 0)
+    return session.marginals(()), session.monitor.stats().get("bit_searches", 0) - before
 
 
 def sparse(rng, n, density):
@@ -47,10 +57,41 @@ def test_bits_agree_with_the_usual_way_up_to_their_largest_size(task):
         assert stats["bit_searches"] or not answer.satisfiable
 
 
+@pytest.mark.parametrize("task", TASKS)
+def test_marginals_on_bits(task, monkeypatch):
+    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: True)
+    tallies = 0
+    for seed in range(150):
+        rng, clauses, n, arguments = formulas.seeded(f"tally {seed}", task, 6, 12)
+        if "weights" in arguments:  # only components without weights are tallied
+            arguments["weights"] = {x: weight for x, weight in arguments["weights"].items() if abs(x) <= 2}
+        tuning = ALWAYS._replace(vectors=seed % 2 == 0, bit_ticks=rng.choice((10, 10**7)))
+        found, searches = tallied(clauses, n, tuning, rng.choice(("never", "always")), **arguments)
+        assert found == by_enumeration(clauses, n, **arguments), seed
+        tallies += searches
+    assert tallies > 30
+
+
+@pytest.mark.parametrize("task", ["mc", "pmc"])
+def test_marginals_on_bits_agree_with_the_usual_way(task, monkeypatch):
+    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: True)
+    tallies = 0
+    for seed in range(30):
+        rng = random.Random(seed)
+        n = rng.randint(20, 63)
+        clauses, arguments = sparse(rng, n, rng.uniform(0.6, 3 - n / 40)), formulas.random_task(rng, n, task)
+        found, searches = tallied(clauses, n, ALWAYS._replace(vectors=seed % 2 == 0), **arguments)
+        assert found == tallied(clauses, n, Tuning(bit_ticks=0), **arguments)[0], seed
+        tallies += searches
+    assert tallies > 20
+
+
 @pytest.mark.parametrize("n", range(61, 66))
 def test_a_count_that_fills_a_word(n):
     answer, stats = searched([list(range(1, n + 1))], n, ALWAYS)
     assert answer.count == 2**n - 1 and stats["bit_searches"]
+    (_, marginals), searches = tallied([list(range(1, n + 1))], n, ALWAYS)
+    assert set(marginals.values()) == {2 ** (n - 1)} and searches
 
 
 def test_bits_win_their_duels_on_random_clauses():

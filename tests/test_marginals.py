@@ -53,9 +53,11 @@ def leave_it_to_many_counts(monkeypatch):
 def test_a_tape_through_kernels_and_truth_tables(task, style, monkeypatch):
     favour(style, monkeypatch)
     monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: True)
-    totals = totals_over_cases(
-        task, 250 if task == "pwmc" else 120, lambda options: options._replace(kernelize="always")
-    )
+
+    def without_bits(options):  # which would take these small formulas whole
+        return options._replace(kernelize="always", tuning=options.tuning._replace(bit_ticks=0))
+
+    totals = totals_over_cases(task, 250 if task == "pwmc" else 120, without_bits)
     assert totals["tape_kernels"] > 20 and totals["truth_tables"] > 20 and totals["cache_hits"] > 10
     assert not totals["marginal_counts"] and not totals["tagged_counts"]
 

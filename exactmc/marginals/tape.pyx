@@ -18,7 +18,7 @@ from exactmc.base.native cimport (
     Big, BigStack, Limb, Meter, big_add, big_limbs, big_mul, big_set, big_set_word, big_shift, big_to_python
 )
 from exactmc.formula.native cimport HIDDEN, NONE, Lit, Var, popcount
-from exactmc.search.native cimport Scope, Search, Tracer, TruthTable, is_free
+from exactmc.search.native cimport BitTally, Scope, Search, Tracer, TruthTable, is_free
 from exactmc.simplifier.native cimport Partition
 
 cdef enum Tag:  # the low two bits of an item
@@ -84,6 +84,7 @@ cdef class Tape(Tracer):
 
     def __init__(self, Search search not None, size_t max_bytes):
         self.meter, self.weights, self.max_bytes = search.meter, search.weights, max_bytes
+        self.takes_tallies = True
         self.num_vars = self.num_slots = (<Scope>search.owned_scopes[0]).variables.size()
         self.adjoints, self.doubled, self.scratch = BigStack(), BigStack(), BigStack()
 
@@ -185,11 +186,9 @@ cdef class Tape(Tracer):
     cdef int number_table(self, Scope scope, const Var* variables, int count, TruthTable table) except -1 nogil:
         """It has no weights, so its counted variables are its lowest bits, in their order."""
         cdef const uint64_t* words = <const uint64_t*>table.blocks.data()
-        cdef size_t begin = self.parts.size()
         cdef int counted = 0, bit, i
         cdef Limb[32] trues
         cdef Limb total = 0, ones
-        cdef Big number
         for i in range(count):
             trues[i] = 0
             counted += scope.roles[variables[i]] != HIDDEN
@@ -200,12 +199,30 @@ cdef class Tape(Tracer):
                 for bit in range(counted):
                     trues[bit] += popcount(words[i] & TRUE_ROWS[bit]) if bit < 6 else ones * ((i >> (bit - 6)) & 1)
                 self.meter.ticks += 2 * counted
-        bit = 0
+        return self.add_leaf(scope, variables, count, trues, total)
+
+    cdef int add_tally(self, Scope scope, const Var* variables, int count, BitTally tally) except -1 nogil:
+        cdef Limb[64] trues
+        cdef int counted = 0, i
+        self.open_branch()
+        if tally.total:
+            for i in range(count):
+                if scope.roles[variables[i]] != HIDDEN:
+                    trues[counted] = tally.trues[tally.formula.numbers[variables[i]]]
+                    counted += 1
+            self.add_component(self.add_leaf(scope, variables, count, trues, tally.total))
+        return self.close_branch(tally.total != 0)
+
+    cdef int add_leaf(self, Scope scope, const Var* variables, int count, Limb* trues, Limb total) except -1 nogil:
+        """`trues` has an entry for each counted variable, in their order."""
+        cdef size_t begin = self.parts.size()
+        cdef Big number
+        cdef int i
         for i in range(count):
             if scope.roles[variables[i]] != HIDDEN:
-                number = Big(0, trues[bit] != 0, &trues[bit])
+                number = Big(0, trues[0] != 0, trues)
                 self.add_part(scope.salt + variables[i], &number)
-                bit += 1
+                trues += 1
         number = Big(0, total != 0, &total)
         return self.add_node(&number, Run(begin, self.parts.size()), Run(0, 0), NONE)
 

@@ -204,9 +204,14 @@ cdef class Search:
                 self.tracer.close_branch(True)
             weigh_model(scope, variables, component.num_vars, weights, self.factors, base)
             return self.push_counted(frame, self.factors.product(base), True)
-        if self.tracer is None:
-            place = self.duels.count(scope, &component, weights, frame.entered - self.started, self.frames.size() + 1)
+        cdef bint is_traced = self.tracer is not None
+        if not is_traced or self.tracer.takes_tallies:
+            place = self.duels.count(
+                scope, &component, weights, frame.entered - self.started, self.frames.size() + 1, is_traced
+            )
             if place != GAVE_UP:
+                if is_traced:
+                    self.tracer.add_tally(scope, variables, component.num_vars, self.duels.tally)
                 return self.push_counted(frame, &self.duels.bits.numbers.items[place], place != 0)
         if self.policy.should_kernelize(component.num_vars, path, self.meter.ticks - self.started):
             frame.path = Path(0, 0)

@@ -28,6 +28,10 @@ cdef class Tracer:
         """Returns a number for a component that this table has just counted. The cache keeps it."""
         return 0
 
+    cdef int add_tally(self, Scope scope, const Var* variables, int count, BitTally tally) except -1 nogil:
+        """The only branch of the next frame, opened and closed, for a component that has just been tallied."""
+        return 0
+
     cdef int close_branch(self, bint alive) except -1 nogil:
         return 0
 

@@ -6,6 +6,7 @@ from exactmc.base.native cimport Big, Ticks
 @cython.final
 cdef class Duels:
     cdef BitSearch bits
+    cdef BitTally tally
     cdef Ticks usual        # what a search on bits should take
     cdef int most_clauses   # in its component, so that it does
     cdef bint is_forced     # the bits win without a duel
@@ -17,7 +18,7 @@ cdef class Duels:
     cdef readonly int64_t held, counted  # the duels so far, and the components that were counted on bits alone
 
     cdef int count(
-        self, Scope scope, const Component* component, const Big* weights, Ticks now, size_t depth
+        self, Scope scope, const Component* component, const Big* weights, Ticks now, size_t depth, bint tallies
     ) except -2 nogil
     cdef bint allows_bits(self, Ticks now) noexcept nogil
     cdef void adjust_size(self, int num_clauses, Ticks ticks) noexcept nogil

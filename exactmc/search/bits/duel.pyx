@@ -20,18 +20,24 @@ cdef Ticks OVERRUN = 32
 cdef class Duels:
     def __init__(self, Components components not None, tuning):
         self.bits = BitSearch(components, tuning.vectors)
+        self.tally = BitTally(self.bits)
         self.usual, self.credit, self.is_forced = tuning.bit_ticks, -tuning.first_duel, tuning.always_bits
         self.most_clauses = BIT_CLAUSES // 2 if self.usual else 0
 
     cdef int count(
-        self, Scope scope, const Component* component, const Big* weights, Ticks now, size_t depth
+        self, Scope scope, const Component* component, const Big* weights, Ticks now, size_t depth, bint tallies
     ) except -2 nogil:
         """The place of its count among the numbers of `bits`, or GAVE_UP if it is to become the frame at this depth."""
-        cdef int num_clauses = component.num_clauses + component.num_binaries
+        cdef int num_clauses = component.num_clauses + component.num_binaries, place
         cdef Ticks before = self.bits.meter.ticks
         if component.num_vars > BIT_VARS or num_clauses > self.most_clauses or not self.allows_bits(now):
             return GAVE_UP
-        cdef int place = self.bits.run(scope, component, weights, OVERRUN * self.usual)
+        if not tallies:
+            place = self.bits.run(scope, component, weights, OVERRUN * self.usual)
+        elif has_weights(scope, self.bits.formula.components, component):
+            return GAVE_UP
+        else:
+            place = self.tally.run(scope, component, OVERRUN * self.usual)
         cdef Ticks ticks = self.bits.meter.ticks - before
         self.adjust_size(num_clauses, ticks)
         if place == GAVE_UP:

@@ -53,3 +53,9 @@ cdef inline int num_clauses(ClauseSet clauses) noexcept nogil:
 
 cdef inline int first_clause(ClauseSet clauses) noexcept nogil:
     return lowest_bit(<uint64_t>clauses) if <uint64_t>clauses else 64 + lowest_bit(<uint64_t>(clauses >> 64))
+
+
+cdef inline Var pop_lowest(VarSet* variables) noexcept nogil:
+    cdef Var var = lowest_bit(variables[0])
+    variables[0] &= variables[0] - 1
+    return var

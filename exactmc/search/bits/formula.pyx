@@ -116,8 +116,7 @@ cdef class BitFormula:
             before, left = part.clauses, part.variables & self.hidden
             self.meter.ticks += 4 + 2 * popcount(left)
             while left:
-                var = lowest_bit(left)
-                left &= left - 1
+                var = pop_lowest(&left)
                 positive = self.with_literal[2 * var] & part.clauses
                 negative = self.with_literal[2 * var + 1] & part.clauses
                 is_pure = (positive == 0) | (negative == 0)
@@ -134,8 +133,7 @@ cdef class BitFormula:
             before, left = reached, rest.variables & ~members & ~free
             self.meter.ticks += 6 + 2 * popcount(left)
             while left:
-                var = lowest_bit(left)
-                left &= left - 1
+                var = pop_lowest(&left)
                 own = self.with_variable[var] & rest.clauses
                 joins = (own & reached) != 0
                 free |= <VarSet>(own == 0) << var
@@ -160,8 +158,7 @@ cdef class BitFormula:
         cdef Var var
         self.meter.ticks += 4 + 2 * popcount(left)
         while left:
-            var = lowest_bit(left)
-            left &= left - 1
+            var = pop_lowest(&left)
             own = self.with_variable[var] & part.clauses
             best = max(best, (num_clauses(own) + num_clauses(own & part.binaries)) << 6 | (BIT_VARS - var))
         return BIT_VARS - (best & BIT_VARS)

@@ -28,6 +28,8 @@ cdef class BitSearch:
     cdef BigStack factors
 
     cdef int run(self, Scope scope, const Component* component, const Big* weights, Ticks ticks) except -2 nogil
+    cdef int begin(self, Scope scope, const Component* component, Ticks ticks, Part* whole) except -1 nogil
+    cdef int keep(self, long long count) except -2 nogil
     cdef Known* slot(self, const Part* part) noexcept nogil
     cdef long long count(self, const Part* part) noexcept nogil
     cdef long long count_branches(self, const Part* part) noexcept nogil

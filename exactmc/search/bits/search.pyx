@@ -24,13 +24,25 @@ cdef class BitSearch:
     cdef int run(self, Scope scope, const Component* component, const Big* weights, Ticks ticks) except -2 nogil:
         """The place of its count among `numbers`, or GAVE_UP after this many ticks."""
         cdef Part whole
-        self.formula.load(scope, component, &whole)
+        self.begin(scope, component, ticks, &whole)
+        self.weights = weights
+        return self.weigh(&whole)
+
+    cdef int begin(self, Scope scope, const Component* component, Ticks ticks, Part* whole) except -1 nogil:
+        self.formula.load(scope, component, whole)
         self.known.resize(KNOWN_PARTS)
         self.stamp += 1
-        self.deadline, self.weights = self.meter.ticks + ticks, weights
+        self.deadline = self.meter.ticks + ticks
         self.numbers.size = self.factors.size = 0
         big_set_word(self.numbers.push(), 0)
-        return self.weigh(&whole)
+        return 0
+
+    cdef int keep(self, long long count) except -2 nogil:
+        """Give a count a place among `numbers`. Zero and GAVE_UP are their own places."""
+        if count <= 0:
+            return count
+        big_set_word(self.numbers.push(), count)
+        return self.numbers.size - 1
 
     cdef Known* slot(self, const Part* part) noexcept nogil:
         """It has the present stamp only if it holds this part."""
@@ -87,18 +99,13 @@ cdef class BitSearch:
     cdef long long count_table(self, const Part* part) noexcept nogil:
         if not part.clauses:
             return 1LL << popcount(part.variables & ~self.formula.hidden)
-        return self.table.count(part)
+        return self.table.count(part, NULL)
 
     cdef int weigh(self, const Part* part) except -2 nogil:
         """The place of the weight of a connected part."""
         cdef Part rest = part[0]
-        cdef long long count
         if not part.variables & self.formula.weighted:
-            count = IN_AVX2(self.count_rest(&rest)) if self.uses_avx2 else self.count_rest(&rest)
-            if count <= 0:
-                return count
-            big_set_word(self.numbers.push(), count)
-            return self.numbers.size - 1
+            return self.keep(IN_AVX2(self.count_rest(&rest)) if self.uses_avx2 else self.count_rest(&rest))
         cdef Known* known = self.slot(part)
         if known.stamp == self.stamp:
             return known.value

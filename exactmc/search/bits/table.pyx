@@ -26,10 +26,14 @@ cdef class SparseTable:
         self.true_in.assign(2 * BIT_VARS, columns[EMPTY])
         self.allowed.resize(2 * (SPARE + 1))
 
-    cdef long long count(self, const Part* part) noexcept nogil:
-        """Of a part without weights, which need not be connected. TOO_LARGE if it has too many inner variables."""
+    cdef long long count(self, const Part* part, long long* trues) noexcept nogil:
+        """Of a part without weights, which need not be connected. TOO_LARGE if it has too many inner variables.
+
+        `trues` is NULL, or as for a BitTally.
+        """
         cdef VarSet hidden = part.variables & self.formula.hidden, left
         cdef ClauseSet taken = 0
+        cdef Var var
         if popcount(part.variables) > SPARSE_VARS:
             return TOO_LARGE
         self.formula.meter.ticks += 5 + 2 * popcount(part.variables)
@@ -37,8 +41,7 @@ cdef class SparseTable:
         # The values of a counted outer variable must not depend on a hidden one.
         left = hidden & ~outer
         while left:
-            taken |= self.formula.with_variable[lowest_bit(left)] & part.clauses
-            left &= left - 1
+            taken |= self.formula.with_variable[pop_lowest(&left)] & part.clauses
         outer |= self.choose_outer(part, part.variables & ~hidden, &taken)
         cdef VarSet inner = part.variables & ~outer
         if popcount(inner) > BLOCK_VARS or popcount(inner & hidden) > WORD_VARS:
@@ -46,14 +49,21 @@ cdef class SparseTable:
 
         cdef int num_hidden = self.place(inner & hidden, 0)
         cdef int num_inner = self.place(inner & ~hidden, num_hidden)
+        cdef int spare_bits = max(BLOCK_VARS - 1 - num_inner, 0)  # half a block holds each row once for each value
         self.strike(part, outer)
-        while inner:
-            memset(&self.true_in[2 * lowest_bit(inner)], 0, 2 * sizeof(Block))
-            inner &= inner - 1
         self.formula.meter.ticks += 20 + 3 * popcount(part.variables) + 2 * num_clauses(part.clauses)
+        self.tallied = left = part.variables & ~hidden if trues else 0
+        while left:
+            self.doubled[pop_lowest(&left)] = 0
+        cdef long long total = self.total(outer, num_hidden, 0)
         if num_inner == BLOCK_VARS:
-            return self.total(outer, num_hidden, 0) + self.total(outer, num_hidden, 1)
-        return self.total(outer, num_hidden, 0) >> (BLOCK_VARS - 1 - num_inner)
+            total += self.total(outer, num_hidden, 1)
+        while self.tallied:
+            var = pop_lowest(&self.tallied)
+            trues[var] = self.doubled[var] >> (spare_bits + 1)
+        while inner:
+            memset(&self.true_in[2 * pop_lowest(&inner)], 0, 2 * sizeof(Block))
+        return total >> spare_bits
 
     cdef VarSet choose_outer(self, const Part* part, VarSet candidates, ClauseSet* taken) noexcept nogil:
         """Greedily, the rarest first."""
@@ -73,8 +83,7 @@ cdef class SparseTable:
     cdef int place(self, VarSet variables, int bit) noexcept nogil:
         """Give them the bits of a row from this one on, and return the next."""
         while variables:
-            memcpy(&self.true_in[2 * lowest_bit(variables)], &columns[2 * bit], 2 * sizeof(Block))
-            variables &= variables - 1
+            memcpy(&self.true_in[2 * pop_lowest(&variables)], &columns[2 * bit], 2 * sizeof(Block))
             bit += 1
         return bit
 
@@ -88,13 +97,11 @@ cdef class SparseTable:
         cdef int half, k
         cdef Var var
         while left:
-            memset(&self.allowed[2 * lowest_bit(left)], 255, 2 * sizeof(Block))
-            left &= left - 1
+            memset(&self.allowed[2 * pop_lowest(&left)], 255, 2 * sizeof(Block))
         for half in range(2):
             left = <uint64_t>(part.clauses >> 64 * half)
             while left:
-                clause = &self.formula.clauses[64 * half + lowest_bit(left)]
-                left &= left - 1
+                clause = &self.formula.clauses[64 * half + pop_lowest(&left)]
                 low, high = true_in[2 * clause.literals[0]], true_in[2 * clause.literals[0] + 1]
                 for k in range(1, 3):
                     low, high = low | true_in[2 * clause.literals[k]], high | true_in[2 * clause.literals[k] + 1]
@@ -112,11 +119,11 @@ cdef class SparseTable:
         cdef Quad[4] digits
         cdef int most = popcount(outer & ~self.formula.hidden), times, k
         cdef long long total = 0
+        cdef VarSet left = outer
         cdef Var var
         memset(digits, 0, sizeof(digits))
-        while outer:
-            var = lowest_bit(outer)
-            outer &= outer - 1
+        while left:
+            var = pop_lowest(&left)
             positive, negative = allowed[4 * var], allowed[4 * var + 2]
             alive &= positive | negative
             carry = positive & negative & ((self.formula.hidden >> var & 1) - 1)
@@ -130,7 +137,27 @@ cdef class SparseTable:
             rows = alive & (digits[0] ^ unless(times & 1)) & (digits[1] ^ unless(times & 2))
             rows &= (digits[2] ^ unless(times & 4)) & (digits[3] ^ unless(times & 8))
             total += num_rows(&rows) << times
+            if self.tallied and num_rows(&rows):
+                self.tally(&rows, times, outer, quad)
         return total
+
+    cdef void tally(self, const Quad* rows, int times, VarSet outer, int quad) noexcept nogil:
+        """Each of these rows stands for 2 ** times models. An outer variable that has both values is true in half."""
+        cdef const Quad* allowed = <Quad*>self.allowed.data() + quad
+        cdef const Quad* true_in = <Quad*>self.true_in.data() + quad
+        cdef VarSet left = self.tallied & outer
+        cdef Quad may_be, must_be
+        cdef Var var
+        self.formula.meter.ticks += 2 * popcount(self.tallied)
+        while left:
+            var = pop_lowest(&left)
+            may_be, must_be = rows[0] & allowed[4 * var + 2], rows[0] & ~allowed[4 * var]
+            self.doubled[var] += (num_rows(&may_be) + num_rows(&must_be)) << times
+        left = self.tallied & ~outer
+        while left:
+            var = pop_lowest(&left)
+            must_be = rows[0] & true_in[4 * var]
+            self.doubled[var] += num_rows(&must_be) << (times + 1)
 
 
 cdef inline uint64_t unless(bint condition) noexcept nogil:
