@@ -182,12 +182,12 @@ def test_a_count_that_is_stopped_again_and_again_ends_right():
         def check(self):
             raise exactmc.LimitReached
 
-    clauses = formulas.hard(56)
-    session = forced.session(clauses, 56, exactmc.base.options.Options())
+    clauses = formulas.hard(76)  # a stop comes within 20 ms, so its count must take much longer than ten of those
+    session = forced.session(clauses, 76, exactmc.base.options.Options())
     for _ in range(10):
         with pytest.raises(exactmc.LimitReached), session.running(Impatient()):
             session.answer()
-    assert session.answer().count == exactmc.count(clauses, 56)
+    assert session.answer().count == exactmc.count(clauses, 76)
 
 
 def test_two_threads_count_at_once(monkeypatch):
