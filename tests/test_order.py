@@ -4,6 +4,7 @@ import itertools
 import random
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import forced
 import formulas
@@ -53,6 +54,19 @@ def test_min_fill_is_greedy_and_its_width_true(seed):
     steps, width = fills_and_width(graph, order)
     assert all(chosen == least for chosen, least in steps)
     assert Decomposition(graph, order).width == width
+
+
+def test_min_fill_is_greedy_on_a_graph_too_large_for_a_matrix():
+    rng, size = random.Random(1), 12
+    names = [v for start in range(1, 9000, 120) for v in rng.sample(range(start, start + 120), 120)]
+    blocks = [names[start : start + size] for start in range(0, len(names), size)]
+    pairs = [[*itertools.pairwise(range(size)), *(rng.sample(range(size), 2) for _ in range(size))] for _ in blocks]
+    graph, _ = graph_of([[block[a], block[b]] for block, edges in zip(blocks, pairs, strict=True) for a, b in edges])
+    steps = {vertex + 1: step for step, vertex in enumerate(min_fill(graph, 10**9))}
+    for block, edges in zip(blocks, pairs, strict=True):
+        part = SimpleNamespace(num_vertices=size, edges=edges.copy)
+        order = sorted(range(size), key=[steps[v] for v in block].__getitem__)
+        assert all(chosen == least for chosen, least in fills_and_width(part, order)[0])
 
 
 def test_a_long_path_is_cut_at_its_centroids():

@@ -26,48 +26,71 @@ def min_fill(Graph graph not None, Ticks budget, uint64_t seed=0, last=()):
     return greedy.order
 
 
+cdef struct Tile:
+    uint64_t place  # never 0 in a tile that is in use
+    uint64_t edges  # eight rows of eight columns
+
+
 @cython.final
 cdef class EdgeSet:
-    """A bit matrix for a small graph, and an open-addressed table for a large one."""
+    """A bit matrix. Of a large one only the tiles with an edge are kept, in an open-addressed table.
+
+    Neighbours mostly have close numbers, so their edges share tiles and few look-ups miss the processor's cache.
+    """
 
     cdef Meter meter
     cdef vector[uint64_t] words
+    cdef vector[Tile] tiles
     cdef size_t row, count
 
     def __init__(self, Meter meter, int num_vertices):
         self.meter = meter
         self.row = (num_vertices + 63) // 64 if num_vertices <= MAX_MATRIX_VERTICES else 0
-        self.words.assign(self.row * num_vertices if self.row else 1024, 0)
+        self.words.resize(self.row * num_vertices)
+        self.tiles.resize(0 if self.row else 1024)
 
-    cdef inline size_t slot(self, uint64_t key) noexcept nogil:
-        cdef size_t mask = self.words.size() - 1, index = scramble(scramble(key)) & mask
-        while self.words[index] != 0 and self.words[index] != key:
+    cdef inline Tile* find(self, uint64_t place) noexcept nogil:
+        cdef size_t mask = self.tiles.size() - 1, index = scramble(scramble(place)) & mask
+        while self.tiles[index].place != 0 and self.tiles[index].place != place:
             index = (index + 1) & mask
-        return index
+        return &self.tiles[index]
 
     cdef inline bint has(self, Var a, Var b) noexcept nogil:
         if self.row:
             return (self.words[a * self.row + (b >> 6)] >> (b & 63)) & 1
-        return self.words[self.slot(<uint64_t>max(a, b) << 32 | min(a, b))] != 0
+        return self.find(tile_place(a, b)).edges & tile_bit(a, b) != 0
 
     cdef int add(self, Var a, Var b) except -1 nogil:
-        cdef vector[uint64_t] old
-        cdef uint64_t key
         if self.row:
             self.words[a * self.row + (b >> 6)] |= 1ULL << (b & 63)
             self.words[b * self.row + (a >> 6)] |= 1ULL << (a & 63)
             return 0
-        self.count += 1
-        if 2 * self.count > self.words.size():
-            self.meter.require(16 * self.words.size())
-            old.swap(self.words)
-            self.words.assign(2 * old.size(), 0)
-            for key in old:
-                if key:
-                    self.words[self.slot(key)] = key
-        key = <uint64_t>max(a, b) << 32 | min(a, b)
-        self.words[self.slot(key)] = key
+        if 2 * self.count >= self.tiles.size():
+            self.grow()
+        cdef Tile* tile = self.find(tile_place(a, b))
+        self.count += tile.place == 0
+        tile.place = tile_place(a, b)
+        tile.edges |= tile_bit(a, b)
         return 0
+
+    cdef int grow(self) except -1 nogil:
+        cdef vector[Tile] old
+        cdef Tile tile
+        self.meter.require(2 * sizeof(Tile) * self.tiles.size())
+        old.swap(self.tiles)
+        self.tiles.resize(2 * old.size())
+        for tile in old:
+            if tile.place:
+                self.find(tile.place)[0] = tile
+        return 0
+
+
+cdef inline uint64_t tile_place(Var a, Var b) noexcept nogil:
+    return (<uint64_t>(max(a, b) >> 3) << 32 | min(a, b) >> 3) + 1
+
+
+cdef inline uint64_t tile_bit(Var a, Var b) noexcept nogil:
+    return 1ULL << (8 * (max(a, b) & 7) + (min(a, b) & 7))
 
 
 @cython.final
