@@ -12,7 +12,7 @@ from workers import Separate, count, tiny_slices
 
 import exactmc
 from exactmc.formula import TASKS
-from exactmc.parallel import errands
+from exactmc.parallel import errands, splitting
 from exactmc.schedule import forms, worker_policy
 from exactmc.simplifier import helpers
 
@@ -49,12 +49,31 @@ def counted_on_workers(seed, task, **fixed):
 def test_a_lane_in_cubes(style, tasks, statistic, monkeypatch):
     monkeypatch.setattr(worker_policy, "_HUB_SHARE", 0)
     monkeypatch.setattr(worker_policy, "TICKS_PER_ROW", 5000)
+    monkeypatch.setattr(worker_policy, "_SLICES_BEFORE_A_RESTART", 0)
     with forced.favouring(style):
         runs = [
             counted_on_workers(f"{style} {seed}", tasks[seed % len(tasks)], preprocess=style == forms.CASES)
             for seed in range(60)
         ]
     assert sum(bool(stats.get(statistic)) for stats in runs) > 5
+
+
+def test_projected_covers_stay_whole_until_they_have_shown_their_pace(monkeypatch):
+    spent, last_sizes, split = [], [], splitting._Restarting.split
+
+    def note(self, task):
+        ticks, reply = self.lane.ticks, split(self, task)
+        if reply and self.style == forms.COVERS and not task.cube:
+            spent.append(ticks * task.workers / task.options.tuning.slice_ticks)
+            last_sizes.append(reply.sizes[-1])
+        return reply
+
+    monkeypatch.setattr(splitting._Restarting, "split", note)
+    with forced.favouring(forms.COVERS):
+        for seed in range(60):
+            counted_on_workers(f"whole {seed}", "pmc", preprocess=False)
+    assert len(spent) > 5 and min(spent) >= worker_policy._SLICES_BEFORE_A_RESTART
+    assert last_sizes == pytest.approx([1 / 2] * len(spent))
 
 
 @pytest.mark.parametrize("task", TASKS)

@@ -25,7 +25,7 @@ from exactmc.schedule.lanes import Lane, Result, SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.runner import open_lane
 from exactmc.schedule.whole_lanes import CoverLane, EnumerationLane
-from exactmc.schedule.worker_policy import is_worth_fixing, is_worth_restarting
+from exactmc.schedule.worker_policy import has_shown_its_pace, is_worth_fixing, is_worth_restarting
 from exactmc.search.native import Cache
 from exactmc.simplifier.native import Fate, Problem
 
@@ -183,7 +183,8 @@ class _Restarting(_Restricted):
         """Each new cube has one of the chosen variables true, and those before it false."""
         lane, tree, problem = self.lane, self.lane.strategy.tree, self.lane.strategy.form.problem
         if tree is None:
-            is_worth_it = is_worth_restarting(lane.ticks, lane.ticks_left(), task.is_awaited)
+            may_split = task.cube or has_shown_its_pace(lane.ticks, task.workers, self.options.tuning.slice_ticks)
+            is_worth_it = may_split and is_worth_restarting(lane.ticks, lane.ticks_left(), task.is_awaited)
             chosen = problem.variables()[: task.pieces] if is_worth_it else []
         else:
             is_worth_it = task.is_awaited and is_worth_fixing(lane.ticks, tree.cost, tree.hub_share)
@@ -191,7 +192,9 @@ class _Restarting(_Restricted):
         if not chosen:
             return None
         origins = problem.user_variables()
-        reply = _reply(task.cube, [(-origins[variable - 1], None, 1 / 2) for variable in chosen], None, lane)
+        # The cube with all of them false is often nearly the whole, so it counts as half, however many they are.
+        branches = [(-origins[variable - 1], None, 1 / (2 * len(chosen) - i)) for i, variable in enumerate(chosen)]
+        reply = _reply(task.cube, branches, None, lane)
         self.monitor.retired["split_tables" if self.style == TABLES else "split_supports"] += 1
         self.close()
         return reply._replace(progress=0)

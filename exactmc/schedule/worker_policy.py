@@ -9,10 +9,17 @@ from exactmc.schedule.policy import IN_SIGHT, TICKS_PER_ROW
 # worker is waiting, and the second figure otherwise.
 _RESTART_FOR_A_WORKER = 2
 _RESTART_IN_ADVANCE = 8
+# The sizes of its cubes are a guess, which blurs its pace. So it is first left whole until the workers together have
+# had time for this many slices. By then a short count is over, and a poor lane has lost its share.
+_SLICES_BEFORE_A_RESTART = 32
 # Tables are split on a variable only if its bags have this share of the cost, since both cubes repeat all other joins.
 _HUB_SHARE = 0.7
 # A saved job that is nearer its end than the present plan gets this many ticks for each of the plan's.
 _SAVED_LEAD = 3
+
+
+def has_shown_its_pace(spent: int, workers: int, slice_ticks: int) -> bool:
+    return spent * workers >= _SLICES_BEFORE_A_RESTART * slice_ticks
 
 
 def is_worth_restarting(spent: int, ticks_left: float, is_awaited: bool) -> bool:
