@@ -214,12 +214,34 @@ def colourings_of_a_path(nodes, colours):
     return clauses + [[-v, -v - colours] for v in range(1, (nodes - 1) * colours + 1)]
 
 
+def colourings_of_a_tree(nodes, colours):
+    rng, rows = random.Random(0), [range(node * colours + 1, (node + 1) * colours + 1) for node in range(nodes)]
+    clauses = [clause for row in rows for clause in (list(row), *formulas.at_most_one(row))]
+    edges = [(rows[node], rng.choice(rows[:node])) for node in range(1, nodes)]
+    return clauses + [[-a, -b] for child, parent in edges for a, b in zip(child, parent, strict=True)]
+
+
+def pigeons_with_commanders(size):
+    """In each row and column, an OR gate takes the place of three variables, until at most three are left."""
+    rows = [list(range(row * size + 1, (row + 1) * size + 1)) for row in range(size)]
+    clauses, gates = list(rows), itertools.count(size * size + 1)
+    for line in (*rows, *zip(*rows, strict=True)):
+        while len(line) > 3:
+            three, gate = line[:3], next(gates)
+            clauses += [[-gate, *three], *([gate, -v] for v in three), *formulas.at_most_one(three)]
+            line = [*line[3:], gate]
+        clauses += formulas.at_most_one(line)
+    return clauses
+
+
 EASY_IN_THEORY = {
     "equations": lambda: (dense_equations(120, 60)[0], 2**60),
     "equations and a clause": lambda: ([*dense_equations(120, 60)[0], [118, 119, 120]], 7 * 2**57),
     "equations behind a switch": lambda: (switched(*dense_equations(120, 60)), 2**60 + 1),
     "one of 600": lambda: ([list(range(1, 601)), *formulas.at_most_one(range(1, 601))], 600),
     "colourings": lambda: (colourings_of_a_path(20, 70), 70 * 69**19),
+    "colourings of a tree": lambda: (colourings_of_a_tree(40, 70), 70 * 69**39),
+    "pigeons with commanders": lambda: (pigeons_with_commanders(14), math.factorial(14)),
     "too many pigeons": lambda: (formulas.pigeons(16, 15), 0),
     "pigeons": lambda: (formulas.pigeons(16, 20), math.perm(20, 16)),
     "pigeons behind a switch": lambda: (switched(formulas.pigeons(11, 11), 121), math.factorial(11) + 1),

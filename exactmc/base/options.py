@@ -43,7 +43,9 @@ class Tuning(NamedTuple):
     least_group: int = 150  # a smaller at-most-one group stays pairwise, which suits sets, covers and symmetry
     least_holes: int = 5  # with fewer, the solver soon learns what the pigeons imply
     symmetry: bool = True  # see simplifier/symmetry.pyx
-    cover_density: float = 4  # covers need this many binary clauses for each variable: they neither split nor learn
+    # Covers neither split nor learn, so they need this many binary clauses for each variable. That is more than a
+    # circuit of AND gates has, and fewer than at-most-one groups have even when they are written as trees.
+    cover_density: float = 2.5
     least_guarded: int = 300  # clauses; what fewer than these hide, a search counts at once anyway
     guarded_share: float = 0.15  # of all clauses. In a formula without guards no literal comes near that
     case_depth: int = 6  # cases within cases get ever less of the time, and deeper ones would get none

@@ -426,6 +426,11 @@ def has_stalled(ticks_left: float, budget: int, shape: Shape) -> bool:
     return ticks_left > IN_SIGHT * budget and _suits_sets(shape)
 
 
+def sifts_briefly(shape: Shape, tuning: Tuning) -> bool:
+    """Whether sets soon go on as before after a sifting. In a wide or projected form it often begins a stall."""
+    return not shape.num_hidden and shape.width <= _SET_WIDTH and is_narrow(shape, tuning)
+
+
 def prefers_a_sweep(width: int, least_width: int) -> bool:
     return width <= _SWEEP_WIDTH * least_width
 

@@ -12,7 +12,7 @@ from exactmc.order.native import Graph
 from exactmc.schedule.forms import SHOWN_FIRST, Strategy
 from exactmc.schedule.lanes import Lane, Result
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.policy import is_long
+from exactmc.schedule.policy import is_long, sifts_briefly
 from exactmc.search.native import Enumeration
 from exactmc.simplifier.passes import size
 from exactmc.tables.native import SetTables, Tables, join_ticks
@@ -120,6 +120,13 @@ class SetLane(WholeLane[SetTables]):
         if self.engine is None or self.strategy.tree is None:
             return 0
         return self.engine.position / max(self.strategy.form.problem.cnf.num_vars, 1)
+
+    def note_progress(self) -> None:
+        """The pace stays as it was until a brief sifting has ended, since no variable is forgotten meanwhile."""
+        form, tree = self.strategy.form, self.strategy.tree
+        is_sifting = self.engine is not None and self.engine.is_sifting
+        if not (is_sifting and tree is not None and sifts_briefly(form.shape(tree), self.options.tuning)):
+            super().note_progress()
 
 
 class EnumerationLane(WholeLane[Enumeration]):

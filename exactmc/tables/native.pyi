@@ -29,6 +29,7 @@ def join_ticks(
 
 # projection.pyx
 class SetTables:
+    is_sifting: bool
     position: int
     bytes: int
     stats: dict[str, int]

@@ -113,6 +113,10 @@ cdef class SetTables:
         return self.bytes_held()
 
     @property
+    def is_sifting(self):
+        return not self.sifter.pending.empty()
+
+    @property
     def stats(self):
         return {"set_rows": self.rows, "siftings": self.siftings, "set_eliminations": self.position}
 
