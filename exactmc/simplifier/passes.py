@@ -21,7 +21,7 @@ from exactmc.simplifier.native import (
     vivify,
 )
 
-Finished = dict[Technique, int]  # the problem's size when a technique last ran to its end
+Finished = dict[Technique, tuple[int, int]]  # the problem's size and support when a technique last ran to its end
 Watcher = Callable[[Problem], None]  # sees the problem after each technique
 
 # A round repeats its techniques at most this often, which bounds its cost. The next round goes on from there.
@@ -32,6 +32,10 @@ _GROWTH = 8
 _WORTH_REPEATING = 0.95
 # A backbone sweep that leaves less than this share of the size is worth twice the ticks in the next pass.
 _SOME_GAIN = 0.99
+_ELIMINATIONS = (partial(eliminate, growth=0), partial(eliminate, growth=_GROWTH))
+# These do the same each time, so after a run that changed nothing they wait for a change.
+_REPEATABLE = (subsume, *_ELIMINATIONS)
+# Once it has run to its end, each of these rests until less than this share of the size is left.
 _RESTS: dict[Technique, float] = {backbone: 0.6, find_support: 0.8, remove_literals: 0.97, remove_clauses: 0.97}
 
 
@@ -63,18 +67,23 @@ class _Round:
             if size(self.problem) >= _WORTH_REPEATING * before:
                 return
 
+    def is_resting(self, technique: Technique, sizes: tuple[int, int]) -> bool:
+        if (last := self.finished.get(technique)) is None:
+            return False
+        return sizes[0] > _RESTS[technique] * last[0] if technique in _RESTS else sizes == last
+
     def run(self, technique: Technique, budget: int) -> bool:
         """Whether it has nothing more to do."""
         problem = self.problem
-        if not problem.cnf.num_vars or (
-            technique in self.finished and size(problem) > _RESTS[technique] * self.finished[technique]
-        ):
+        before = size(problem), problem.num_support
+        if not problem.cnf.num_vars or self.is_resting(technique, before):
             return True
         budget = int(min(budget, self.deadline - problem.meter.ticks))
         is_done = budget >= 0 and apply(technique, problem, budget, self.helpers)
         self.cut_short |= not is_done
-        if is_done and technique in _RESTS:
-            self.finished[technique] = size(problem)
+        after = size(problem), problem.num_support
+        if is_done and (technique in _RESTS or (technique in _REPEATABLE and after == before)):
+            self.finished[technique] = after
         if self.watcher is not None:
             self.watcher(problem)
         return is_done
@@ -126,8 +135,8 @@ def simplify_deeply(
         if not keep_models:
             deep.run(pivot_xors, budget)
             deep.run(find_support, rest)
-            for growth in (0, _GROWTH):
-                deep.run(partial(eliminate, growth=growth), budget)
+            for elimination in _ELIMINATIONS:
+                deep.run(elimination, budget)
                 deep.run(subsume, budget)
         deep.run(remove_literals, rest // 2)
         deep.run(subsume, budget)
