@@ -31,9 +31,10 @@ NEVER = 1 << 30
 SWITCHES: dict[str, dict[str, Any]] = {
     "kernels": {"easy_bound": NEVER, "auto_easy_bound": NEVER},
     "gates dropped in kernels": {"drop_gates": False},
-    "truth tables": {"truth_table_vars": 0, "weighted_truth_table_vars": 0},
+    "truth tables": {"truth_table_vars": 0},
     "search on bits": {"bit_ticks": 0},
-    "weights in truth tables": {"weighted_truth_table_vars": 0},
+    "twins": {"twin_stake": 1 << 24},
+    "covers for dense parts": {"part_share": 0},
     "blocked clauses": {"drop_blocked": False},
     "the oracle before a split": {"eager_rate": 2},
     "ladders for groups": {"least_group": NEVER},
@@ -46,8 +47,8 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "trials": {"trial_round": NEVER},
 }
 LANES = (
-    forms.TABLES, forms.SETS, forms.HIDDEN_FIRST, forms.ENUMERATION, forms.COVERS, forms.SHOWN_FIRST, forms.PROBING,
-    forms.CASES,
+    forms.TABLES, forms.SETS, forms.HIDDEN_FIRST, forms.ENUMERATION, forms.COVERS, forms.PROBING, forms.CASES,
+    forms.COMPONENTS,
 )  # fmt: skip
 TECHNIQUES = (
     "backbone", "drop_unused_gates", "find_support", "pivot_xors", "probe", "remove_clauses", "remove_literals",

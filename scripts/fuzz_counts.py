@@ -43,9 +43,9 @@ CASE_TICKS = 600_000_000  # about two seconds; ticks make a finding repeat on an
 MOST_TIME_OUTS = 0.03  # of the questions: forced options can be very poor ones, such as a cache of no size
 # For each of these statistics, the cases in which it is not 0 are reported.
 MACHINERY = (
-    "conflicts", "kernelizations", "evictions", "blocked_clauses", "weighted_truth_tables", "set_rows", "siftings",
+    "conflicts", "kernelizations", "evictions", "blocked_clauses", "components", "set_rows", "siftings",
     "enumerated_models", "cover_nodes", "linear_systems", "probed_literals", "cases", "chained_forms", "bit_searches",
-    "duels",
+    "duels", "twins", "turned_decisions", "covered_parts",
 )  # fmt: skip
 
 
@@ -80,7 +80,10 @@ def make_case(seed: int, is_small: bool) -> Case:
     detour = rng.choice((nullcontext,) * 4 + (forced.simplifying_first, forced.counting_the_original))
     if keeps_symmetry:  # that family leaves its last two variables in place
         task = {name: range(1, n + 1) if name == "show" else {n: 2, -n: rng.choice(weights)} for name in task}
-        detour = forced.simplifying_first
+        detour = rng.choice((forced.simplifying_first, nullcontext))
+    if detour is nullcontext and (keeps_symmetry or family is formulas.crowded):  # the search then finds the symmetry
+        tuning = options.tuning._replace(symmetry=True, twin_stake=0, bit_ticks=0, truth_table_vars=0)
+        options = options._replace(preprocess=False, tuning=tuning)
     if detour is not nullcontext:
         options, questions = options._replace(preprocess=True, heuristic="auto"), [[], *questions[1:]]
         options = options._replace(tuning=options.tuning._replace(first_budget=max(options.tuning.first_budget, 2000)))

@@ -6,7 +6,7 @@ from unittest import mock
 from exactmc import Formula
 from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
 from exactmc.schedule import policy
-from exactmc.schedule.forms import CASES, COVERS, SEARCHES, SHOWN_FIRST
+from exactmc.schedule.forms import CASES, COMPONENTS, COVERS, SEARCHES
 from exactmc.schedule.monitor import Monitor
 from exactmc.session import Session
 
@@ -43,7 +43,6 @@ def random_options(rng, **fixed):
         longest_clause=rng.choice((3, 100)),
         first_budget=rng.choice((40, 2000, 10**7)),
         ticks_per_literal=0,
-        weighted_truth_table_vars=rng.choice((0, 11)),
         drop_blocked=rng.random() < 0.8,
         completion=rng.random() < 0.7,
         sifting_nodes=rng.choice((0, 8, 4000)),
@@ -60,10 +59,21 @@ def random_options(rng, **fixed):
         cover_density=rng.choice((0, 4)),
         bit_ticks=rng.choice((0, 0, 10, 10**6)),
         first_duel=0,
+        least_component=rng.choice((3, 64)),
         always_bits=rng.random() < 0.5,
     )
+    if rng.random() < 0.5:
+        tuning = tuning._replace(twin_stake=0)
+    if rng.random() < 0.3:
+        tuning = racing_for_parts(tuning, rng)
     options = Options(rng.choice(KERNELIZE_MODES), rng.choice(HEURISTICS), rng.random() < 0.5, tuning)
     return options._replace(**fixed)
+
+
+def racing_for_parts(tuning, rng):
+    """Covers then win some races for a search's components, and lose others."""
+    turn, share = rng.choice((30, 300, 2000)), rng.choice((3, 30, 1000))
+    return tuning._replace(cover_density=0, part_patience=0, part_turn=turn, part_share=share)
 
 
 def session(clauses, n, options, **task):
@@ -129,6 +139,6 @@ def counting_the_original():
 def suited(options, style):
     """Options under which a style has a lane and its levers fire, if the formula allows that at all."""
     tuning = options.tuning._replace(cover_density=0, least_probed=0, probed_freedom=1, guarded_share=0, case_depth=1)
-    tuning = tuning._replace(least_guarded=1 if style == CASES else 300)
-    preprocess = style == CASES or (options.preprocess and style not in (COVERS, SHOWN_FIRST))
+    tuning = tuning._replace(least_guarded=1 if style == CASES else 300, least_component=2)
+    preprocess = style in (CASES, COMPONENTS) or (options.preprocess and style != COVERS)
     return options._replace(heuristic="auto", preprocess=preprocess, tuning=tuning)

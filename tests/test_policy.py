@@ -203,6 +203,8 @@ PROJECTED = Shape(300, 40, 42, num_support=30, num_hidden=200)
         (Kind.ENUMERATION, {"shape": PROJECTED._replace(num_support=200)}, 0),
         (Kind.SETS, {"shape": WIDE, "earlier": BUDGET}, 0),
         (Kind.CASES, {}, 16),
+        (Kind.COMPONENTS, {"is_side": True}, 8),
+        (Kind.COMPONENTS, {"repeats_others": True}, 1),
         (Kind.COVERS, {}, 8),
         (Kind.COVERS, {"progress": 0.04, "ticks_left": 10**5 * BUDGET}, 1),
         (Kind.COVERS, {"progress": 0.04}, 1),

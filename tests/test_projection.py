@@ -93,17 +93,6 @@ def test_a_search_that_drops_blocked_clauses(task, mode):
     assert bool(totals["kernelizations"]) == (mode == "always")
 
 
-@pytest.mark.parametrize("task", ["wmc", "pwmc"])
-def test_truth_tables_with_weights(task):
-    tables = 0
-    for seed, _, clauses, n, arguments, expected in cases(task, 200, 24):
-        options = Options("never", "dlcp", False, Tuning(weighted_truth_table_vars=16, vectors=seed % 4 < 2))
-        session = forced.session(clauses, n, options, **arguments)
-        assert session.answer() == expected, seed
-        tables += session.monitor.stats().get("weighted_truth_tables", 0)
-    assert tables > 100
-
-
 def completed_sessions(task, number, largest):
     for seed in range(number):
         rng = random.Random(f"{seed} {task}")

@@ -39,7 +39,6 @@ def counted_on_workers(seed, task, **fixed):
         (forms.TABLES, ("mc", "wmc"), "split_tables"),
         (forms.COVERS, ("mc", "wmc"), "divided_covers"),
         (forms.COVERS, ("pmc", "pwmc"), "split_supports"),
-        (forms.SHOWN_FIRST, ("pmc", "pwmc"), "split_supports"),
         (forms.ENUMERATION, ("pmc", "pwmc"), "divided_enumerations"),
         (forms.SETS, TASKS, "set_rows"),
         (forms.PROBING, TASKS, "probed_literals"),

@@ -21,7 +21,7 @@ from exactmc.base.native import Meter
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS, literals_of
 from exactmc.marginals.passes import backward_pass
-from exactmc.schedule.forms import CASES, COVERS, DLCP, PROBING, SHOWN_FIRST, Strategy, signed_forms
+from exactmc.schedule.forms import CASES, COVERS, DLCP, PROBING, Strategy, signed_forms
 from exactmc.schedule.lanes import FOREVER, SearchLane
 from exactmc.schedule.rounds import Answer
 from exactmc.simplifier.lift import unevenly_weighted
@@ -104,37 +104,34 @@ def test_what_pivots_leave_is_written_in_pieces():
 
 
 @pytest.mark.parametrize("task", TASKS)
-@pytest.mark.parametrize("style", [COVERS, SHOWN_FIRST])
-def test_covers(task, style):
+def test_covers(task):
     totals = Counter()
     for family in (formulas.domains, formulas.random_cnf, formulas.one_way):
         for seed, rng, clauses, n, arguments in cases(family, task, 100):
             options = forced.random_options(rng, preprocess=False)
             plan = forced.first_plan(forced.session(clauses, n, options, **arguments).main)
-            answer, stats = run_in_slices(plan, Strategy(plan.form, style), rng)
+            answer, stats = run_in_slices(plan, Strategy(plan.form, COVERS), rng)
             assert answer == answer_by_enumeration(clauses, n, arguments), seed
             totals += stats
     assert totals["cover_nodes"] > 3000 and totals["pauses"] > 100
-    assert totals["cover_hits"] > 100 or ("p" in task and style == SHOWN_FIRST)
+    assert totals["cover_hits"] > 100
 
 
-@pytest.mark.parametrize("style", [COVERS, SHOWN_FIRST])
-def test_covers_with_states_of_many_words(style):
+def test_covers_with_states_of_many_words():
     """The places of the first two of 9 queens that extend to a solution, and 300 variables that follow them."""
     followers = [clause for v in range(82, 382) for clause in ([-v, v % 81 + 1], [v, -(v % 81 + 1)])]
     for show, expected in ((None, 352), (range(1, 19), exactmc.count(formulas.queens(9), show=range(1, 19)))):
         clauses = formulas.queens(9) + followers
         plan = forced.first_plan(forced.session(clauses, None, Options(preprocess=False), show=show).main)
-        assert run_in_slices(plan, Strategy(plan.form, style), random.Random(0))[0] == (True, expected)
+        assert run_in_slices(plan, Strategy(plan.form, COVERS), random.Random(0))[0] == (True, expected)
 
 
 @pytest.mark.parametrize("n", [255, 256])
-@pytest.mark.parametrize("style", [COVERS, SHOWN_FIRST])
-def test_covers_without_a_support_still_look_for_a_model(n, style):
+def test_covers_without_a_support_still_look_for_a_model(n):
     """With 256 variables a state has no spare bits, and once passed for a model."""
     clauses = formulas.xor([1, 2, 3], 0) + formulas.xor([1, 2, 3], 1) + [[-v, -v - 1] for v in range(4, n)]
     plan = forced.first_plan(forced.session(clauses, n, Options(preprocess=False), show=[]).main)
-    assert run_in_slices(plan, Strategy(plan.form, style), random.Random(0))[0] == (False, 0)
+    assert run_in_slices(plan, Strategy(plan.form, COVERS), random.Random(0))[0] == (False, 0)
 
 
 def test_listed_projections_that_outgrow_their_share_are_given_up():

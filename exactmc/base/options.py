@@ -27,7 +27,6 @@ class Tuning(NamedTuple):
     drop_gates: bool = True  # a trace has no node for a dropped gate, so compiling turns this off
 
     truth_table_vars: int = 16  # such a table is 8 KB, which stays in the first-level cache
-    weighted_truth_table_vars: int = 12  # weighing takes a product of big numbers for each distinct half of a table
     bit_ticks: int = 200_000  # what counting one component on bits should take: see search/bits/
     first_duel: int = 1_000_000  # ticks. Until then the cache is too cold for a duel to say anything
     always_bits: bool = False  # whatever the duels would say
@@ -43,9 +42,16 @@ class Tuning(NamedTuple):
     least_group: int = 150  # a smaller at-most-one group stays pairwise, which suits sets, covers and symmetry
     least_holes: int = 5  # with fewer, the solver soon learns what the pigeons imply
     symmetry: bool = True  # see simplifier/symmetry.pyx
+    twin_stake: int = 16  # a branch must have cost this many times what a look for its twins may waste
+    # Covers that race a search for a dense component get at most this many times its ticks. They then win only where
+    # they are the faster.
+    part_share: float = 1
+    part_patience: int = 200  # passes over a component before that. Setting covers up takes about a tenth of them
+    part_turn: int = 300_000  # the search's ticks between their turns: long against the cost of calling Python
     # Covers neither split nor learn, so they need this many binary clauses for each variable. That is more than a
     # circuit of AND gates has, and fewer than at-most-one groups have even when they are written as trees.
     cover_density: float = 2.5
+    least_component: int = 64  # variables; a search counts a smaller component on bits
     least_guarded: int = 300  # clauses; what fewer than these hide, a search counts at once anyway
     guarded_share: float = 0.15  # of all clauses. In a formula without guards no literal comes near that
     case_depth: int = 6  # cases within cases get ever less of the time, and deeper ones would get none

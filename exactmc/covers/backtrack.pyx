@@ -3,9 +3,7 @@
 This is how exact covers are counted, with memoisation as in Nishino et al., 2017. It learns no clauses and splits no
 components, but a node costs a small fraction of the search's where binary clauses are many.
 
-With hidden variables there are two ways. Where models are few, it lists them all, and counts each assignment of the
-support the first time that it meets it. Where they are many, it decides the support first, and before each such
-decision probes for a model, so that no decision is made in vain.
+With hidden variables it lists all models, and counts each assignment of the support the first time that it meets it.
 """
 
 cimport cython
@@ -54,25 +52,22 @@ cdef class Backtracker:
     cdef vector[Level] levels       # the first has one branch, and no literal
     cdef vector[uint64_t] states    # two for each level: as it was entered, and with its finished branches ruled out
     cdef vector[int] cube           # the literals that are assumed
-    cdef vector[uint64_t] model     # the last that a probe found
     cdef vector[uint64_t] key, support, weighted
     cdef vector[Account] accounts   # by the number of open clauses
     cdef BigStack sums              # by level
     cdef BigStack weights           # by a literal's bit
     cdef BigStack factors
-    cdef bint is_projected, is_shown_first, is_weighted, uses_avx2, is_refuted
+    cdef bint is_projected, is_weighted, uses_avx2, is_refuted
     cdef readonly bint given_up
     cdef int64_t nodes, hits
 
-    def __init__(self, Problem problem not None, weights, size_t max_bytes, tuning, bint is_shown_first):
+    def __init__(self, Problem problem not None, weights, size_t max_bytes, tuning):
         """`weights` are as for a Search."""
         cdef Masks masks = Masks(problem.meter, problem.cnf)
         cdef int var
         self.meter, self.masks = problem.meter, masks
         self.cache = Cache(self.meter, max_bytes if problem.num_hidden else min(max_bytes, tuning.cache_bytes))
         self.is_projected, self.is_weighted = problem.num_hidden > 0, bool(weights)
-        self.is_shown_first = is_shown_first and self.is_projected
-        self.model.resize(2 * masks.half)
         self.is_refuted = problem.unsatisfiable
         self.uses_avx2 = tuning.vectors and HAS_AVX2
         self.sums, self.weights, self.factors = BigStack(), BigStack(), BigStack()
@@ -188,8 +183,6 @@ cdef class Backtracker:
             if bit == NONE:
                 self.leave()
                 continue
-            if self.is_shown_first and not level.is_probe and not level.started:
-                bit = bit if (self.model[bit >> 6] >> (bit & 63)) & 1 else self.masks.negation(bit)
             level.started += 1
             level.current = bit
             self.masks.assign(self.state(depth), rest, bit)
@@ -208,12 +201,7 @@ cdef class Backtracker:
         self.nodes += 1
         if level.clause == CONFLICT:
             return 0
-        if self.is_shown_first:
-            level.is_probe = depth == 1 or self.levels.back().is_probe
-            level.is_probe |= not self.masks.allows(state, self.model.data())
-            if not level.is_probe:
-                return self.decide_support(depth)
-        elif self.is_projected:
+        if self.is_projected:
             level.is_probe = self.masks.first_open(state, self.support.data()) == NONE
             if level.is_probe and not self.levels.back().is_probe and self.cache.find(self.shown_key(state)):
                 self.hits += 1
@@ -317,24 +305,11 @@ cdef class Backtracker:
     cdef int end_probe(self, const uint64_t* model) except -1 nogil:
         cdef Big nothing = Big(0, 0, NULL)
         cdef size_t entries = self.cache.entries
-        memcpy(self.model.data(), model, 8 * self.model.size())
         while self.levels.back().is_probe:
             self.levels.pop_back()
             self.sums.size -= 1
-        if self.is_shown_first:
-            return self.decide_support(self.levels.size())
         self.cache.store(self.shown_key(model), &nothing, 0)
         self.given_up = self.cache.evictions or self.cache.entries == entries  # one might now be counted twice
-        return self.count_model()
-
-    cdef int decide_support(self, size_t depth) except -1 nogil:
-        """In a state that allows the last model. That model's branch goes first, and needs no probe."""
-        cdef int clause = self.masks.first_open(self.state(depth), self.support.data())
-        if clause == NONE:
-            return self.count_model()
-        return self.open_level(new_level(clause, 0), self.state(depth))
-
-    cdef int count_model(self) except -1 nogil:
-        big_add(&self.sums.items[0], &self.sums.items[0], self.weigh(self.state(0), self.model.data()))
+        big_add(&self.sums.items[0], &self.sums.items[0], self.weigh(self.state(0), model))
         self.levels[0].satisfiable = True
         return 0

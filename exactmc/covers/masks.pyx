@@ -145,13 +145,6 @@ cdef class Masks:
         cdef const uint64_t* words = <const uint64_t*>&some
         return words[0] & words[1] & words[2] & words[3] == ~0ULL
 
-    cdef inline bint allows(self, const uint64_t* state, const uint64_t* model) noexcept nogil:
-        cdef uint64_t lost = 0
-        cdef int k
-        for k in range(2 * self.half):
-            lost |= model[k] & ~state[k]
-        return lost == 0
-
     cdef inline int first_literal(self, const uint64_t* state, int clause) noexcept nogil:
         """Of those that are not false, or NONE."""
         cdef int k

@@ -11,12 +11,7 @@ class Backtracker:
     given_up: bool
     stats: dict[str, int]
     def __init__(
-        self,
-        problem: Problem,
-        weights: Mapping[int, tuple[mpz, mpz]],
-        max_bytes: int,
-        tuning: Tuning,
-        is_shown_first: bool,
+        self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], max_bytes: int, tuning: Tuning
     ) -> None: ...
     def run(self, budget: int) -> tuple[bool, mpz] | None: ...
     def start(self, literals: tuple[int, ...]) -> None: ...

@@ -73,7 +73,7 @@ def backward_pass(schedule: Schedule, variables: Iterable[int]) -> Steps[dict[in
 
 def _through_a_search(schedule: Schedule, strategy: Strategy) -> Steps[Pass | None]:
     monitor, tuning = schedule.monitor, schedule.options.tuning
-    options = schedule.options._replace(tuning=tuning._replace(weighted_truth_table_vars=0, drop_gates=False))
+    options = schedule.options._replace(tuning=tuning._replace(drop_gates=False))
     with closing(SearchLane(strategy, options, monitor)) as lane:
         max_bytes = min(monitor.meter.limits.available() // _TAPE_SHARE, tuning.tape_bytes)
         lane.search.tracer = tape = Tape(lane.search, max(max_bytes, 0))

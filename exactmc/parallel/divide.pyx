@@ -4,7 +4,7 @@ To start again on a cube would lose work: newer learnt clauses and activities le
 """
 
 from exactmc.base.native cimport big_set_word, big_to_python
-from exactmc.formula.native cimport NONE, to_dimacs
+from exactmc.formula.native cimport NONE, Lit, to_dimacs
 from exactmc.search.native cimport Frame, Scope, Search
 
 
@@ -15,6 +15,8 @@ def divide(Search search not None, int pieces):
     only the models in which these literals hold.
     """
     cdef size_t i, multiplied = 0
+    cdef int k
+    cdef Lit lit
     cdef Frame* frame
     cdef Scope scope
     cdef bint is_known = True  # the product of all beside the frame's component
@@ -29,12 +31,15 @@ def divide(Search search not None, int pieces):
             multiplied += 1
         if frame.decision != NONE and not frame.is_fixed:
             scope = <Scope>search.scopes[frame.scope]
-            literal = to_dimacs(2 * scope.variables[frame.decision >> 1].origin + (frame.decision & 1))
+            literals = [frame.decision]
+            literals += [search.twins.stack[frame.twins + k] ^ 1 for k in range(frame.num_twins)]
+            other = None
             if frame.branches == 1 and (is_known or not frame.satisfiable):
-                fixed.append((literal, (frame.satisfiable, product * big_to_python(&search.sums.items[i]))))
+                other = frame.satisfiable, product * big_to_python(&search.sums.items[i])
             else:
-                fixed.append((literal, None))
                 pieces -= 1
+            for lit in literals:  # each twin has the count of the first branch
+                fixed.append((to_dimacs(2 * scope.variables[lit >> 1].origin + (lit & 1)), other))
             frame.is_fixed, frame.branches, frame.satisfiable = True, 1, False
             big_set_word(&search.sums.items[i], 0)
         if i + 1 < search.frames.size():

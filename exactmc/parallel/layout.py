@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from exactmc.parallel.job import Job, Part
-from exactmc.parallel.native import into_parts
 from exactmc.schedule.forms import Form, Strategy
+from exactmc.simplifier.native import into_parts
 
 # Components with fewer variables than this share one part: counting one costs less than sending it.
 _OWN_PART_VARS = 40

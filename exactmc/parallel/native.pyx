@@ -1,4 +1,3 @@
 """The compiled files of this part, as one extension module: see setup.py."""
 
-include "parts.pyx"
 include "divide.pyx"

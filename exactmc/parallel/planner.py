@@ -15,7 +15,7 @@ from exactmc.parallel.job import finished_job
 from exactmc.parallel.layout import Layout, whole_shares
 from exactmc.parallel.saved import SavedJobs
 from exactmc.schedule import policy
-from exactmc.schedule.forms import INDIVISIBLE, SEARCHES, Form, Strategy
+from exactmc.schedule.forms import COMPONENTS, INDIVISIBLE, SEARCHES, Form, Strategy
 from exactmc.schedule.lanes import FOREVER, Lane
 from exactmc.schedule.rounds import Schedule
 from exactmc.schedule.runner import Runner
@@ -53,6 +53,9 @@ class _CubeLane(Lane):
             self.planner.run_all(ticks)
         else:
             self.planner.take_turn(self.ledger, ticks)
+
+    def repeats_others(self) -> bool:
+        return self.strategy.style == COMPONENTS  # every job is in components already
 
     @property
     def ticks(self) -> int:

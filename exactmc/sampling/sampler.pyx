@@ -54,7 +54,7 @@ cdef class Sampler:
         self.rng = rng
         self.ids = range(batch.size)
         self.search.start()
-        self.search.deadline = INT64_MAX
+        self.search.deadline = self.search.pause = INT64_MAX
         self.search.failure_rate = 0
         self.steps.clear()
         self.push(self.components.stack.back(), NONE, 0, batch.size)

@@ -21,7 +21,7 @@ class Kind(Enum):
     ENUMERATION = "the assignments of the support, one by one"
     COVERS = "backtracking on bit sets"
     CASES = "a whole schedule for each value of a guard"
-    SHOWN_FIRST = "backtracking on bit sets that decides the support first"
+    COMPONENTS = "a whole schedule for each component"
 
 
 class Shape(NamedTuple):
@@ -62,6 +62,7 @@ class LaneFacts(NamedTuple):
     earlier: int = 0  # ticks, in the rounds before this one
     progress: float = 0  # the share that it has done, by its own guess
     is_side: bool = False  # its form is not the one that is being simplified
+    repeats_others: bool = False  # what is left of its work is nearly what the main lanes do
 
 
 class Known(NamedTuple):

@@ -25,12 +25,12 @@ SETS = "sets"  # joins along a decomposition, of tables whose rows are sets
 HIDDEN_FIRST = "hidden-first"  # the same, in an order that forgets hidden variables before shown ones
 ENUMERATION = "enumeration"  # of the support's assignments
 COVERS = "covers"  # backtracking on bit sets
-SHOWN_FIRST = "shown-first"  # the same, deciding the support before the hidden variables
 CASES = "cases"  # a whole schedule for each value of one variable
+COMPONENTS = "components"  # a whole schedule for each component
 SEARCHES = (GUIDED, ADVISED, DLCP, ACTIVE, PROBING)  # only these take a user's assumptions
 WITH_A_TREE = (GUIDED, ADVISED, TABLES, SETS)
 # Fixing a variable seldom halves a diagram or a simplification, so cubes would multiply the work of these.
-INDIVISIBLE = (SETS, HIDDEN_FIRST, CASES)
+INDIVISIBLE = (SETS, HIDDEN_FIRST, CASES, COMPONENTS)
 
 KINDS = {
     GUIDED: Kind.GUIDED_SEARCH,
@@ -44,7 +44,7 @@ KINDS = {
     ENUMERATION: Kind.ENUMERATION,
     CASES: Kind.CASES,
     COVERS: Kind.COVERS,
-    SHOWN_FIRST: Kind.SHOWN_FIRST,
+    COMPONENTS: Kind.COMPONENTS,
 }
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from gmpy2 import mpz
 
 from exactmc.base.options import Options
+from exactmc.schedule.dense_parts import DenseParts
 from exactmc.schedule.forms import ACTIVE, ADVISED, DLCP, GUIDED, PROBING, Strategy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import is_narrow
@@ -80,6 +81,10 @@ class Lane(ABC):
     def progress(self) -> float:
         """A guess at the share of the count that is done."""
 
+    def repeats_others(self) -> bool:
+        """Whether what is left of its work is nearly what the main lanes do."""
+        return False
+
     def bytes_held(self) -> int:
         return 0
 
@@ -109,6 +114,7 @@ class SearchLane(Lane):
 
     def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
         self.search = Search(strategy.form.problem, strategy.form.weights, options.tuning)
+        self.dense_parts = DenseParts(self.search, strategy.form.problem, options.tuning)
         self.options = options
         super().__init__(strategy, monitor)
         self.follow(strategy)
@@ -136,8 +142,9 @@ class SearchLane(Lane):
         resumes, self.paused_on = self.paused_on == literals, None  # an interrupted search cannot be resumed
         if not resumes:
             self.history.clear()
+            self.dense_parts.drop_race()
             self.search.start(literals)
-        result = self.search.run(ticks)
+        result = self.take_turns(ticks)
         if result is None:
             self.paused_on = literals
             self.note_progress()
@@ -145,21 +152,33 @@ class SearchLane(Lane):
             self.history.clear()
         return result
 
+    def take_turns(self, ticks: int) -> Result | None:
+        """The search, and covers on its dense components."""
+        end = self.ticks + ticks
+        while True:
+            before = self.search.ticks
+            if result := self.search.run(end - self.ticks, self.options.tuning.part_turn):
+                self.dense_parts.drop_race()
+                return result
+            self.dense_parts.take_turn(self.search.ticks - before)
+            if self.ticks >= end:
+                return None
+
     @property
     def ticks(self) -> int:
-        return self.search.ticks
+        return self.search.ticks + self.dense_parts.ticks
 
     def progress(self) -> float:
         return self.search.progress()
 
     def bytes_held(self) -> int:
-        return self.search.cache.bytes
+        return self.search.cache.bytes + self.dense_parts.bytes_held
 
     def release_memory(self, at_any_cost: bool) -> bool:
-        return self.search.release_memory()
+        return self.search.release_memory() or self.dense_parts.drop_race()
 
     def stats(self) -> Mapping[str, int]:
-        return self.search.stats
+        return {**self.search.stats, **self.dense_parts.stats}
 
     def __str__(self) -> str:
         return f"searched, {self.strategy}: {self.progress():.2%} done"

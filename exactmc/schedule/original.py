@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from exactmc.schedule import policy
-from exactmc.schedule.forms import COVERS, SETS, SHOWN_FIRST
+from exactmc.schedule.forms import COMPONENTS, COVERS, SETS
 from exactmc.schedule.plan import Plan, is_dense
 from exactmc.simplifier.native import Problem, break_symmetry, chain_long_clauses, merge_cycles
 from exactmc.simplifier.passes import size
@@ -45,9 +45,11 @@ class Original:
             return None
         sweep = plan.candidates.sweep()
         is_wide = not policy.is_narrow(rival.candidates.shape(rival.form), rival.options.tuning)
-        styles = {COVERS, SHOWN_FIRST} if plan.is_dense and (is_wide or rival.size.num_hidden) else set()
+        styles = {COVERS} if plan.is_dense and (is_wide or rival.size.num_hidden) else set()
         if sweep and policy.is_worth_sweeping(sweep.cost, rival.cost) and plan.size.total != rival.size.total:
             styles.add(SETS)
+        if plan.has_components:
+            styles.add(COMPONENTS)
         is_narrower = policy.is_much_narrower(plan.cost, rival.cost, rival.options.tuning)
         plan.only_styles = None if is_narrower else styles
         self.plan = plan if is_narrower or plan.only_styles else None

@@ -10,12 +10,12 @@ from exactmc.schedule.candidates import Candidates
 from exactmc.schedule.facts import Kind, Size
 from exactmc.schedule.forms import (
     CASES,
+    COMPONENTS,
     COVERS,
     DLCP,
     ENUMERATION,
     HIDDEN_FIRST,
     PROBING,
-    SHOWN_FIRST,
     TABLES,
     Form,
     Strategy,
@@ -23,7 +23,7 @@ from exactmc.schedule.forms import (
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.trials import Trials
 from exactmc.simplifier.lift import Lift
-from exactmc.simplifier.native import Problem, split_long_clauses
+from exactmc.simplifier.native import Problem, into_parts, split_long_clauses
 from exactmc.simplifier.passes import size
 
 # What trials need for each unit of a problem's size, as measured: every strategy has a solver of its own.
@@ -71,6 +71,12 @@ class Plan:
         _, lead = problem.commonest_literal(policy.COMMON_RANK)
         return policy.is_guarded(lead, problem.cnf.num_clauses, self.options.tuning)
 
+    @cached_property
+    def has_components(self) -> bool:
+        """Several that are too large to be counted at once."""
+        _, _, (_, *large) = into_parts(self.form.problem, self.options.tuning.least_component)
+        return len(large) > 1
+
     def end_trials(self) -> None:
         trials, self.trials = self.trials, None
         if trials is not None:
@@ -117,5 +123,7 @@ class Plan:
         if not self.is_original and self.is_guarded:
             others.append(Strategy(self.form, CASES))
         if self.is_original and self.is_dense:
-            others += [Strategy(self.form, COVERS)] + [Strategy(self.form, SHOWN_FIRST)] * bool(self.form.num_hidden)
+            others.append(Strategy(self.form, COVERS))
+        if self.is_original and self.options.preprocess and self.has_components:
+            others.append(Strategy(self.form, COMPONENTS))
         return best | dict.fromkeys(others)

@@ -119,12 +119,24 @@ _HOPELESS = 3000
 _ENUMERATION_IN_SIGHT = 100
 # Covers take up to this many variables. A state then has about a hundred words, and the masks fit a large cache.
 _COVER_VARS = 2500
+# Covers that race a search for its components begin with this much of their greatest share, and keep the second figure.
+FIRST_PART_EFFORT = 1 / 8
+_LEAST_PART_EFFORT = 1 / 32
+# They get all of it while they need under this many times the ticks that the search has spent on the component,
+_PART_IN_SIGHT = 4
+# and give it up if they need over this many times those, once they have had the second figure's ticks to tell.
+_HOPELESS_PART = 64
+_PART_TRIAL = 100_000
+# They try it again when the search has spent this many times as much on it.
+PART_RETRY = 8
 # A probe of a larger formula covers too few of its variables, and costs a sweep of all its clauses.
 _PROBING_VARS = 1000
 # A probing search that has done this share has refuted many branches, and not merely been lucky in the first few.
 _WELL_ALONG = 0.1
 # A guard must stand out from the literal of this rank. More guards than that are merely parts of long clauses.
 COMMON_RANK = 8
+# A component with more than this share of a formula's variables and literals gets about the same plan alone.
+_MOST_OF = 0.7
 # A form that is not being simplified gets one part in this many of what its lanes would get otherwise.
 _SIDE_SHARE = 2
 # The formula as it was before elimination is counted too while its decomposition costs at most this share of the
@@ -186,7 +198,7 @@ def _longest_turn(lane: LaneFacts, known: Known) -> int:
     budget = known.budget
     if lane.kind == Kind.SETS:  # every sweep begins fast, and a long first turn would hide that it has slowed since
         return min(short_turn(budget), max((lane.earlier + lane.spent) // 2, known.tuning.first_budget))
-    if lane.kind in (Kind.COVERS, Kind.SHOWN_FIRST, Kind.PROBING_SEARCH):
+    if lane.kind in (Kind.COVERS, Kind.PROBING_SEARCH):
         return short_turn(budget)
     if lane.ticks_left <= _NEAR_ITS_END * budget:
         return _NEAR_ITS_END * budget
@@ -274,12 +286,14 @@ def _extra_budgets(known: Known, lane: LaneFacts, search_left: float) -> float:
             return _LAST_TURNS * _NEAR_ITS_END
         is_hopeless = min(_HOPELESS * budget, _CLEAR_LEAD * search_left) < lane.ticks_left < math.inf
         return 1 if shape.num_hidden >= _MOSTLY_HIDDEN * shape.num_support and not is_hopeless else least / 2
-    if lane.kind == Kind.COVERS or (lane.kind == Kind.SHOWN_FIRST and shape.num_support <= _SMALL_SUPPORT):
+    if lane.kind == Kind.COVERS:
         if lane.ticks_left < min(_ENUMERATION_IN_SIGHT * budget, search_left / _CLEAR_LEAD):
             return _LAST_TURNS * _NEAR_ITS_END * _SIDE_SHARE
         return least if lane.progress and lane.ticks_left > min(_HOPELESS * budget, _CLEAR_LEAD * search_left) else 1
     if lane.kind == Kind.CASES:
         return 2  # a search would decide the guard first too, so this lane loses only what the cases have in common
+    if lane.kind == Kind.COMPONENTS:
+        return least if lane.repeats_others else 2
     if lane.kind == Kind.PROBING_SEARCH:
         return _probing_budgets(known, lane, search_left)
     return 1 / 2 if lane.kind == Kind.GUIDED_SEARCH and lane.is_side else 0
@@ -374,6 +388,27 @@ def is_narrow(shape: Shape, tuning: Tuning) -> bool:
 
 def is_dense(num_vars: int, num_binaries: int, tuning: Tuning) -> bool:
     return num_vars <= _COVER_VARS and num_binaries >= tuning.cover_density * num_vars
+
+
+def is_most_of(size: int, whole: int) -> bool:
+    return size > _MOST_OF * whole
+
+
+def ticks_left_at(spent: int, progress: float) -> float:
+    return spent * (1 - progress) / progress if progress else math.inf
+
+
+def part_effort(usual: float, ticks_left: float, search_ticks: int) -> float:
+    """For covers in the middle of a race for a component."""
+    return 1 if ticks_left < _PART_IN_SIGHT * search_ticks else usual
+
+
+def next_part_effort(effort: float, has_won: bool) -> float:
+    return min(2 * effort, 1) if has_won else max(effort / 2, _LEAST_PART_EFFORT)
+
+
+def is_hopeless_part(spent: int, ticks_left: float, search_ticks: int) -> bool:
+    return spent > _PART_TRIAL and ticks_left > _HOPELESS_PART * search_ticks
 
 
 def is_guarded(lead: int, num_clauses: int, tuning: Tuning) -> bool:

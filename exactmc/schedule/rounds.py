@@ -160,6 +160,7 @@ class Schedule:
                 elif not lane.has_given_up:
                     facts = facts._replace(spent=lane.ticks - lane.round_start, won_last=lane is self.winner)
                     facts = facts._replace(progress=lane.progress(), earlier=lane.round_start)
+                    facts = facts._replace(repeats_others=lane.repeats_others())
                     lanes.append(facts._replace(ticks_left=lane.ticks_left(), bytes_held=lane.bytes_held()))
         return Known(
             lanes,

@@ -4,22 +4,22 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, nullcontext
 
 from exactmc.base.options import Options
-from exactmc.schedule.case_lane import CaseLane
 from exactmc.schedule.facts import Kind
 from exactmc.schedule.forms import (
     CASES,
+    COMPONENTS,
     COVERS,
     ENUMERATION,
     HIDDEN_FIRST,
     PROBING,
     SETS,
-    SHOWN_FIRST,
     TABLES,
     Form,
     Strategy,
 )
 from exactmc.schedule.lanes import Lane, ProbingLane, SearchLane
 from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.nested_lanes import CaseLane, ComponentLane
 from exactmc.schedule.whole_lanes import CoverLane, EnumerationLane, SetLane, TableLane
 from exactmc.simplifier.native import Problem
 
@@ -31,7 +31,7 @@ _LANES: dict[str, Callable[[Strategy, Options, Monitor], Lane]] = {
     HIDDEN_FIRST: SetLane,
     ENUMERATION: EnumerationLane,
     COVERS: CoverLane,
-    SHOWN_FIRST: CoverLane,
+    COMPONENTS: ComponentLane,
 }
 
 

@@ -41,14 +41,13 @@ class _Ladder(NamedTuple):
 
     def climb(self, lane: SearchLane, record: list[int], ticks: int) -> None:
         """The record has the ticks that were spent up to the end of each rung. Whoever is first at the top adds one."""
-        search = lane.search
-        while search.ticks < ticks and len(record) < len(self.rungs):
+        while lane.ticks < ticks and len(record) < len(self.rungs):
             fixed = self.rungs[len(record)]
-            if not lane.run(tuple(self.model[:fixed]), ticks - search.ticks):
+            if not lane.run(tuple(self.model[:fixed]), ticks - lane.ticks):
                 return
-            record.append(search.ticks)
+            record.append(lane.ticks)
             if fixed and len(record) == len(self.rungs):
-                decisions = search.stats["decisions"]
+                decisions = lane.stats()["decisions"]
                 self.rungs.append(int(fixed * next(share for share, below in _STEPS if decisions < below)))
 
 

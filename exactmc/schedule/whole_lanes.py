@@ -9,7 +9,7 @@ from exactmc.base.options import Options
 from exactmc.covers.native import Backtracker
 from exactmc.errors import LimitReached
 from exactmc.order.native import Graph
-from exactmc.schedule.forms import SHOWN_FIRST, Strategy
+from exactmc.schedule.forms import Strategy
 from exactmc.schedule.lanes import Lane, Result
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.policy import is_long, sifts_briefly
@@ -149,8 +149,7 @@ class CoverLane(WholeLane[Backtracker]):
 
     def start(self, max_bytes: int) -> Backtracker:
         self.history.note(0, 0)
-        form, is_shown_first = self.strategy.form, self.strategy.style == SHOWN_FIRST
-        engine = Backtracker(form.problem, form.weights, max_bytes, self.options.tuning, is_shown_first)
+        engine = Backtracker(self.strategy.form.problem, self.strategy.form.weights, max_bytes, self.options.tuning)
         engine.start(self.cube)
         return engine
 

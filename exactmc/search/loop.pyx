@@ -9,8 +9,11 @@ is then exact, and none is ever taken back.
 """
 
 cimport cython
+from libc.stdint cimport INT64_MAX
 
-from exactmc.base.native cimport Limb, big_add, big_from_python, big_set, big_set_word, big_shift, big_to_python
+from exactmc.base.native cimport (
+    Limb, big_add, big_from_python, big_mul, big_set, big_set_word, big_shift, big_to_python
+)
 from exactmc.formula.native cimport NONE, SUPPORT, Var, from_dimacs
 from exactmc.order.native cimport Decomposition
 from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, assume, catch_up, solve_part
@@ -19,6 +22,7 @@ from exactmc.simplifier.native cimport Problem
 cdef enum:
     NO_MODEL = -2       # a cache entry's note; otherwise that is the tracer's number, the variable decided, or NONE
     UNCACHED_VARS = 6   # up to here a truth table is cheaper than a look-up
+    REVIEW_TICKS = 10_000   # times the twins' stake: long against a pass over the frames
     MISSED = 3          # beside the outcomes DEAD and ALIVE
 
 
@@ -29,7 +33,7 @@ cdef inline Frame new_frame(Component component, int scope, Path path, size_t we
     frame.decision = NONE
     frame.path = path
     frame.weights = weights
-    frame.entered = 0
+    frame.entered = frame.rival_due = 0
     return frame
 
 
@@ -53,11 +57,13 @@ cdef class Search:
         self.probes = Probes(self.components, tuning)
         self.truth_table = TruthTable(self.components, tuning.vectors)
         self.tiny = tuning.truth_table_vars
-        self.tiny_weighted = tuning.weighted_truth_table_vars
         self.eager_rate = tuning.eager_rate
         self.failure_rate = 1
         self.patience = tuning.oracle_patience
-        self.parity = Parity(self.components, tuning.parity_pause)
+        self.extractor = Extractor(self.components)
+        self.parity = Parity(self.extractor, tuning.parity_pause)
+        self.twins = Twins(self.extractor, tuning)
+        self.next_review = 0 if tuning.symmetry else INT64_MAX
         self.duels = Duels(self.components, tuning)
         with nogil:
             self.meter.require(80 * <size_t>n + 16 * problem.cnf.lits.size())
@@ -99,6 +105,7 @@ cdef class Search:
         root.solver.backtrack(0)
         catch_up(root.solver)
         self.frames.clear()
+        self.twins.stack.clear()
         self.duels.depth = 0
         self.sums.size = self.factors.size = 0
         self.weights.size = self.root_weights
@@ -106,11 +113,15 @@ cdef class Search:
         self.components.push_whole(root)
         self.push(new_frame(self.components.stack.back(), 0, Path(0, 0), self.weights.size))
 
-    def run(self, Ticks budget):
-        """Go on for some ticks. Returns whether there is a model and the count, or None if it is not done."""
+    def run(self, Ticks budget, pause=None):
+        """Go on for some ticks. Returns whether there is a model and the count, or None if it is not done.
+
+        It also stops at its first step after `pause` ticks, which unlike the budget changes nothing in its course.
+        """
         cdef bint done
         self.started = self.meter.ticks - self.ticks
         self.deadline = self.meter.ticks + budget
+        self.pause = self.meter.ticks + (budget if pause is None else min(budget, pause))
         try:
             with nogil:
                 done = self.advance(0)
@@ -123,7 +134,7 @@ cdef class Search:
         cdef double done = 0, share = 1
         cdef size_t i
         cdef const Frame* frame
-        for i in range(min(self.frames.size(), <size_t>1000)):
+        for i in range(min(self.frames.size(), <size_t>TOP_FRAMES)):
             frame = &self.frames[i]
             if frame.decision != NONE and not frame.is_fixed:
                 share /= 2
@@ -142,6 +153,8 @@ cdef class Search:
             self.statistics,
             evictions=self.cache.evictions,
             bit_searches=self.duels.counted,
+            twins=self.twins.found,
+            turned_decisions=self.twins.turns,
             duels=self.duels.held,
             linear_systems=self.parity.systems,
             probed_literals=self.probes.implied,
@@ -170,10 +183,12 @@ cdef class Search:
         cdef Frame* frame
         cdef Path path
         while self.frames.size() > floor:
-            frame = &self.frames.back()
             self.meter.spend(10)
-            if self.meter.ticks >= self.deadline:
+            if self.meter.ticks >= self.pause:
                 return False
+            if self.now() >= self.next_review:
+                self.review(floor)
+            frame = &self.frames.back()
             if frame.branches == 0:
                 self.leave(<Scope>self.scopes[frame.scope], floor)
             elif not frame.is_open:
@@ -194,7 +209,7 @@ cdef class Search:
         cdef size_t base = self.factors.size
         cdef int place
         cdef Var var
-        frame.entered = self.meter.ticks
+        frame.entered = self.now()
         if not self.has_support(scope, &component):
             # The support fixes the rest, so the model that the oracle found is the only one that counts.
             assert component.has_model
@@ -206,19 +221,19 @@ cdef class Search:
             return self.push_counted(frame, self.factors.product(base), True)
         cdef bint is_traced = self.tracer is not None
         if not is_traced or self.tracer.takes_tallies:
-            place = self.duels.count(
-                scope, &component, weights, frame.entered - self.started, self.frames.size() + 1, is_traced
-            )
+            place = self.duels.count(scope, &component, weights, frame.entered, self.frames.size() + 1, is_traced)
             if place != GAVE_UP:
                 if is_traced:
                     self.tracer.add_tally(scope, variables, component.num_vars, self.duels.tally)
                 return self.push_counted(frame, &self.duels.bits.numbers.items[place], place != 0)
-        if self.policy.should_kernelize(component.num_vars, path, self.meter.ticks - self.started):
+        if self.policy.should_kernelize(component.num_vars, path, self.now()):
             frame.path = Path(0, 0)
             if self.kernelize(scope, &frame):
                 return self.push(frame)
         var = self.brancher.pick(scope, &component)
         frame.decision = 2 * var + scope.solver.model[var]
+        if self.twins.debt < 0 and self.twins.likelier(scope, &component, frame.decision) != frame.decision:
+            frame.decision, frame.source.has_model = frame.decision ^ 1, False
         self.statistics.decisions += 1
         return self.push(frame)
 
@@ -258,8 +273,9 @@ cdef class Search:
 
     cdef int push(self, Frame frame) except -1 nogil:
         frame.branches = 1 if frame.decision == NONE else 2
-        frame.satisfiable = frame.is_open = frame.is_fixed = False
+        frame.satisfiable = frame.is_open = frame.is_fixed = frame.is_reviewed = False
         frame.mark = self.components.mark()
+        frame.twins, frame.num_twins = self.twins.stack.size(), 0
         self.frames.push_back(frame)
         big_set_word(self.sums.push(), 0)
         return 0
@@ -286,10 +302,13 @@ cdef class Search:
 
     cdef int propagate(self, Scope scope, Frame* frame) except -1 nogil:
         cdef const Var* variables = self.components.variables(&frame.source)
-        cdef int before = scope.solver.assigned, outcome = ALIVE
+        cdef int before = scope.solver.assigned, outcome = ALIVE, i
         cdef Lit lit
         if not assume(scope.solver, frame.decision):
             return DEAD
+        for i in range(frame.num_twins):
+            if not assume(scope.solver, self.twins.stack[frame.twins + i] ^ 1):
+                return DEAD
         if frame == self.frames.data():
             for lit in self.assumptions:
                 if not assume(scope.solver, lit):
@@ -356,9 +375,7 @@ cdef class Search:
 
     cdef int look_up(self, Scope scope, Frame* frame, Component* component) except -1 nogil:
         """Multiply in a component's count if the cache or a truth table has it."""
-        cdef bint is_tiny = component.num_vars <= self.tiny and (
-            component.num_vars <= self.tiny_weighted or not has_weights(scope, self.components, component)
-        )
+        cdef bint is_tiny = component.num_vars <= self.tiny and not has_weights(scope, self.components, component)
         cdef bint is_cached = not is_tiny or component.num_vars > UNCACHED_VARS
         cdef Entry* entry
         cdef Limb word
@@ -381,9 +398,6 @@ cdef class Search:
         self.statistics.truth_tables += 1
         word = self.truth_table.count(scope, component)
         count = Big(0, word != 0, &word)
-        if not self.truth_table.weighted.empty():
-            self.statistics.weighted_truth_tables += 1
-            count = self.truth_table.weigh(self.weights.items.data())[0]
         cdef int note = NONE if word else NO_MODEL
         if word and self.tracer is not None:
             note = self.tracer.number_table(
@@ -431,6 +445,8 @@ cdef class Search:
     cdef int close_branch(self, Scope scope, Frame* frame) except -1 nogil:
         cdef Big* total = &self.sums.items[self.frames.size() - 1]
         cdef Big* product
+        if frame.num_twins:
+            self.count_twins(frame)
         if frame.alive:
             product = self.factors.product(frame.factors)
             if frame.doublings:
@@ -444,8 +460,65 @@ cdef class Search:
         self.undo_branch(scope, frame)
         frame.is_open = frame.source.has_model = False
         frame.branches -= 1
+        if frame.branches and self.tracer is None:
+            self.find_twins(scope, frame)
         if frame.decision != NONE:
             frame.decision ^= 1
+        return 0
+
+    cdef int find_twins(self, Scope scope, Frame* frame) except -1 nogil:
+        """After the first branch. If the decision's twin is its negation, there is no second."""
+        if self.twins.is_due(&frame.source, self.now() - frame.entered, self.now()):
+            frame.num_twins = self.twins.find(scope, &frame.source, frame.decision, self.now() - frame.entered)
+            self.twins.found += frame.num_twins
+        if frame.num_twins and self.twins.stack.back() == frame.decision ^ 1:
+            self.count_twins(frame)
+            frame.branches = 0
+        return 0
+
+    cdef int review(self, size_t floor) except -1 nogil:
+        """Turn round the topmost decision whose negation has twins."""
+        cdef Frame* frame
+        cdef size_t depth
+        self.next_review = self.now() + self.twins.stake * REVIEW_TICKS
+        for depth in range(floor, min(self.frames.size(), <size_t>TOP_FRAMES) if self.tracer is None else 0):
+            frame = &self.frames[depth]
+            if frame.branches < 2 or frame.is_reviewed:
+                continue
+            if self.twins.is_due(&frame.source, self.now() - frame.entered, self.now()):
+                frame.is_reviewed = True
+                if self.twins.should_turn(
+                    <Scope>self.scopes[frame.scope], &frame.source, frame.decision, self.now() - frame.entered
+                ):
+                    self.cut_back(depth)
+                    frame.decision, frame.branches, frame.source.has_model = frame.decision ^ 1, 2, False
+                    break
+        return 0
+
+    cdef int count_twins(self, Frame* frame) except -1 nogil:
+        cdef Limb word = 1 + frame.num_twins
+        cdef Big factor = Big(0, 1, &word)
+        big_mul(&self.sums.items[self.frames.size() - 1], &self.sums.items[self.frames.size() - 1], &factor)
+        self.twins.stack.resize(frame.twins)
+        frame.num_twins = 0
+        return 0
+
+    cdef int cut_back(self, size_t depth) except -1 nogil:
+        """Abandon all above a frame, and leave that one with no branch to count."""
+        cdef Frame* frame
+        while True:
+            frame = &self.frames.back()
+            if frame.is_open:
+                self.undo_branch(<Scope>self.scopes[frame.scope], frame)
+            if self.frames.size() == depth + 1:
+                break
+            self.weights.size = frame.weights
+            self.frames.pop_back()
+        self.twins.stack.resize(frame.twins)
+        self.sums.size, self.waited = depth + 1, 0
+        if self.duels.depth > depth:
+            self.duels.depth = 0
+        frame.is_open, frame.branches, frame.num_twins = False, 0, 0
         return 0
 
     cdef int undo_branch(self, Scope scope, Frame* frame) except -1 nogil:
@@ -466,10 +539,10 @@ cdef class Search:
             self.cache.store(self.components.key(&frame.owner), total, note)
             # A key from within a kernel may hold names that only this search knows.
             if self.shared_entries is not None and (frame - 1).scope == 0:
-                if self.meter.ticks - frame.entered >= self.sharing_ticks:
+                if self.now() - frame.entered >= self.sharing_ticks:
                     self.shared_entries.store(self.components.key(&frame.owner), total, note)
         if self.frames.size() == self.duels.depth:
-            self.duels.settle(self.meter.ticks - self.started)
+            self.duels.settle(self.now())
         self.satisfiable = frame.satisfiable
         self.weights.size = frame.weights
         if self.frames.size() > floor + 1:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.native cimport Cnf, Lit, Var
+from exactmc.formula.native cimport Cnf
 from exactmc.simplifier.native cimport LinearSystem
 
 cdef enum:
@@ -13,9 +13,9 @@ cdef enum:
 @cython.final
 cdef class Parity:
     cdef Components components
+    cdef Extractor extractor
     cdef LinearSystem system
     cdef Cnf cnf                    # the component's open clauses
-    cdef vector[Var] numbers        # by variable of the scope: its number there
     cdef vector[uint8_t] is_wanted
     cdef int pause, max_pause       # the components to let pass after one that was not linear
     cdef int skipped
@@ -23,6 +23,4 @@ cdef class Parity:
 
     cdef int dimension(self, Scope scope, const Component* component) except -1 nogil
     cdef bint is_balanced(self, Scope scope, const Component* component) noexcept nogil
-    cdef int extract(self, Scope scope, const Component* component) except -1 nogil
-    cdef int add_clause(self, Scope scope, const Lit* lits, int size) except -1 nogil
     cdef int solve(self, Scope scope, const Component* component) except -1 nogil

@@ -12,9 +12,9 @@ from exactmc.simplifier.native cimport Equation
 
 @cython.final
 cdef class Parity:
-    def __init__(self, Components components not None, int max_pause):
-        self.components, self.max_pause = components, max_pause
-        self.system, self.cnf = LinearSystem(components.meter), Cnf()
+    def __init__(self, Extractor extractor not None, int max_pause):
+        self.extractor, self.components, self.max_pause = extractor, extractor.components, max_pause
+        self.system, self.cnf = LinearSystem(self.components.meter), Cnf()
 
     cdef int dimension(self, Scope scope, const Component* component) except -1 nogil:
         """The logarithm of the count. It may say NOT_LINEAR unseen, but not for long."""
@@ -24,7 +24,7 @@ cdef class Parity:
         self.skipped, self.pause = 0, min(2 * self.pause + 1, self.max_pause)
         if not self.is_balanced(scope, component) or has_weights(scope, self.components, component):
             return NOT_LINEAR
-        self.extract(scope, component)
+        self.extractor.copy_clauses(scope, component, self.cnf)
         if self.system.find(self.cnf):
             return NOT_LINEAR
         self.pause = 0
@@ -46,26 +46,6 @@ cdef class Parity:
                 total += scramble(lit | 1) * (1 - 2 * (lit & 1)) * (scope.solver.values[lit] == 0)
         self.components.meter.ticks += 2 * component.num_binaries + 6 * component.num_clauses
         return total == 0
-
-    cdef int extract(self, Scope scope, const Component* component) except -1 nogil:
-        cdef const int* source = self.components.handles(component)
-        cdef int i
-        self.numbers.resize(max(self.numbers.size(), scope.variables.size()))
-        for i in range(component.num_vars):
-            self.numbers[self.components.variables(component)[i]] = i
-        self.cnf.reset(component.num_vars)
-        for i in range(component.num_clauses):
-            self.add_clause(scope, scope.literals(source[i]), scope.size(source[i]))
-        for i in range(component.num_binaries):
-            self.add_clause(scope, self.components.binaries(component) + 2 * i, 2)
-        return self.components.meter.spend(2 * self.cnf.lits.size())
-
-    cdef int add_clause(self, Scope scope, const Lit* lits, int size) except -1 nogil:
-        cdef int k
-        for k in range(size):
-            if scope.solver.values[lits[k]] == 0:
-                self.cnf.lits.push_back(2 * self.numbers[lits[k] >> 1] + (lits[k] & 1))
-        return self.cnf.close()
 
     cdef int solve(self, Scope scope, const Component* component) except -1 nogil:
         cdef int counted = component.num_vars, i

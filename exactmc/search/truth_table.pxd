@@ -19,10 +19,7 @@ cdef class TruthTable:
     cdef bint uses_avx2
     cdef vector[Block] blocks       # a row for each assignment of the component's variables
     cdef vector[Place] places       # by literal
-    cdef vector[int] weighted       # where the weights of the last table's variables are, from the highest bit down
-    cdef Weigher weigher
 
     cdef long long count(self, Scope scope, const Component* component) except -1 nogil
-    cdef const Big* weigh(self, const Big* weights) except NULL nogil
     cdef long long count_rows(self, Scope scope, const Component* component, int counted) noexcept nogil
     cdef int strike(self, Block* blocks, int last, const Lit* lits, int size, Scope scope) noexcept nogil

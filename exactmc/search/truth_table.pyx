@@ -25,52 +25,35 @@ cdef class TruthTable:
     def __init__(self, Components components not None, bint vectors):
         self.components = components
         self.uses_avx2 = vectors and HAS_AVX2
-        self.weigher = Weigher(components.meter)
 
     cdef long long count(self, Scope scope, const Component* component) except -1 nogil:
-        """The number of the projected models.
+        """The number of the projected models of a component without weights.
 
-        The bits of a row are first the plain variables, then those with weights, and last the hidden ones, which are
-        projected away by folding the table.
+        The bits of a row are first the counted variables, and then the hidden ones, which are projected away by folding
+        the table.
         """
         cdef const Var* variables = self.components.variables(component)
-        cdef int n = component.num_vars, plain = 0, counted = n, weighted, hidden = n, i, bit
+        cdef int n = component.num_vars, counted = 0, hidden = n, i, bit
         cdef Place* places
         if self.places.size() < 2 * scope.variables.size():
             self.places.resize(2 * scope.variables.size())
         if self.blocks.size() < 1ULL << max(n - BLOCK_VARS, 0):
             self.blocks.resize(1ULL << max(n - BLOCK_VARS, 0))
-        for i in range(0 if scope.plain else n):
-            counted -= scope.roles[variables[i]] == HIDDEN
-        weighted = counted
-        self.weighted.clear()
         for i in range(n):
             if scope.roles[variables[i]] == HIDDEN:
                 bit = hidden = hidden - 1
-            elif scope.variables[variables[i]].weight != NONE:
-                bit = weighted = weighted - 1
-                self.weighted.push_back(scope.variables[variables[i]].weight)
             else:
-                bit = plain
-                plain += 1
+                bit = counted
+                counted += 1
             places = &self.places[2 * variables[i]]
             if bit < BLOCK_VARS:
                 places[0], places[1] = Place(2 * bit, 0, 0), Place(2 * bit + 1, 0, 0)
             else:
                 bit = 1 << (bit - BLOCK_VARS)
                 places[0], places[1] = Place(EMPTY, bit, 0), Place(EMPTY, 0, bit)
-        self.weigher.num_plain = plain
         if self.uses_avx2:
             return IN_AVX2(self.count_rows(scope, component, counted))
         return self.count_rows(scope, component, counted)
-
-    cdef const Big* weigh(self, const Big* weights) except NULL nogil:
-        """After `count`: the total weight of those models, given the stack of the variables' weights."""
-        cdef int i
-        self.weigher.weights.assign(self.weigher.num_plain, <const Big*>NULL)
-        for i in range(<int>self.weighted.size() - 1, -1, -1):
-            self.weigher.weights.push_back(weights + self.weighted[i])
-        return self.weigher.weigh(<uint64_t*>self.blocks.data())
 
     cdef long long count_rows(self, Scope scope, const Component* component, int counted) noexcept nogil:
         cdef const int* source = self.components.handles(component)

@@ -20,6 +20,7 @@ cdef class Automorphisms:
     cdef Problem problem
     cdef Cnf cnf
     cdef Ticks deadline
+    cdef int most_rounds            # of refinement in a row that set no more literals of the two sides apart
     cdef Colours colours            # before any literal is singled out
     cdef vector[Lit] images         # by literal, under the last permutation that was found
     cdef vector[int] clause_slots   # open addressing, by a clause's content: its index, or NONE
@@ -29,19 +30,30 @@ cdef class Automorphisms:
 
     def __init__(self, Problem problem, Ticks deadline):
         self.meter, self.problem, self.cnf, self.deadline = problem.meter, problem, problem.cnf, deadline
+        self.most_rounds = problem.cnf.num_vars * 2
 
     cdef int start(self, size_t most_colours) except -1 nogil:
-        """False if there are more colours than this. A variable with weights has colours of its own."""
-        cdef size_t num_slots = 2, count = 0, before = 0, slot
-        cdef Lit lit
-        cdef int i
-        self.meter.require(200 * <size_t>self.cnf.num_vars + 16 * <size_t>self.cnf.count())
-        for lit in range(2 * self.cnf.num_vars):
-            self.colours.push_back(2 + lit if self.problem.frozen[lit >> 1] else self.problem.roles[lit >> 1] == HIDDEN)
+        """False if there are more colours than this."""
+        cdef size_t count = 0, before = 0
+        self.colour_by_role()
         while (count == 0 or count > before) and count <= most_colours and self.meter.ticks < self.deadline:
             before, count = count, self.refine_once(&self.colours)
         if count > most_colours or self.meter.ticks >= self.deadline:
             return False
+        self.index_clauses()
+        return True
+
+    cdef int colour_by_role(self) except -1 nogil:
+        """A variable with weights has colours of its own."""
+        cdef Lit lit
+        self.meter.require(200 * <size_t>self.cnf.num_vars + 16 * <size_t>self.cnf.count())
+        for lit in range(2 * self.cnf.num_vars):
+            self.colours.push_back(2 + lit if self.problem.frozen[lit >> 1] else self.problem.roles[lit >> 1] == HIDDEN)
+        return 0
+
+    cdef int index_clauses(self) except -1 nogil:
+        cdef size_t num_slots = 2, slot
+        cdef int i
         while num_slots < 2 * <size_t>self.cnf.count():
             num_slots *= 2
         self.clause_slots.assign(num_slots, NONE)
@@ -49,7 +61,7 @@ cdef class Automorphisms:
         for i in range(self.cnf.count()):
             slot = self.slot_of(self.cnf.clause(i), self.cnf.size(i))
             self.clause_slots[slot] = i
-        return True
+        return 0
 
     cdef inline bint has_clause(self, const Lit* lits, int size) noexcept nogil:
         return self.clause_slots[self.slot_of(lits, size)] != NONE
@@ -110,12 +122,17 @@ cdef class Automorphisms:
 
     cdef int refine(self, Colours* left, Colours* right) except -1 nogil:
         """Refine both sides until they are stable. False if they then differ, or at the deadline."""
-        cdef size_t count = 0, before = 0, lit
+        cdef size_t count = 0, before = 0, apart = 0, was_apart, lit
         cdef uint64_t difference = 0
-        while count == 0 or count > before:
+        cdef int rounds = 0
+        while (count == 0 or count > before) and rounds <= self.most_rounds:
             before, count = count, self.refine_once(left)
             if self.refine_once(right) != count or self.meter.ticks >= self.deadline:
                 return False
+            was_apart, apart = apart, 0
+            for lit in range(left.size()):
+                apart += left[0][lit] != right[0][lit]
+            rounds = 1 if apart > was_apart else rounds + 1
         for lit in range(left.size()):
             difference += left[0][lit] - right[0][lit]
         return difference == 0

@@ -103,25 +103,22 @@ cdef class Orbits:
         return 1 if count % size else size
 
     cdef bint are_exclusive(self) noexcept nogil:
-        cdef Lit[2] pair
         cdef size_t i, k
         for i in range(self.branches.size()):
             for k in range(i):
-                pair[0], pair[1] = self.branches[i].second ^ 1, self.branches[k].second ^ 1
-                if pair[0] != pair[1] ^ 1 and not self.automorphisms.has_clause(pair, 2):
+                if not self.exclude(self.branches[i].second, self.branches[k].second):
                     return False
         return True
+
+    cdef bint exclude(self, Lit a, Lit b) noexcept nogil:
+        cdef Lit[2] pair = [a ^ 1, b ^ 1]
+        return a == b ^ 1 or self.automorphisms.has_clause(pair, 2)
 
     cdef int are_orbits(self, int size) except -1 nogil:
         """Whether the branches of each colour are one orbit, under permutations that move enough."""
         cdef vector[Lit] sources, images
         cdef size_t count = self.branches.size(), k
-        cdef Lit lit
-        self.leaders.resize(2 * self.cnf.num_vars)
-        self.is_moved.assign(self.cnf.num_vars, False)
-        self.num_moved = 0
-        for lit in range(2 * self.cnf.num_vars):
-            self.leaders[lit] = lit
+        self.forget_permutations()
         if size > 2 and <size_t>size == count:  # where values are interchangeable, one rotation shows it
             for k in range(count):
                 sources.push_back(self.branches[k].second)
@@ -135,6 +132,15 @@ cdef class Orbits:
                 if self.leader(sources[0]) != self.leader(images[0]):
                     return False
         return MOVED_SHARE * self.num_moved >= self.is_moved.size()
+
+    cdef int forget_permutations(self) except -1 nogil:
+        cdef Lit lit
+        self.leaders.resize(2 * self.cnf.num_vars)
+        self.is_moved.assign(self.cnf.num_vars, False)
+        self.num_moved = 0
+        for lit in range(2 * self.cnf.num_vars):
+            self.leaders[lit] = lit
+        return 0
 
     cdef int unite(self, const vector[Lit]* sources, const vector[Lit]* images) except -1 nogil:
         """Put each literal in one orbit with its image, if a permutation is found."""

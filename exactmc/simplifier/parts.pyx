@@ -1,12 +1,6 @@
 """A formula's independent parts, each with its variables numbered anew."""
 
-from libc.stdint cimport uint8_t
-from libcpp.vector cimport vector
-
 from array import array
-
-from exactmc.formula.native cimport Cnf, Lit, Var, to_dimacs
-from exactmc.simplifier.native cimport Partition, Problem
 
 
 def into_parts(Problem problem not None, int least):
