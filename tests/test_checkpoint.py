@@ -146,6 +146,12 @@ def test_a_changed_checkpoint_of_version_2_is_refused(tmp_path, statement, says)
     test_a_changed_checkpoint_is_refused_and_left_alone(saved, statement, says)
 
 
+def test_an_unknown_way_to_count_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "KINDS", {})
+    with pytest.raises(exactmc.InputError, match="unknown way to count"):
+        exactmc.count(formulas.grid(8), checkpoint=shutil.copy(SAMPLES / "grid-v2.checkpoint", tmp_path))
+
+
 @pytest.mark.parametrize("task", TASKS)
 def test_every_lane_resumes_under_other_options_and_loses_no_cube(task, tmp_path, monkeypatch):
     monkeypatch.setattr(checkpoint, "_PIECE_BYTES", 3 if task == "wmc" else 200)

@@ -19,7 +19,7 @@ from exactmc.parallel.cubes import Cover, Ledger, first_cubes
 from exactmc.parallel.job import Job, decode
 from exactmc.parallel.lease import InUse, Lease
 from exactmc.parallel.messages import Cube, Cubes
-from exactmc.schedule.forms import SEARCHES
+from exactmc.schedule.forms import KINDS, SEARCHES
 
 VERSION = 2
 _APPLICATION_ID = 0x584D4321
@@ -153,6 +153,8 @@ class Checkpoint:
             part, strategy, literals = where[-3:]
             result = None if count is None else (bool(satisfiable), from_text(count, mpz))
             covers.setdefault((part, strategy), {})[tuple(map(int, literals.split()))] = result
+        if not job.shares.keys() <= KINDS.keys():
+            raise ValueError("it names an unknown way to count")
         expected = first_cubes(job).keys()
         if not {key for key in expected if key[1] in SEARCHES} <= covers.keys() <= expected:
             raise ValueError("a part is missing")
