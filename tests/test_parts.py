@@ -18,6 +18,7 @@ import exactmc
 from exactmc.base.options import Options
 from exactmc.formula import TASKS
 from exactmc.parallel.native import divide
+from exactmc.schedule import dense_parts
 from exactmc.schedule.forms import COMPONENTS, DLCP, Strategy
 from exactmc.schedule.lanes import FOREVER, SearchLane
 
@@ -103,6 +104,27 @@ def test_later_questions(lever, task):
             drawn = [tuple(model) for batch in session.samples(3000, None, ()) for model in batch.lists()]
             assert set(drawn) <= models and z_score(drawn, weights) < 6, seed
     assert fired > 15
+
+
+def test_a_race_without_memory_leaves_the_count_to_the_search(monkeypatch):
+    attempts = []
+
+    def run_out(*_):
+        attempts.append(None)
+        raise MemoryError
+
+    monkeypatch.setattr(dense_parts, "Backtracker", run_out)
+    assert exactmc.count(formulas.queens(9), heuristic="dlcp") == 352 and len(attempts) == 1
+
+
+def test_covers_that_keep_losing_take_little_of_a_search():
+    """Few pairs exclude each other in a sparse graph, so its independent sets are too many for covers."""
+    rng = random.Random(0)
+    clauses = [[-v for v in rng.sample(range(1, 301), 2)] for _ in range(900)]
+    plan = forced.first_plan(forced.session(clauses, 300, Options(preprocess=False)).main)
+    lane = SearchLane(Strategy(plan.form, DLCP), plan.options, plan.monitor)
+    assert lane.run((), 10**8) is None
+    assert lane.stats()["cover_races"] > 3 and 0 < lane.dense_parts.ticks < lane.ticks / 10
 
 
 def in_components(rng, n):

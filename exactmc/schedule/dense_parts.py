@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import partial
 
 from exactmc.base.native import Meter
 from exactmc.base.options import Tuning
@@ -68,9 +69,7 @@ class DenseParts:
             self.end_race(has_won=False)
 
     def new_race(self) -> tuple[OpenPart, Backtracker] | None:
-        def is_dense(num_vars: int, num_binaries: int) -> bool:
-            return policy.is_dense(num_vars, num_binaries, self.tuning)
-
+        is_dense = partial(policy.is_dense_part, tuning=self.tuning)
         if (part := dense_part(self.search, is_dense, self.tuning.part_patience)) is None:
             return None
         max_bytes = min(max(self.meter.limits.available(), 0) // _MEMO_SHARE, self.tuning.table_bytes)

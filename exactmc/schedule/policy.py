@@ -122,7 +122,9 @@ _COVER_VARS = 2500
 # Covers that race a search for its components begin with this much of their greatest share, and keep the second figure.
 FIRST_PART_EFFORT = 1 / 8
 _LEAST_PART_EFFORT = 1 / 32
-# They get all of it while they need under this many times the ticks that the search has spent on the component,
+# They take a component with up to this many long clauses, which keeps their masks within ten megabytes.
+_PART_CLAUSES = 10_000
+# They get their greatest share while they need under this many times the ticks that the search has spent on it,
 _PART_IN_SIGHT = 4
 # and give it up if they need over this many times those, once they have had the second figure's ticks to tell.
 _HOPELESS_PART = 64
@@ -388,6 +390,10 @@ def is_narrow(shape: Shape, tuning: Tuning) -> bool:
 
 def is_dense(num_vars: int, num_binaries: int, tuning: Tuning) -> bool:
     return num_vars <= _COVER_VARS and num_binaries >= tuning.cover_density * num_vars
+
+
+def is_dense_part(num_vars: int, num_binaries: int, num_clauses: int, tuning: Tuning) -> bool:
+    return is_dense(num_vars, num_binaries, tuning) and num_clauses - num_binaries <= _PART_CLAUSES
 
 
 def is_most_of(size: int, whole: int) -> bool:

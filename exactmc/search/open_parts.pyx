@@ -5,7 +5,7 @@ from libc.stdint cimport INT64_MAX
 
 
 def dense_part(Search search not None, is_dense, int patience):
-    """The topmost component under way for which `is_dense(num_vars, num_binaries)` holds, or None.
+    """The topmost component under way for which `is_dense(num_vars, num_binaries, num_clauses)` holds, or None.
 
     A component is considered once it has taken the ticks of `patience` passes over it.
     """
@@ -18,7 +18,8 @@ def dense_part(Search search not None, is_dense, int patience):
             continue
         if search.ticks - frame.entered >= max(frame.rival_due, patience * size_of(&frame.owner)):
             scope = <Scope>search.scopes[(frame - 1).scope]
-            if is_dense(frame.owner.num_vars, search.extractor.count_binaries(scope, &frame.owner)):
+            num_binaries = search.extractor.count_binaries(scope, &frame.owner)
+            if is_dense(frame.owner.num_vars, num_binaries, frame.owner.num_clauses + frame.owner.num_binaries):
                 return OpenPart(search, depth)
             frame.rival_due = INT64_MAX
     return None

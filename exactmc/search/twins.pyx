@@ -14,6 +14,10 @@ from exactmc.simplifier.native import twins_of
 cdef Ticks PASSES = 4
 # A look may take one part in this many of what the branch has cost.
 cdef Ticks LOOK_SHARE = 3
+# The most memory that a look takes for each unit of a component's size. The count must not fail for want of it, so
+# beyond the second figure there is no look unless it fits.
+cdef Ticks BYTES_PER_UNIT = 100
+cdef Ticks SURE_BYTES = 1 << 20
 # The debt shrinks by one part in this many of the search's ticks, which is all that looks cost where there is no
 # symmetry.
 cdef Ticks DEBT_RELIEF = 200
@@ -41,8 +45,11 @@ cdef class Twins:
         """Push the twins of a decision whose branch took `cost` ticks, and return their number."""
         cdef Ticks before = scope.solver.meter.ticks, budget = cost // LOOK_SHARE if self.stake else 1LL << 40
         cdef size_t first = self.stack.size()
+        cdef Ticks bytes_needed = BYTES_PER_UNIT * size_of(component)
         cdef Lit twin
         with gil:
+            if bytes_needed > SURE_BYTES and scope.solver.meter.limits.available() < bytes_needed:
+                return 0
             problem = self.extractor.problem(scope, component)
             for twin in twins_of(problem, self.extractor.renamed(decision), budget):
                 self.stack.push_back(2 * self.extractor.components.variables(component)[twin >> 1] + (twin & 1))
