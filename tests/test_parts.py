@@ -117,6 +117,26 @@ def test_a_race_without_memory_leaves_the_count_to_the_search(monkeypatch):
     assert exactmc.count(formulas.queens(9), heuristic="dlcp") == 352 and len(attempts) == 1
 
 
+def test_a_count_that_cannot_be_handed_to_the_search_is_not_dropped(monkeypatch):
+    """The search has given up the component's branches by then, and would go on with a part of their sum."""
+
+    class Unconvertible(int):
+        def bit_length(self):
+            raise MemoryError
+
+    usual = dense_parts.DenseParts.run_covers
+
+    def run_covers(self):
+        result = usual(self)
+        return result and (result[0], Unconvertible(result[1]))
+
+    counter = exactmc.Counter(formulas.queens(9), heuristic="dlcp")
+    with monkeypatch.context() as patch, pytest.raises(exactmc.LimitReached, match="out of memory"):
+        patch.setattr(dense_parts.DenseParts, "run_covers", run_covers)
+        counter.count()
+    assert counter.count() == 352
+
+
 def test_covers_that_keep_losing_take_little_of_a_search():
     """Few pairs exclude each other in a sparse graph, so its independent sets are too many for covers."""
     rng = random.Random(0)

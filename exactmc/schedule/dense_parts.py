@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from functools import partial
 
+from gmpy2 import mpz
+
 from exactmc.base.native import Meter
 from exactmc.base.options import Tuning
 from exactmc.covers.native import Backtracker
@@ -39,34 +41,40 @@ class DenseParts:
 
     def take_turn(self, search_ticks: int) -> None:
         """After a turn of the search that took this long."""
-        before = self.meter.ticks
         if self.race and not self.race[0].is_open:
             self.end_race(has_won=False)
         effort = policy.part_effort(self.effort, self.ticks_left(), self.race[0].age) if self.race else self.effort
         self.credit = min(self.credit, 0) + effort * self.tuning.part_share * search_ticks
-        try:
-            if self.credit > 0:
-                self.run(before)
-        except (MemoryError, LimitReached):
-            self.meter.limits.check()  # a limit that still holds without the race ends the count
-            self.credit = -math.inf
-        finally:
-            self.credit -= self.meter.ticks - before
-            self.ticks += self.meter.ticks - before
-
-    def run(self, before: int) -> None:
-        race, self.race = self.race or self.new_race(), None  # covers that were interrupted cannot go on
-        if race is None:
+        if self.credit <= 0:
             return
-        part, covers = race
-        result = covers.run(int(self.credit))
-        self.race, self.race_ticks = race, self.race_ticks + self.meter.ticks - before
+        result = self.run_covers()
+        if self.race is None:
+            return
+        part, covers = self.race
         if result:
             part.settle(*result)
             self.end_race(has_won=True)
         elif covers.given_up or policy.is_hopeless_part(self.race_ticks, self.ticks_left(), part.age):
             part.put_off(policy.PART_RETRY * part.age)
             self.end_race(has_won=False)
+
+    def run_covers(self) -> tuple[bool, mpz] | None:
+        """Running out of memory may be ignored here alone, because nothing here changes the search's sums."""
+        before, result = self.meter.ticks, None
+        try:
+            race, self.race = self.race or self.new_race(), None  # covers that were interrupted cannot go on
+            result = race[1].run(int(self.credit)) if race else None
+            self.race = race
+        except (MemoryError, LimitReached):
+            race = None
+            self.meter.limits.check()  # a limit that still holds without the race ends the count
+            self.credit = -math.inf
+        finally:
+            spent = self.meter.ticks - before
+            self.credit -= spent
+            self.ticks += spent
+            self.race_ticks += spent
+        return result
 
     def new_race(self) -> tuple[OpenPart, Backtracker] | None:
         is_dense = partial(policy.is_dense_part, tuning=self.tuning)
