@@ -44,13 +44,11 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "completion": {"completion": False},
     "sifting": {"sifting_nodes": NEVER},
     "chained forms": {"longest_unchained": NEVER},
-    "failed literals": {"lookahead_pause": NEVER},
-    "splitting by masks": {"mask_vars": 0},
     "XORs inside a search": {"parity_pause": NEVER},
     "the refund for a kernel": {"kernel_refund": 0},
     "the oracle's patience": {"oracle_patience": NEVER << 20},
     "long clauses split": {"longest_clause": NEVER},
-    "narrowed cubes in enumeration": {"least_blocked": NEVER},
+    "narrowed cubes in enumeration": {"least_blocked": NEVER >> 10},
     "trials": {"trial_round": NEVER},
 }
 LANES = (
