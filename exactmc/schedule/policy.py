@@ -124,7 +124,7 @@ FIRST_PART_EFFORT = 1 / 8
 _LEAST_PART_EFFORT = 1 / 32
 # They take a component with up to this many long clauses, which keeps their masks within ten megabytes.
 _PART_CLAUSES = 10_000
-# They get their greatest share while they need under this many times the ticks that the search has spent on it,
+# They get more while they need under this many times the ticks that the search has spent on the component,
 _PART_IN_SIGHT = 4
 # and give it up if they need over this many times those, once they have had the second figure's ticks to tell.
 _HOPELESS_PART = 64
@@ -405,8 +405,8 @@ def ticks_left_at(spent: int, progress: float) -> float:
 
 
 def part_effort(usual: float, ticks_left: float, search_ticks: int) -> float:
-    """For covers in the middle of a race for a component."""
-    return 1 if ticks_left < _PART_IN_SIGHT * search_ticks else usual
+    """For covers in the middle of a race for a component. Each race that they lose makes their pace less credible."""
+    return min(usual / FIRST_PART_EFFORT, 1) if ticks_left < _PART_IN_SIGHT * search_ticks else usual
 
 
 def next_part_effort(effort: float, has_won: bool) -> float:
