@@ -9,6 +9,7 @@ EXACTMC_PREBUILT=1 compiles nothing, for an editable install of a checkout that 
 
 import gc
 import os
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -19,6 +20,8 @@ SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CH
 FLAGS = ["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else ["-O2", "-g0", "-DCYTHON_WITHOUT_ASSERTIONS"]
 COLD_PARTS = ("marginals", "parallel")  # they spend their time elsewhere, and -O1 compiles a third faster
 BUILD = "build/checked" if CHECKED else "build/fast"
+HUGE_PAGES = "exactmc/base/huge_pages.h"
+HAS_HUGE_PAGES = sys.platform == "linux" and sys.maxsize > 2**32  # _Znwm is `operator new` of a 64-bit size
 
 extensions = [
     Extension(
@@ -34,8 +37,10 @@ extensions = [
             *FLAGS,
             *["-O1"] * (path.parent.name in COLD_PARTS),
             *SANITIZERS,
+            *["-include", HUGE_PAGES] * HAS_HUGE_PAGES,
         ],
-        extra_link_args=SANITIZERS,
+        extra_link_args=[*SANITIZERS, *["-Wl,--wrap=_Znwm"] * HAS_HUGE_PAGES],
+        depends=[HUGE_PAGES],
     )
     for path in sorted(Path("exactmc").glob("*/native.pyx"))
 ]

@@ -22,7 +22,7 @@ prepare() {
 build() {
     local stamp=$venv/built
     if [ ! -e "$stamp" ] || ! compgen -G "$root/exactmc/base/native.*.so" >/dev/null ||
-        [ -n "$(find "$root/setup.py" "$root/exactmc" \( -name '*.pyx' -o -name '*.pxd' -o -name setup.py \) -newer "$stamp")" ]; then
+        [ -n "$(find "$root/setup.py" "$root/exactmc" \( -name '*.pyx' -o -name '*.pxd' -o -name '*.h' -o -name setup.py \) -newer "$stamp")" ]; then
         echo "Building exactmc; the first time takes about a minute ..." >&2
         # A module that an earlier release built in place would hide the source that now has its name.
         find "$root/exactmc" -name '*.so' ! -name 'native.*' -delete

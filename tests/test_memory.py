@@ -6,6 +6,7 @@ import resource
 import subprocess
 import sys
 from array import array
+from pathlib import Path
 from types import SimpleNamespace
 
 import formulas
@@ -159,3 +160,15 @@ def test_an_eviction_heeds_the_time_limit_and_leaves_a_usable_cache():
     assert (cache.entries, cache.evictions) == (0, 2_000_000)
     cache.load(entries[:240] * 2)
     assert cache.entries == 10
+
+
+@pytest.mark.skipif(not Path("/sys/kernel/mm/transparent_hugepage").exists(), reason="the system has no huge pages")
+@pytest.mark.parametrize(("literals", "is_advised"), [(10**6, False), (10**7, True)])
+def test_only_a_very_long_vector_asks_for_huge_pages(literals, is_advised):
+    code = f"""
+from exactmc.formula.native import Cnf
+cnf = Cnf(1000, [list(range(1, 1001))] * {literals // 1000})
+print(any("hg" in line.split() for line in open("/proc/self/smaps") if line.startswith("VmFlags")))
+"""
+    env = os.environ | {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=0"}  # so that malloc does not ask by itself
+    assert subprocess.check_output([sys.executable, "-c", code], text=True, env=env).strip() == str(is_advised)
