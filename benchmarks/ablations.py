@@ -45,6 +45,7 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "sifting": {"sifting_nodes": NEVER},
     "chained forms": {"longest_unchained": NEVER},
     "XORs inside a search": {"parity_pause": NEVER},
+    "merges count less than gates": {"merge_worth": 1},
     "the refund for a kernel": {"kernel_refund": 0},
     "the oracle's patience": {"oracle_patience": NEVER << 20},
     "long clauses split": {"longest_clause": NEVER},

@@ -22,6 +22,7 @@ class Tuning(NamedTuple):
     auto_easy_bound: int = 40
     auto_min_units: int = 16
     kernel_yield: float = 0.08  # a core that loses a smaller share of the variables does not pay for being built
+    merge_worth: float = 1 / 3  # of a dropped gate in that yield, since propagation would set a merged variable anyway
     kernel_waste: float = 0.03  # failed attempts may take this share of the search, which is within the noise
     kernel_refund: float = 2  # a success pays for this many more attempts, since successes come in runs
     drop_gates: bool = True  # a trace has no node for a dropped gate, so compiling turns this off

@@ -252,7 +252,7 @@ cdef class Search:
                 self.owned_scopes.append(Scope(self.meter, self.tuning.reduction_interval))
                 self.scopes.push_back(<void*>self.owned_scopes[depth])
         cdef int gain = self.kernelizer.detect(scope, &frame.owner, <Scope>self.scopes[depth])
-        if not self.policy.is_worth_a_core(frame.owner.num_vars, gain):
+        if not self.policy.is_worth_a_core(frame.owner.num_vars, gain, self.kernelizer.dropped if gain else 0):
             self.policy.wasted += self.meter.ticks - before
             return False
         self.policy.wasted -= <Ticks>(self.policy.refund * (self.meter.ticks - before))

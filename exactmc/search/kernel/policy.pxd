@@ -19,6 +19,7 @@ cdef class KernelPolicy:
     cdef int easy_bound
     cdef int min_units
     cdef double min_yield   # AUTO: the share of a component's variables that a kernel must remove
+    cdef double merge_worth  # AUTO: a merged variable counts this much in that share, and a dropped gate 1
     cdef double waste       # AUTO: the share of the search's work that may go to attempts that fail
     cdef double refund      # AUTO: the failed attempts that one success pays for
     cdef Ticks wasted
@@ -31,5 +32,8 @@ cdef class KernelPolicy:
             return False
         return self.mode == PAPER or self.wasted <= self.waste * searched
 
-    cdef inline bint is_worth_a_core(self, int num_vars, int gain) noexcept nogil:
-        return gain > (self.min_yield * num_vars if self.mode == AUTO else 0)
+    cdef inline bint is_worth_a_core(self, int num_vars, int gain, int dropped) noexcept nogil:
+        """`gain` is the variables that it would lose. Those that are not dropped as gates are merged."""
+        if self.mode != AUTO:
+            return gain > 0
+        return dropped + self.merge_worth * (gain - dropped) > self.min_yield * num_vars
