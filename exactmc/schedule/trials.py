@@ -72,7 +72,8 @@ class Trials:
         import random  # few counts get this far, and every start would pay for it
 
         self.ladder = _Ladder(random.Random(0).sample(model, len(model)), [len(model) * 3 // 4])
-        self.options = options
+        # Covers do not depend on the strategy, so their ticks would only blur the ranking.
+        self.options = options._replace(tuning=options.tuning._replace(part_share=0))
         self.monitor = monitor
         self.climbers: dict[Strategy, tuple[SearchLane, list[int]]] = {}  # each with its record
         self.beaten: dict[Strategy, int] = {}  # with the ticks of the trial that each lost
