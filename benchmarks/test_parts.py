@@ -11,13 +11,14 @@ import pytest
 import exactmc
 from exactmc.base.limits import Limits
 from exactmc.base.native import Meter
-from exactmc.base.options import Options
+from exactmc.base.options import Options, Tuning
 from exactmc.formula.native import Cnf
 from exactmc.sat.native import Solver
 
 
 def search(clauses, kernelize="never", heuristic="minfill"):
-    session = forced.session(clauses, None, Options(kernelize, heuristic, preprocess=False))
+    tuning = Tuning(symmetry=False, part_share=0)  # twins or covers would leave the cache nothing to do on pigeons
+    session = forced.session(clauses, None, Options(kernelize, heuristic, preprocess=False, tuning=tuning))
     return session.answer().count, session.monitor.stats()
 
 
