@@ -92,4 +92,4 @@ class DenseParts:
 
     def end_race(self, has_won: bool) -> None:
         self.race, self.effort = None, policy.next_part_effort(self.effort, has_won)
-        self.stats.update(cover_races=1, covered_parts=has_won)
+        self.stats.update(cover_races=1, covered_parts=int(has_won))
