@@ -18,6 +18,10 @@ cdef class Meter:
         self.limits = limits
         self.next_look = LOOK_INTERVAL
 
+    def check_soon(self):
+        """At the next look at the clock. Any thread may call this."""
+        self.next_check = 0
+
     cdef int look(self) except -1 nogil:
         cdef timespec now
         clock_gettime(CLOCK_MONOTONIC, &now)

@@ -117,7 +117,7 @@ class Coordinator:
         for _ in range(min(most - len(busy), len(idle))):
             if self.errands:
                 slot, errand = idle.pop(), self.errands.popleft()
-                self.errands_under_way[self.pool.submit(slot, errand)] = slot, errand
+                self.errands_under_way[self.submit(slot, errand)] = slot, errand
                 continue
             offers = [(taker, cover) for cover in covers if (taker := cover.taker(idle)) is not None]
             if not offers:
@@ -191,7 +191,13 @@ class Coordinator:
         return 2 * (self.checkpoint is not None and assignment.ticks >= patience * unit)
 
     def launch(self, running: _Running) -> None:
-        self.under_way[self.pool.submit(running.slot, running.task)] = running
+        self.under_way[self.submit(running.slot, running.task)] = running
+
+    def submit(self, slot: int, task: Task | Errand) -> "Future[Outcome]":
+        """While this process plans, it deals at each check of its limits. So a worker that is done calls for one."""
+        future, meter = self.pool.submit(slot, task), self.monitor.meter
+        future.add_done_callback(lambda _: meter.check_soon())
+        return future
 
     def collect(self, future: "Future[Outcome]", running: _Running) -> None:
         cover = running.cover
