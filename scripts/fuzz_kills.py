@@ -54,9 +54,9 @@ def doomed_run(formula: Formula, path: Path, seed: float, calls: int, pipe: Conn
                 rng.choice(children).kill()
                 pipe.send(("worker", None))
 
-    def record_and_tell(self: Checkpoint, cover: Any, cube: Any, cubes: Any) -> None:
-        record(self, cover, cube, cubes)
-        for literals, result in cubes.items():
+    def record_and_tell(self: Checkpoint, cover: Any, cube: Any, reply: Any) -> None:
+        record(self, cover, cube, reply)
+        for literals, result in reply.cubes.items():
             if result is not None:
                 pipe.send(("cube", (cover.ledger.number, cover.part, " ".join(map(str, literals)), str(result[1]))))
 

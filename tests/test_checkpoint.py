@@ -16,6 +16,7 @@ import formulas
 import oracle
 import pytest
 from conftest import ROOT, run
+from test_parts import answer_by_enumeration, forced_cases
 from workers import SMALL_SLICES, Inline, count, medium, tiny_slices
 
 import exactmc
@@ -92,7 +93,7 @@ def rows(path, statement):
 
 
 def finished_cubes(path):
-    return set(rows(path, "SELECT part, strategy, literals, count FROM cubes WHERE count IS NOT NULL"))
+    return set(rows(path, "SELECT part, strategy, literals, count FROM cubes WHERE satisfiable IS NOT NULL"))
 
 
 class Stop(BaseException):
@@ -103,9 +104,9 @@ def stopped(monkeypatch, writes, *arguments, **keywords):
     """Count until this many cubes have been finished and recorded. Returns the answer, if it comes sooner."""
     record, left = Checkpoint.record, iter(range(writes - 1))
 
-    def record_and_stop(self, cover, cube, cubes):
-        record(self, cover, cube, cubes)
-        if any(cubes.values()) and next(left, None) is None:
+    def record_and_stop(self, cover, cube, reply):
+        record(self, cover, cube, reply)
+        if any(reply.cubes.values()) and next(left, None) is None:
             raise Stop
 
     with monkeypatch.context() as patch, suppress(Stop):
@@ -171,6 +172,20 @@ def test_every_lane_resumes_under_other_options_and_loses_no_cube(task, tmp_path
             totals.update(several_plans=len(rows(path, "SELECT * FROM jobs")) > 1)
             totals.update(long_counts=any(row[-1].startswith("@") for row in finished))
     assert totals["several_plans"] and bool(totals["long_counts"]) == (task == "wmc")
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_cubes_that_count_for_their_twins_resume(task, tmp_path, monkeypatch):
+    resumed = 0
+    for seed, rng, clauses, n, arguments, options in forced_cases("twins", task, 80):
+        formula, path = exactmc.Formula(clauses, n, **arguments), tmp_path / str(seed)
+        options = options._replace(tuning=options.tuning._replace(first_budget=40, slice_ticks=300))
+        expected = answer_by_enumeration(clauses, n, arguments)
+        for writes in (1, 2):
+            assert stopped(monkeypatch, writes, formula, options, 3, Inline(), path=path) in (None, expected), seed
+        resumed += bool(rows(path, "SELECT * FROM cubes WHERE count LIKE '*%'"))
+        assert count(formula, tiny_slices(rng), path=path)[0] == expected, seed
+    assert resumed > 5
 
 
 def test_a_better_plan_overtakes_the_saved_one(tmp_path, monkeypatch):

@@ -73,19 +73,20 @@ def test_a_search_that_gives_branches_away(lever, task):
         if lever == "covered_parts":  # a share with which they win some races after a division, but not all at once
             options = options._replace(tuning=options.tuning._replace(part_turn=30, part_share=rng.choice((30, 100))))
         plan = forced.first_plan(forced.session(clauses, n, options, **arguments).main)
-        lane, cube, results = SearchLane(Strategy(plan.form, DLCP), options, plan.monitor), (), []
+        lane, cube, total, copies = SearchLane(Strategy(plan.form, DLCP), options, plan.monitor), (), 0, 1
         plain = SearchLane(Strategy(plan.form, DLCP), Options(), plan.monitor)
         while not (last := lane.run((), rng.choice((30, 300)))):
-            fixed = divide(lane.search, 1) if rng.random() < 0.3 else []
-            for literal, other in fixed:
-                expected = plain.run((*cube, -literal), FOREVER)
+            fixed = divide(lane.search, 1, 0) if rng.random() < 0.3 else []
+            for literal, other, twins in fixed:
+                kept = plain.run((*cube, literal), FOREVER)
+                assert all(plain.run((*cube, -literal, twin), FOREVER) == kept for twin in twins), seed
+                expected = plain.run((*cube, -literal, *(-twin for twin in twins)), FOREVER)
                 assert other in (None, expected), seed
-                cube, results = (*cube, literal), [*results, expected]
+                cube, total, copies = (*cube, literal), total + copies * expected[1], copies * (1 + len(twins))
             totals["repeats"] += any(a[1] is b[1] and a[1] and a[1][1] for a, b in itertools.pairwise(fixed))
-        total = sum(count for _, count in (last, *results)) * plan.form.ask(()).scale
-        assert total == oracle.count(clauses, n, **arguments), seed
-        totals["both"] += bool(cube and lane.stats().get(lever))
-    assert totals["both"] > 20 and (totals["repeats"] or lever != "twins")
+        assert (total + copies * last[1]) * plan.form.ask(()).scale == oracle.count(clauses, n, **arguments), seed
+        totals.update(both=bool(cube and lane.stats().get(lever)), copies=copies > 1)
+    assert totals["both"] > 20 and (lever != "twins" or (totals["repeats"] and totals["copies"] > 20))
 
 
 @pytest.mark.parametrize("task", ["mc", "pwmc"])

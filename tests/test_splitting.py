@@ -8,6 +8,7 @@ import forced
 import formulas
 import oracle
 import pytest
+from test_parts import answer_by_enumeration, forced_cases
 from workers import Separate, count, tiny_slices
 
 import exactmc
@@ -55,6 +56,19 @@ def test_a_lane_in_cubes(style, tasks, statistic, monkeypatch):
             for seed in range(60)
         ]
     assert sum(bool(stats.get(statistic)) for stats in runs) > 5
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_twins_are_counted_once_in_cubes(task):
+    divided = 0
+    for seed, rng, clauses, n, arguments, options in forced_cases("twins", task, 200):
+        options = options._replace(tuning=options.tuning._replace(first_budget=40, slice_ticks=300))
+        pool = Separate(rng.choice((2, 5)), rng, stray=rng.choice((0, 0, 0.3)))
+        with patch("exactmc.parallel._pool", return_value=pool):
+            answer, stats = count(exactmc.Formula(clauses, n, **arguments), options, 2)
+        assert answer == answer_by_enumeration(clauses, n, arguments), seed
+        divided += bool(stats.get("divided_twins"))
+    assert divided > 20
 
 
 def test_projected_covers_stay_whole_until_they_have_shown_their_pace(monkeypatch):

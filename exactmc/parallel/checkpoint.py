@@ -15,10 +15,10 @@ from exactmc.base.complex import from_text
 from exactmc.base.files import checked_path
 from exactmc.errors import InputError, OutputError
 from exactmc.formula import Formula, literals_of
-from exactmc.parallel.cubes import Cover, Ledger, first_cubes
+from exactmc.parallel.cubes import Cover, Leaves, Ledger, first_cubes
 from exactmc.parallel.job import Job, decode
 from exactmc.parallel.lease import InUse, Lease
-from exactmc.parallel.messages import Cube, Cubes
+from exactmc.parallel.messages import Copies, Cube, Cubes, Reply
 from exactmc.schedule.forms import KINDS, SEARCHES
 
 VERSION = 2
@@ -143,22 +143,24 @@ class Checkpoint:
                 self.insert_job(ledger, covers)
         return ledger
 
-    def checked_cubes(self, job: Job, rows: list[Any]) -> dict[tuple[int, str], Cubes]:
-        covers: dict[tuple[int, str], Cubes] = {}
+    def checked_cubes(self, job: Job, rows: list[Any]) -> Leaves:
+        covers: Leaves = {}
         for *where, satisfiable, count, checksum in rows:
             if isinstance(count, str) and count.startswith("@"):
                 count = self.long_value(int(count[1:])).decode()
             if checksum != _checksum(*where, satisfiable, count):
                 raise ValueError("a cube's checksum is wrong")
             part, strategy, literals = where[-3:]
-            result = None if count is None else (bool(satisfiable), from_text(count, mpz))
-            covers.setdefault((part, strategy), {})[tuple(map(int, literals.split()))] = result
+            cube, (cubes, copies) = tuple(map(int, literals.split())), covers.setdefault((part, strategy), ({}, {}))
+            cubes[cube] = None if satisfiable is None else (bool(satisfiable), from_text(count, mpz))
+            if satisfiable is None and count is not None:
+                copies[cube] = int(mpz(count.removeprefix("*")))
         if not job.shares.keys() <= KINDS.keys():
             raise ValueError("it names an unknown way to count")
         expected = first_cubes(job).keys()
         if not {key for key in expected if key[1] in SEARCHES} <= covers.keys() <= expected:
             raise ValueError("a part is missing")
-        if not all(_is_partition(list(cubes)) for cubes in covers.values()):
+        if not all(_is_partition(list(cubes)) for cubes, _ in covers.values()):
             raise ValueError("its cubes do not add up to the formula")
         return covers
 
@@ -171,13 +173,13 @@ class Checkpoint:
         with self.transaction():
             self.insert_job(ledger, ledger.open_cubes())
 
-    def record(self, cover: Cover, cube: Cube, cubes: Cubes) -> None:
+    def record(self, cover: Cover, cube: Cube, reply: Reply) -> None:
         """Replace an open cube by those that partition it.
 
         Most jobs are dropped before they finish a cube, so a job is written only then.
         """
         ledger = cover.ledger
-        if ledger.number is None and not any(cubes.values()):
+        if ledger.number is None and not any(reply.cubes.values()):
             return
         with self.transaction():
             if ledger.number is None:
@@ -185,7 +187,7 @@ class Checkpoint:
             where = ledger.number, cover.part, cover.strategy
             statement = "DELETE FROM cubes WHERE job = ? AND part = ? AND strategy = ? AND literals = ?"
             self.execute(statement, (*where, _text(cube)))
-            self.insert_cubes(where, cubes)
+            self.insert_cubes(where, reply.cubes, reply.copies)
             self.execute("UPDATE jobs SET ticks = ? WHERE job = ?", (ledger.ticks, ledger.number))
 
     def create_tables(self) -> None:
@@ -193,11 +195,11 @@ class Checkpoint:
             self.execute(statement)
         self.execute("INSERT INTO formula VALUES (?)", (self.fingerprint,))
 
-    def insert_job(self, ledger: Ledger, covers: dict[tuple[int, str], Cubes]) -> None:
+    def insert_job(self, ledger: Ledger, covers: Leaves) -> None:
         payload = self.insert_long_value(ledger.job.encode())
         ledger.number = self.execute("INSERT INTO jobs VALUES (NULL, ?, ?)", (payload, ledger.ticks)).lastrowid
-        for key, cubes in covers.items():
-            self.insert_cubes((ledger.number, *key), cubes)
+        for key, (cubes, copies) in covers.items():
+            self.insert_cubes((ledger.number, *key), cubes, copies)
 
     def insert_long_value(self, data: bytes) -> int:
         value: int = self.execute("SELECT 1 + coalesce(max(value), 0) FROM pieces").fetchone()[0]
@@ -205,9 +207,11 @@ class Checkpoint:
             self.execute("INSERT INTO pieces VALUES (?, ?, ?)", (value, piece, data[start : start + _PIECE_BYTES]))
         return value
 
-    def insert_cubes(self, where: tuple[object, ...], cubes: Cubes) -> None:
+    def insert_cubes(self, where: tuple[object, ...], cubes: Cubes, copies: Copies) -> None:
         for cube, result in cubes.items():
             fields, count = (*where, _text(cube), result and int(result[0])), result and str(result[1])
+            if cube in copies:
+                count = f"*{mpz(copies[cube])}"
             checksum = _checksum(*fields, count)
             if count and len(count) > _PIECE_BYTES:
                 count = f"@{self.insert_long_value(count.encode())}"

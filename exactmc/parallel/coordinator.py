@@ -238,8 +238,9 @@ class Coordinator:
         if not reply.cubes:  # the lane has given up. Its cubes stay in the checkpoint, for a run with more memory
             cover.ledger.covers.remove(cover)
         elif reply.cubes != {assignment.cube: None}:
+            reply = cover.with_copies(assignment.cube, reply)
             if self.checkpoint is not None:
-                self.checkpoint.record(cover, assignment.cube, reply.cubes)
+                self.checkpoint.record(cover, assignment.cube, reply)
             cover.replace(assignment, reply)
             cover.ledger.settle()
             self.winner = cover.ledger if cover.ledger.is_finished else self.winner

@@ -10,9 +10,11 @@ from gmpy2 import mpq, mpz
 from exactmc.base.complex import from_text
 from exactmc.formula.weights import product
 from exactmc.parallel.job import Job
-from exactmc.parallel.messages import Cube, Cubes, Reply
+from exactmc.parallel.messages import Copies, Cube, Cubes, Reply
 from exactmc.parallel.sharing import SharedEntries
 from exactmc.schedule.lanes import Result
+
+Leaves = dict[tuple[int, str], tuple[Cubes, Copies]]  # by part and strategy
 
 # A worker looks among this many waiting cubes for one like its last. The bound keeps dealing cheap.
 _NEARBY = 40
@@ -41,6 +43,7 @@ class Cover:
     waiting: list[Cube] = field(default_factory=list)  # the last was split off deepest
     assignments: dict[int, Assignment] = field(default_factory=dict)  # by slot
     sizes: dict[Cube, float] = field(default_factory=dict)  # by open cube: a guess at its share of the part
+    copies: Copies = field(default_factory=dict)
     held: int = 0  # cubes
     running: int = 0  # of those
     promised: int = 0  # the pieces that they were asked for
@@ -83,9 +86,19 @@ class Cover:
         self.held += 1
         return assignment
 
+    def with_copies(self, cube: Cube, reply: Reply) -> Reply:
+        """A worker's reply on a cube, for all the times that this cube counts."""
+        if (times := self.copies.get(cube, 1)) == 1:
+            return reply
+        cubes = {each: result and (result[0], times * result[1]) for each, result in reply.cubes.items()}
+        copies = {each: times * reply.copies.get(each, 1) for each, result in cubes.items() if result is None}
+        return reply._replace(cubes=cubes, copies=copies)
+
     def replace(self, assignment: Assignment, reply: Reply) -> None:
         """The assignment's cube, by cubes that partition it. The assignment keeps the last, if that is open."""
         cubes, whole = reply.cubes, self.sizes.pop(assignment.cube)
+        self.copies.pop(assignment.cube, None)
+        self.copies |= reply.copies
         self.add(cubes, [whole * size for size in reply.sizes])
         assignment.cube, assignment.ticks, assignment.stalls = next(reversed(cubes)), 0, 0
         if cubes[assignment.cube] is None:
@@ -108,7 +121,7 @@ class Cover:
 
 
 class Ledger:
-    def __init__(self, job: Job, cubes: dict[tuple[int, str], Cubes] | None = None) -> None:
+    def __init__(self, job: Job, leaves: Leaves | None = None) -> None:
         self.job = job
         self.number: int | None = None  # in the checkpoint, once it is there
         self.predecessor: str | None = None  # the name of a job whose caches the workers may take over
@@ -118,8 +131,8 @@ class Ledger:
         self.covers: list[Cover] = []  # of the parts that are still open
         self.results: dict[int, Result] = {}
         self.ticks = 0
-        for (part, strategy), own in (first_cubes(job) if cubes is None else cubes).items():
-            self.covers.append(Cover(self, part, strategy, job.shares[strategy]))
+        for (part, strategy), (own, copies) in (first_cubes(job) if leaves is None else leaves).items():
+            self.covers.append(Cover(self, part, strategy, job.shares[strategy], copies=copies))
             self.covers[-1].add(own, [0.5 ** len(cube) for cube in own])
         self.settle()
 
@@ -131,8 +144,8 @@ class Ledger:
         self.covers = [cover for cover in self.covers if not refuted and cover.part not in self.results]
         self.is_finished = refuted or len(self.results) == self.num_parts
 
-    def open_cubes(self) -> dict[tuple[int, str], Cubes]:
-        return {(cover.part, cover.strategy): dict.fromkeys(cover.sizes) for cover in self.covers}
+    def open_cubes(self) -> Leaves:
+        return {(cover.part, cover.strategy): (dict.fromkeys(cover.sizes), cover.copies) for cover in self.covers}
 
     def can_finish(self) -> bool:
         """Not if every strategy has given up on some part."""
@@ -155,8 +168,8 @@ class Ledger:
         return True, from_text(self.scale) * product([count for _, count in self.results.values()])
 
 
-def first_cubes(job: Job) -> dict[tuple[int, str], Cubes]:
-    return {(part, strategy): {(): None} for part in range(len(job.parts)) for strategy in job.shares}
+def first_cubes(job: Job) -> Leaves:
+    return {(part, strategy): ({(): None}, {}) for part in range(len(job.parts)) for strategy in job.shares}
 
 
 def _shared(cube: Cube, other: Cube) -> int:

@@ -9,6 +9,8 @@ from exactmc.simplifier.native import Problem
 
 Cube = tuple[int, ...]  # literals of a part
 Cubes = dict[Cube, Result | None]  # one without a result is open
+# For open cubes whose count stands for that of their twins too: how many times it counts. The twins' own counts are 0.
+Copies = dict[Cube, int]
 
 
 class Task(NamedTuple):
@@ -44,6 +46,7 @@ class Errand(NamedTuple):
 class Reply(NamedTuple):
     cubes: Cubes  # they partition the task's, unless the lane gave up. The worker is at work on the last
     sizes: list[float]  # a guess at each one's share of the task's work
+    copies: Copies  # beside those of the task's cube, which the worker does not know
     progress: float = 0  # of the last
     bytes_held: int = 0
     shared_entries: bytes = b""

@@ -6,8 +6,8 @@ a formula of its own. An enumeration gives branches of that away too, and the re
 
 from abc import ABC, abstractmethod
 from array import array
-from collections.abc import Iterable
-from typing import cast
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, cast
 
 from gmpy2 import mpz
 
@@ -17,7 +17,7 @@ from exactmc.base.options import Options
 from exactmc.formula.weights import product
 from exactmc.order.native import Decomposition, Graph
 from exactmc.parallel.job import Part
-from exactmc.parallel.messages import Cube, Cubes, Reply, Task
+from exactmc.parallel.messages import Copies, Cube, Cubes, Reply, Task
 from exactmc.parallel.native import divide
 from exactmc.parallel.sharing import least_ticks, most_bytes
 from exactmc.schedule.forms import COVERS, ENUMERATION, SEARCHES, TABLES, WITH_A_TREE, Form, Strategy
@@ -29,8 +29,18 @@ from exactmc.schedule.worker_policy import has_shown_its_pace, is_worth_fixing, 
 from exactmc.search.native import Cache
 from exactmc.simplifier.native import Fate, Problem
 
-# A literal that the lane goes on with, the result under its negation if that is known, and that branch's share.
-Branch = tuple[int, Result | None, float]
+_NOTHING: Result = False, mpz(0)
+_GAVE_UP = Reply({}, [], {})
+
+
+class _Branch(NamedTuple):
+    """What a lane gives away."""
+
+    literal: int  # that the lane goes on with
+    result: Result | None = None  # under its negation, if that is known
+    share: float = 1 / 2  # a guess at that branch's part of the work
+    twins: Sequence[int] = ()  # of the literal
+
 
 
 def _restricted(meter: Meter, part: Part, cube: Cube = ()) -> tuple[Form, mpz]:
@@ -58,14 +68,23 @@ def _strategy(form: Form, part: Part, style: str) -> Strategy:
     return Strategy(form, style, Decomposition(Graph(form.problem.meter, form.problem.cnf), order))
 
 
-def _reply(cube: Cube, branches: Iterable[Branch], result: Result | None, lane: Lane) -> Reply:
-    cubes: Cubes = {}
-    sizes, size = [], 1.0
-    for literal, other, share in branches:
-        cubes[(*cube, -literal)] = other
-        sizes.append(size * share)
-        cube, size = (*cube, literal), size * (1 - share)
-    return Reply(cubes | {cube: result}, [*sizes, size], lane.progress(), lane.bytes_held())
+def _reply(cube: Cube, branches: Iterable[_Branch], result: Result | None, lane: Lane) -> Reply:
+    leaves: list[tuple[Cube, Result | None, float, int]] = []
+    size, times = 1.0, 1
+    for literal, other, share, twins in branches:
+        rest = (*cube, -literal)
+        if -literal in twins:
+            other, share = _NOTHING, 0
+        else:
+            for twin in twins:
+                leaves.append(((*rest, twin), _NOTHING, 0, 1))
+                rest = (*rest, -twin)
+        leaves.append((rest, other and (other[0], times * other[1]), size * share, times))
+        cube, size, times = (*cube, literal), size * (1 - share), times * (1 + len(twins))
+    leaves.append((cube, result, size, times))
+    cubes: Cubes = {leaf: result for leaf, result, _, _ in leaves}
+    copies: Copies = {leaf: times for leaf, result, _, times in leaves if result is None and times > 1}
+    return Reply(cubes, [size for _, _, size, _ in leaves], copies, lane.progress(), lane.bytes_held())
 
 
 class PartLane(ABC):
@@ -99,8 +118,9 @@ class _Search(PartLane):
         search.sharing_ticks = least_ticks(task.workers)
         starts_over = task.is_retry and lane.paused_on != task.cube  # then it is split, or it might never end
         result = lane.run(task.cube, task.ticks)
-        branches = [] if result else divide(search, task.pieces or int(starts_over))
-        reply = _reply(task.cube, [(literal, other, 1 / 2) for literal, other in branches], result, lane)
+        fixed = [] if result else divide(search, task.pieces or int(starts_over), lane.options.tuning.slice_ticks)
+        reply = _reply(task.cube, [_Branch(each, other, twins=twins) for each, other, twins in fixed], result, lane)
+        lane.monitor.retired["divided_twins"] += bool(reply.copies)
         lane.paused_on = None if result else next(reversed(reply.cubes))
         lane.monitor.retired["shared_counts"] += shared.entries
         return reply._replace(shared_entries=shared.dump(), started_over=starts_over)
@@ -119,9 +139,9 @@ class _Covers(PartLane):
             lane.move_to(task.cube)
         result = lane.run((), task.ticks)
         if lane.engine is None:
-            return Reply({}, [])
+            return _GAVE_UP
         branches = [] if result else lane.engine.divide(task.pieces or int(starts_over))
-        reply = _reply(task.cube, branches, result, lane)
+        reply = _reply(task.cube, [_Branch(*branch) for branch in branches], result, lane)
         lane.cube = next(reversed(reply.cubes))
         lane.monitor.retired["divided_covers"] += bool(branches)
         return reply._replace(started_over=starts_over)
@@ -141,14 +161,14 @@ class _Restricted(PartLane):
             self.close()
             form, self.factor = _restricted(self.monitor.meter, self.part, task.cube)
             if form.problem.unsatisfiable or not form.problem.cnf.num_vars:
-                return Reply({task.cube: (False, mpz(0)) if form.problem.unsatisfiable else (True, self.factor)}, [1])
+                return Reply({task.cube: _NOTHING if form.problem.unsatisfiable else (True, self.factor)}, [1], {})
             self.lane = open_lane(_strategy(form, self.part, self.style), self.options, self.monitor)
             self.cube = task.cube
         result = self.lane.run((), task.ticks)
         if result is None and not self.lane.has_given_up:
             reply = self.split(task) if task.pieces else None
             return (reply or _reply(task.cube, [], None, self.lane))._replace(started_over=starts_over)
-        reply = _reply(task.cube, [], (result[0], result[1] * self.factor), self.lane) if result else Reply({}, [])
+        reply = _reply(task.cube, [], (result[0], result[1] * self.factor), self.lane) if result else _GAVE_UP
         self.close()
         return reply
 
@@ -171,7 +191,7 @@ class _Enumeration(_Restricted):
         origins, branches = self.lane.strategy.form.problem.user_variables(), []
         for literal, other in self.lane.engine.divide(task.pieces):
             origin = origins[abs(literal) - 1]
-            branches.append((origin if literal > 0 else -origin, other and (other[0], other[1] * self.factor), 1 / 2))
+            branches.append(_Branch(origin if literal > 0 else -origin, other and (other[0], other[1] * self.factor)))
         reply = _reply(task.cube, branches, None, self.lane)
         self.cube = next(reversed(reply.cubes))
         self.monitor.retired["divided_enumerations"] += bool(branches)
@@ -193,7 +213,7 @@ class _Restarting(_Restricted):
             return None
         origins = problem.user_variables()
         # The cube with all of them false is often nearly the whole, so it counts as half, however many they are.
-        branches = [(-origins[variable - 1], None, 1 / (2 * len(chosen) - i)) for i, variable in enumerate(chosen)]
+        branches = [_Branch(-origins[each - 1], share=1 / (2 * len(chosen) - i)) for i, each in enumerate(chosen)]
         reply = _reply(task.cube, branches, None, lane)
         self.monitor.retired["split_tables" if self.style == TABLES else "split_supports"] += 1
         self.close()

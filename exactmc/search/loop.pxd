@@ -106,9 +106,6 @@ cdef class Search:
     cdef int solve_linear(self, Scope scope, Frame* frame, const Component* component) except -1 nogil
     cdef int find_models(self, Scope scope, Frame* frame) except -1 nogil
     cdef int close_branch(self, Scope scope, Frame* frame) except -1 nogil
-    cdef int find_twins(self, Scope scope, Frame* frame) except -1 nogil
-    cdef int review(self, size_t floor) except -1 nogil
-    cdef int count_twins(self, Frame* frame) except -1 nogil
     cdef int cut_back(self, size_t depth) except -1 nogil
     cdef int undo_branch(self, Scope scope, Frame* frame) except -1 nogil
     cdef int leave(self, Scope scope, size_t floor) except -1 nogil

@@ -11,9 +11,7 @@ is then exact, and none is ever taken back.
 cimport cython
 from libc.stdint cimport INT64_MAX
 
-from exactmc.base.native cimport (
-    Limb, big_add, big_from_python, big_mul, big_set, big_set_word, big_shift, big_to_python
-)
+from exactmc.base.native cimport Limb, big_add, big_from_python, big_set, big_set_word, big_shift, big_to_python
 from exactmc.formula.native cimport NONE, SUPPORT, Var, from_dimacs
 from exactmc.order.native cimport Decomposition
 from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, assume, catch_up, solve_part
@@ -22,7 +20,6 @@ from exactmc.simplifier.native cimport Problem
 cdef enum:
     NO_MODEL = -2       # a cache entry's note; otherwise that is the tracer's number, the variable decided, or NONE
     UNCACHED_VARS = 6   # up to here a truth table is cheaper than a look-up
-    REVIEW_TICKS = 10_000   # times the twins' stake: long against a pass over the frames
     MISSED = 3          # beside the outcomes DEAD and ALIVE
 
 
@@ -187,7 +184,7 @@ cdef class Search:
             if self.meter.ticks >= self.pause:
                 return False
             if self.now() >= self.next_review:
-                self.review(floor)
+                review(self, floor)
             frame = &self.frames.back()
             if frame.branches == 0:
                 self.leave(<Scope>self.scopes[frame.scope], floor)
@@ -446,7 +443,7 @@ cdef class Search:
         cdef Big* total = &self.sums.items[self.frames.size() - 1]
         cdef Big* product
         if frame.num_twins:
-            self.count_twins(frame)
+            count_twins(self, frame)
         if frame.alive:
             product = self.factors.product(frame.factors)
             if frame.doublings:
@@ -461,46 +458,9 @@ cdef class Search:
         frame.is_open = frame.source.has_model = False
         frame.branches -= 1
         if frame.branches and self.tracer is None:
-            self.find_twins(scope, frame)
+            find_twins(self, scope, frame)
         if frame.decision != NONE:
             frame.decision ^= 1
-        return 0
-
-    cdef int find_twins(self, Scope scope, Frame* frame) except -1 nogil:
-        """After the first branch. If the decision's twin is its negation, there is no second."""
-        if self.twins.is_due(&frame.source, self.now() - frame.entered, self.now()):
-            frame.num_twins = self.twins.find(scope, &frame.source, frame.decision, self.now() - frame.entered)
-            self.twins.found += frame.num_twins
-        if frame.num_twins and self.twins.stack.back() == frame.decision ^ 1:
-            self.count_twins(frame)
-            frame.branches = 0
-        return 0
-
-    cdef int review(self, size_t floor) except -1 nogil:
-        """Turn round the topmost decision whose negation has twins."""
-        cdef Frame* frame
-        cdef size_t depth
-        self.next_review = self.now() + self.twins.stake * REVIEW_TICKS
-        for depth in range(floor, min(self.frames.size(), <size_t>TOP_FRAMES) if self.tracer is None else 0):
-            frame = &self.frames[depth]
-            if frame.branches < 2 or frame.is_reviewed:
-                continue
-            if self.twins.is_due(&frame.source, self.now() - frame.entered, self.now()):
-                frame.is_reviewed = True
-                if self.twins.should_turn(
-                    <Scope>self.scopes[frame.scope], &frame.source, frame.decision, self.now() - frame.entered
-                ):
-                    self.cut_back(depth)
-                    frame.decision, frame.branches, frame.source.has_model = frame.decision ^ 1, 2, False
-                    break
-        return 0
-
-    cdef int count_twins(self, Frame* frame) except -1 nogil:
-        cdef Limb word = 1 + frame.num_twins
-        cdef Big factor = Big(0, 1, &word)
-        big_mul(&self.sums.items[self.frames.size() - 1], &self.sums.items[self.frames.size() - 1], &factor)
-        self.twins.stack.resize(frame.twins)
-        frame.num_twins = 0
         return 0
 
     cdef int cut_back(self, size_t depth) except -1 nogil:
