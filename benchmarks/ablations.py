@@ -33,6 +33,7 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "gates dropped in kernels": {"drop_gates": False},
     "truth tables": {"truth_table_vars": 0},
     "search on bits": {"bit_ticks": 0},
+    "failed literals": {"lookahead_probes": 0},
     "twins": {"twin_stake": 1 << 24},
     "covers for dense parts": {"part_share": 0},
     "blocked clauses": {"drop_blocked": False},

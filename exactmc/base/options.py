@@ -35,6 +35,7 @@ class Tuning(NamedTuple):
     vectors: bool = True  # truth tables use AVX2 if the processor has it
     mask_vars: int = 62  # a component this small is split with one bit for each variable: see search/components.pyx
     lookahead_pause: int = 1000  # where probing finds nothing, it slows to once in this many branches
+    lookahead_probes: int = 16  # a round of them then costs about a few decisions, whatever the component's size
     least_probed: int = 40  # a component with fewer variables costs less to count than to probe at each decision
     probed_freedom: float = 0.3  # random 3-CNF leaves 0.18 bits a variable at the threshold: see search/probes.pyx
     eager_rate: float = 0.1  # if more branches than this have no model, the oracle sees each before it is split

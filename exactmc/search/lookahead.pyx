@@ -5,14 +5,11 @@ cimport cython
 from exactmc.formula.native cimport NONE, Lit
 from exactmc.sat.native cimport Ref, resolve_conflicts
 
-# A round of probes then costs about as much as a few decisions, whatever the component's size.
-cdef int MAX_PROBES = 16
-
 
 @cython.final
 cdef class Lookahead:
-    def __init__(self, int max_pause):
-        self.max_pause = max_pause
+    def __init__(self, tuning):
+        self.max_pause, self.max_probes = tuning.lookahead_pause, tuning.lookahead_probes
 
     cdef int run(self, Solver solver, const Var* variables, int count) except -1 nogil:
         """Assert the negations of failed literals on the current level. False if that level has no model."""
@@ -30,7 +27,7 @@ cdef class Lookahead:
                 most = max(most, solver.activity[variables[i]])
         solver.meter.ticks += 2 * count
         for i in range(count):
-            if solver.activity[variables[i]] <= most / 4 or probes >= MAX_PROBES:
+            if solver.activity[variables[i]] <= most / 4 or probes >= self.max_probes:
                 continue
             for lit in range(2 * variables[i], 2 * variables[i] + 2):
                 if solver.values[lit] != 0:

@@ -50,7 +50,7 @@ cdef class Search:
         self.brancher = Brancher(self.components)
         self.policy = KernelPolicy("never", n, tuning)
         self.kernelizer = Kernelizer(self.components, self.weights, problem.cnf, tuning.cache_bytes)
-        self.lookahead = Lookahead(tuning.lookahead_pause)
+        self.lookahead = Lookahead(tuning)
         self.probes = Probes(self.components, tuning)
         self.truth_table = TruthTable(self.components, tuning.vectors)
         self.tiny = tuning.truth_table_vars
