@@ -150,11 +150,14 @@ class Planner(Runner):
             self.step()
 
     def take_turn(self, ledger: Ledger, ticks: int) -> None:
-        """In this thread: one job's turn, and then that of a saved job if one is due."""
+        """In this thread: one job's turn, and then short ones of a saved job for as long as its pace earns them."""
         self.run_here(ledger, ticks)
         self.note_progress()
-        if rival := self.saved_rival():
-            self.run_here(rival[0], rival[1] * ticks)
+        spent = 0
+        while (rival := self.saved_rival()) and spent < rival[1] * ticks:
+            turn = min(policy.short_turn(self.schedule.budget), rival[1] * ticks - spent)
+            self.run_here(rival[0], turn)
+            spent += turn
 
     def run_all(self, ticks: int) -> None:
         """On workers: the turn of all lanes together."""
