@@ -1,10 +1,11 @@
 """Differential fuzzing of the counter: all four tasks, random options, 30 to 300 variables.
 
-    python scripts/fuzz_counts.py --seconds 1200 [--cases N] [--seed 0] [--ganak] [--small]
+    python scripts/fuzz_counts.py --seconds 1200 [--cases N] [--seed 0] [--ganak] [--small] [--cubes]
 
 The reference is Ganak (with --ganak; the extra `bench`) or else a plain enumerating counter. A formula
 on which the two differ is shrunk and printed. Each Counter is asked a series of questions. A count that runs out of
 ticks on a formula that the reference could count is reported as a time-out, and more than a few are a failure.
+With --cubes each formula is counted once, in tiny slices on stand-ins for workers.
 """
 
 import argparse
@@ -21,6 +22,7 @@ from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
@@ -28,13 +30,16 @@ sys.path.insert(0, str(ROOT / "tests"))
 import forced  # noqa: E402
 import formulas  # noqa: E402
 import oracle  # noqa: E402
+import workers  # noqa: E402
 
 from exactmc import Formula, InputWarning, LimitReached  # noqa: E402
 from exactmc.base.limits import Limits  # noqa: E402
 from exactmc.base.native import Meter  # noqa: E402
 from exactmc.base.options import Options, Tuning  # noqa: E402
 from exactmc.formula import TASKS, literals_of  # noqa: E402
+from exactmc.parallel import count_in_cubes  # noqa: E402
 from exactmc.schedule.forms import GUIDED, KINDS, PROBING, SEARCHES  # noqa: E402
+from exactmc.schedule.monitor import Monitor  # noqa: E402
 from exactmc.simplifier.native import Problem, fill_pigeonholes  # noqa: E402
 
 Clauses = list[list[int]]
@@ -47,6 +52,15 @@ MACHINERY = (
     "enumerated_models", "cover_nodes", "linear_systems", "probed_literals", "cases", "chained_forms", "bit_searches",
     "duels", "twins", "turned_decisions", "covered_parts",
 )  # fmt: skip
+CUBE_MACHINERY = (
+    "cubes",
+    "restarted_cubes",
+    "shared_counts",
+    "divided_twins",
+    "divided_covers",
+    "divided_enumerations",
+)
+CUBE_SECONDS = 5  # the coordinator's meter does not see the workers' ticks
 
 
 class Case(NamedTuple):
@@ -150,6 +164,27 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
     return True
 
 
+def agrees_in_cubes(case: Case, reference: Callable[[Case, list[int]], Any], totals: Counter[str]) -> bool:
+    rng, monitor = random.Random(repr(case.options)), Monitor()
+    tuning = case.options.tuning._replace(first_budget=40, slice_ticks=rng.choice((1, 7, 100)) * case.num_vars**2)
+    pool = workers.Separate(rng.choice((2, 5)), rng, stray=rng.choice((0, 0, 0.3)))
+    formula, options = Formula(case.clauses, case.num_vars, **case.task), case.options._replace(tuning=tuning)
+    try:
+        expected = reference(case, [])
+        with (
+            patch("exactmc.parallel._pool", return_value=pool),
+            forced.favouring(case.favourite),
+            monitor.running(Limits(CUBE_SECONDS)),
+        ):
+            count = count_in_cubes(formula, options, monitor, 2, None, None).count
+    except (oracle.TooHard, LimitReached) as error:
+        totals["timed out" if isinstance(error, LimitReached) else "too hard for the reference"] += 1
+        return True
+    totals.update({"compared": 1, "not zero": expected != 0, formula.task: 1})
+    totals.update({name: monitor.stats().get(name, 0) > 0 for name in CUBE_MACHINERY})
+    return bool(count == expected)
+
+
 def has_pigeonholes(case: Case) -> bool:
     problem = Problem(Meter(Limits()), literals_of(Formula(case.clauses)))
     before = problem.cnf.clauses()
@@ -179,7 +214,10 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--ganak", action="store_true")
     parser.add_argument("--small", action="store_true", help="8 to 14 variables, and every threshold low")
+    parser.add_argument("--cubes", action="store_true")
     args = parser.parse_args()
+    check = agrees_in_cubes if args.cubes else agrees
+    machinery = CUBE_MACHINERY if args.cubes else (*MACHINERY, "completed forms", "pigeonholes", "symmetries")
     reference = by_ganak if args.ganak else by_enumeration
     totals: Counter[str] = Counter()
     warnings.simplefilter("ignore", InputWarning)
@@ -188,15 +226,15 @@ def main() -> int:
         if time.monotonic() >= deadline:
             break
         case, time_outs = make_case(seed, args.small), totals["timed out"]
-        if not agrees(case, reference, totals):
+        if not check(case, reference, totals):
             clauses = shrink(
-                case.clauses, lambda c, case=case: not agrees(case._replace(clauses=c), reference, Counter())
+                case.clauses, lambda c, case=case: not check(case._replace(clauses=c), reference, Counter())
             )
             print(f"seed {seed} gives a wrong count; shrunk:\n{case._replace(clauses=clauses)}")
             return 1
         if totals["timed out"] > time_outs:
             print(f"seed {seed} timed out on a formula that the reference counted")
-    if idle := [name for name in (*MACHINERY, "completed forms", "pigeonholes", "symmetries") if not totals[name]]:
+    if idle := [name for name in machinery if not totals[name]]:
         print(f"no case has used: {', '.join(idle)}")
     is_too_slow = totals["timed out"] > MOST_TIME_OUTS * totals["compared"]
     print(

@@ -11,9 +11,13 @@ from exactmc import LimitReached
 from exactmc.session import Session
 
 
-@pytest.mark.parametrize(("script", "cases"), [("fuzz_counts.py", 240), ("fuzz_reader.py", 10_000)])
-def test_no_finding(script, cases):
-    result = subprocess.run([sys.executable, ROOT / "scripts" / script, f"--cases={cases}"], capture_output=True)
+@pytest.mark.parametrize(
+    "command",
+    ["fuzz_counts.py --cases=240", "fuzz_counts.py --cases=1500 --small --cubes", "fuzz_reader.py --cases=10000"],
+)
+def test_no_finding(command):
+    script, *flags = command.split()
+    result = subprocess.run([sys.executable, ROOT / "scripts" / script, *flags], capture_output=True)
     assert result.returncode == 0 and b"no case has used" not in result.stdout, result
 
 
