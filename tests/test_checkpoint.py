@@ -7,6 +7,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+from array import array
 from collections import Counter
 from contextlib import closing, suppress
 from pathlib import Path
@@ -16,7 +17,7 @@ import formulas
 import oracle
 import pytest
 from conftest import ROOT, run
-from test_parts import answer_by_enumeration, forced_cases
+from test_parts import answer_by_enumeration, colourings_of_a_chordal_graph, forced_cases
 from workers import SMALL_SLICES, Inline, count, medium, tiny_slices
 
 import exactmc
@@ -24,8 +25,10 @@ from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.parallel import checkpoint, count_in_cubes, lease
 from exactmc.parallel.checkpoint import Checkpoint
+from exactmc.parallel.cubes import Ledger
+from exactmc.parallel.job import Job, Part
 from exactmc.schedule import worker_policy
-from exactmc.schedule.forms import KINDS, TABLES
+from exactmc.schedule.forms import DLCP, KINDS, TABLES
 from exactmc.schedule.monitor import Monitor
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -131,6 +134,14 @@ def test_version_2_still_resumes(tmp_path):
     assert finished_cubes(path) > before != set()
 
 
+def test_version_2_with_cubes_that_count_several_times_still_resumes(tmp_path):
+    path = shutil.copy(SAMPLES / "colourings-v2.checkpoint", tmp_path)
+    clauses, expected = colourings_of_a_chordal_graph(10, 7, 4)
+    assert rows(path, "SELECT count FROM cubes WHERE satisfiable IS NULL") == [("*7",), ("*42",)]
+    assert exactmc.count(clauses, checkpoint=path) == expected
+    assert rows(path, "SELECT job FROM jobs") == [(1,)]
+
+
 @pytest.mark.parametrize(
     ("statement", "says"),
     [
@@ -186,6 +197,13 @@ def test_cubes_that_count_for_their_twins_resume(task, tmp_path, monkeypatch):
         resumed += bool(rows(path, "SELECT * FROM cubes WHERE count LIKE '*%'"))
         assert count(formula, tiny_slices(rng), path=path)[0] == expected, seed
     assert resumed > 5
+
+
+def test_the_cubes_of_twins_are_no_progress_after_a_resume():
+    job = Job("1", True, [Part(array("i", [-1, -2, 0]), [1, 2], [], [], [])], {DLCP: 1})
+    cubes = {(-1, 2): (False, 0), (-1, -2): None, (1,): None}
+    assert Ledger(job, {(0, DLCP): (cubes, {(1,): 2})}).progress() == 0
+    assert Ledger(job, {(0, DLCP): (cubes | {(-1, -2): (True, 1)}, {(1,): 2})}).progress() == pytest.approx(1 / 3)
 
 
 def test_a_better_plan_overtakes_the_saved_one(tmp_path, monkeypatch):

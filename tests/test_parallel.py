@@ -67,7 +67,7 @@ def test_a_divided_search_counts_the_rest(task):
 
         lane, cube, ticks = SearchLane(strategy, options, plan.monitor), (), 200
         while not (result := lane.run(cube, ticks := ticks * 5 // 4)):
-            for literal, other in divide(lane.search, rng.randint(0, 2)):
+            for literal, other, _ in divide(lane.search, rng.randint(0, 2), 0):
                 assert other in (None, expected((*cube, -literal))), seed
                 cube = lane.paused_on = (*cube, literal)
                 totals.update(open=other is None, counted=bool(other and other[1]))

@@ -1,5 +1,6 @@
 """Every lane in cubes, and planning in errands."""
 
+import random
 from collections import Counter
 from contextlib import suppress
 from unittest.mock import patch
@@ -8,10 +9,11 @@ import forced
 import formulas
 import oracle
 import pytest
-from test_parts import answer_by_enumeration, forced_cases
+from test_parts import answer_by_enumeration, colourings_of_a_chordal_graph, forced_cases
 from workers import Separate, count, tiny_slices
 
 import exactmc
+from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.parallel import errands, splitting
 from exactmc.schedule import forms, worker_policy
@@ -69,6 +71,14 @@ def test_twins_are_counted_once_in_cubes(task):
         assert answer == answer_by_enumeration(clauses, n, arguments), seed
         divided += bool(stats.get("divided_twins"))
     assert divided > 20
+
+
+def test_symmetry_is_no_cliff_in_cubes():
+    clauses, expected = colourings_of_a_chordal_graph(20, 12, 7)
+    options = Options(heuristic="dlcp", preprocess=False, tuning=Tuning(slice_ticks=5_000_000))
+    with patch("exactmc.parallel._pool", return_value=Separate(4, random.Random(0), stray=0)):
+        answer, stats = count(exactmc.Formula(clauses), options, 2)
+    assert answer.count == expected and stats["divided_twins"] and stats["ticks"] < 20_000_000
 
 
 def test_projected_covers_stay_whole_until_they_have_shown_their_pace(monkeypatch):

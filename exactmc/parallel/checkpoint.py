@@ -176,7 +176,7 @@ class Checkpoint:
     def record(self, cover: Cover, cube: Cube, reply: Reply) -> None:
         """Replace an open cube by those that partition it.
 
-        Most jobs are dropped before they finish a cube, so a job is written only then.
+        Most jobs are dropped before they finish a cube, so a job is written only then. A twin's cube counts as one.
         """
         ledger = cover.ledger
         if ledger.number is None and not any(reply.cubes.values()):

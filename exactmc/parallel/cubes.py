@@ -133,7 +133,7 @@ class Ledger:
         self.ticks = 0
         for (part, strategy), (own, copies) in (first_cubes(job) if leaves is None else leaves).items():
             self.covers.append(Cover(self, part, strategy, job.shares[strategy], copies=copies))
-            self.covers[-1].add(own, [0.5 ** len(cube) for cube in own])
+            self.covers[-1].add(own, _guessed_sizes(own))
         self.settle()
 
     def settle(self) -> None:
@@ -170,6 +170,13 @@ class Ledger:
 
 def first_cubes(job: Job) -> Leaves:
     return {(part, strategy): ({(): None}, {}) for part in range(len(job.parts)) for strategy in job.shares}
+
+
+def _guessed_sizes(cubes: Cubes) -> list[float]:
+    """For cubes from a checkpoint. One without a model may be a twin's, which was no work."""
+    sizes = [0.5 ** len(cube) if result is None or result[0] else 0 for cube, result in cubes.items()]
+    whole = sum(sizes) or 1
+    return [size / whole for size in sizes]
 
 
 def _shared(cube: Cube, other: Cube) -> int:

@@ -42,7 +42,6 @@ class _Branch(NamedTuple):
     twins: Sequence[int] = ()  # of the literal
 
 
-
 def _restricted(meter: Meter, part: Part, cube: Cube = ()) -> tuple[Form, mpz]:
     """The part under a cube of counted literals, and the factor that the variables which that settles give."""
     units = array("i", [number for literal in cube for number in (literal, 0)])
@@ -118,6 +117,7 @@ class _Search(PartLane):
         search.sharing_ticks = least_ticks(task.workers)
         starts_over = task.is_retry and lane.paused_on != task.cube  # then it is split, or it might never end
         result = lane.run(task.cube, task.ticks)
+        lane.paused_on = None  # a division that is interrupted leaves the search on neither cube
         fixed = [] if result else divide(search, task.pieces or int(starts_over), lane.options.tuning.slice_ticks)
         reply = _reply(task.cube, [_Branch(each, other, twins=twins) for each, other, twins in fixed], result, lane)
         lane.monitor.retired["divided_twins"] += bool(reply.copies)
