@@ -33,6 +33,7 @@ extensions = [
             "-std=c++17",
             "-ffp-contract=off",
             "-Wno-unused-function",
+            "-Wno-unused-variable",  # Cython declares the temporaries of assertions that are compiled out
             "-Wno-sign-compare",
             *FLAGS,
             *["-O1"] * (path.parent.name in COLD_PARTS),
