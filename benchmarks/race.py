@@ -1,10 +1,14 @@
 """Race counters over a manifest, in whole processes under time and memory caps.
 
-    python benchmarks/race.py MANIFEST results.jsonl exactmc ganak "exactmc --kernelize never"
+    python benchmarks/race.py MANIFEST results.jsonl exactmc tididi "exactmc --kernelize never" "ganak=./ganak {}"
 
 The manifest is a TSV file with the columns ``file``, ``name``, ``task``, ``domain``, ``count`` and, if only the
-count's logarithm is known, ``log10``. Files may be packed with gzip or xz. A solver may also be the path of another
-build's ``exactmc`` command. Each finished run is appended to the results, and one that is there is not repeated.
+count's logarithm is known, ``log10``. Files may be packed with gzip or xz. Each finished run is appended to the
+results, and one that is there is not repeated.
+
+A solver is ``exactmc`` or the path of another build's, with any flags; a peer from PyPI with its default settings; or
+any command, with ``NAME=`` in front if its column should have a name. A command gets the file in place of ``{}``, or
+else as its last argument, and prints the competition's answer lines or ends with the count.
 """
 
 import argparse
@@ -31,11 +35,11 @@ Row = dict[str, Any]
 
 
 def command(solver: str, path: Path, seconds: float, memory_gb: int) -> list[str]:
-    name, *flags = shlex.split(solver)
-    if name in PEERS:
+    name, *flags = shlex.split(re.sub(r"^[\w-]+=", "", solver))
+    if name in PEERS and not flags:
         return [sys.executable, str(Path(__file__).with_name("peers.py")), name, str(path)]
     if Path(name).name != "exactmc":
-        raise SystemExit(f"unknown solver {name!r}: choose exactmc, {', '.join(PEERS)}")
+        return [name, *(flag.replace("{}", str(path)) for flag in flags), *[str(path)] * ("{}" not in solver)]
     program = [sys.executable, "-m", "exactmc"] if name == "exactmc" else [name]
     return [*program, "--json", f"--memory={memory_gb}G", f"--timeout={seconds}", *flags, str(path)]
 
@@ -45,7 +49,7 @@ def run(solver: str, path: Path, seconds: float, memory_gb: int) -> Row:
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         start = time.perf_counter()
         child = subprocess.Popen(
-            command(solver, path, seconds, memory_gb), stdout=out, stderr=err, cwd=path.parent, start_new_session=True
+            command(solver, path, seconds, memory_gb), stdout=out, stderr=err, start_new_session=True
         )
         resource.prlimit(child.pid, resource.RLIMIT_AS, (memory_gb << 30, memory_gb << 30))
         alarm = threading.Timer(seconds, os.killpg, (child.pid, signal.SIGKILL))
@@ -59,6 +63,9 @@ def run(solver: str, path: Path, seconds: float, memory_gb: int) -> Row:
     row: Row = {"seconds": round(elapsed, 3)}
     if elapsed >= seconds:
         return row | {"status": "timeout"}
+    exact = [line.split()[-1] for line in lines if line.startswith(("c s exact", "s mc "))]
+    if exact:  # some counters exit with 10 or 20, as SAT solvers do
+        return row | {"status": "solved", "count": exact[-1]}
     if code != 0 or not lines:
         out_of_memory = re.search("memory|bad_alloc", errors, re.IGNORECASE)
         return row | {"status": "memory" if out_of_memory else "crash", "error": errors[-400:]}
@@ -82,7 +89,10 @@ def race(instances: list[Row], args: argparse.Namespace) -> None:
                 row |= run(solver, path, args.seconds, args.memory)
                 with lock, args.results.open("a") as results:
                     print(json.dumps(row), file=results)
-                    print(f"{row['name']:32} {solver:28} {row['status']:8} {row['seconds']:7.2f}", file=sys.stderr)
+                    print(
+                        f"{row['name']:32} {report.label(solver):28} {row['status']:8} {row['seconds']:7.2f}",
+                        file=sys.stderr,
+                    )
 
     with ThreadPoolExecutor(args.processes) as pool:
         list(pool.map(run_instance, instances))
@@ -92,7 +102,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("manifest", type=Path)
     parser.add_argument("results", type=Path)
-    parser.add_argument("solvers", nargs="+", help=f"exactmc with any flags, {', '.join(PEERS)}")
+    parser.add_argument("solvers", nargs="+", help=f"exactmc with any flags, {', '.join(PEERS)}, or a command")
     parser.add_argument("--seconds", type=float, default=20, help="time cap (default: 20)")
     parser.add_argument("--memory", type=int, default=10, help="memory cap in GiB (default: 10)")
     parser.add_argument("--tasks", default="mc", help="comma-separated tasks to run (default: mc)")

@@ -17,6 +17,11 @@ def load(path: Path, limit: float) -> list[Row]:
     return [row for row in rows if row["limit"] == limit]
 
 
+def label(solver: str) -> str:
+    """A command's name, if it was given one."""
+    return match[1] if (match := re.match(r"([\w-]+)=", solver)) else solver
+
+
 def same_count(first: str, second: str) -> bool:
     """Exactly equal, or equal to a relative 1e-9 where one of the two is a double."""
     if not re.search("[.e]", first + second):
@@ -63,7 +68,7 @@ def score(runs: list[Row]) -> str:
 
 
 def table(instances: list[Row], solvers: list[str], runs: Runs) -> str:
-    lines = [["solved / PAR-2", *solvers], ["---"] * (len(solvers) + 1)]
+    lines = [["solved / PAR-2", *map(label, solvers)], ["---"] * (len(solvers) + 1)]
     for domain in [*sorted({instance["domain"] for instance in instances}), "all"]:
         names = [instance["name"] for instance in instances if domain in (instance["domain"], "all")]
         lines.append([f"{domain} ({len(names)})", *(score([runs[n, solver] for n in names]) for solver in solvers)])
@@ -85,7 +90,7 @@ def cactus(instances: list[Row], solvers: list[str], runs: Runs, path: Path) -> 
     for solver in solvers:
         mine = [runs[instance["name"], solver] for instance in instances]
         times = sorted(run["seconds"] for run in mine if run["status"] == "solved")
-        axes.plot(range(1, len(times) + 1), times, marker=".", markersize=3, label=f"{solver} ({len(times)})")
+        axes.plot(range(1, len(times) + 1), times, marker=".", markersize=3, label=f"{label(solver)} ({len(times)})")
     axes.set(xlabel=f"instances solved, of {len(instances)}", ylabel="seconds, whole process", yscale="log")
     axes.grid(alpha=0.3)
     axes.legend()
