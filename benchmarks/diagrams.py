@@ -15,7 +15,7 @@ from typing import Any
 import numpy
 
 import exactmc
-from exactmc.formula.dimacs.writer import dimacs_lines
+from exactmc.formula.dimacs.writer import dimacs_text
 
 BATCH = 1000
 PEER_SECONDS = 30
@@ -83,7 +83,7 @@ if __name__ == "__main__":
     sys.set_int_max_str_digits(0)
     for name in sys.argv[2:]:
         with tempfile.NamedTemporaryFile("w", suffix=".cnf") as file:
-            lines = dimacs_lines(exactmc.read(name, task="mc"))
+            lines = "".join(dimacs_text(exactmc.read(name, task="mc"))).splitlines()
             file.writelines(f"{line}\n" for line in lines if not line.startswith("c"))
             file.flush()
             try:

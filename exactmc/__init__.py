@@ -5,7 +5,7 @@ import os
 from importlib.machinery import EXTENSION_SUFFIXES
 from typing import TYPE_CHECKING
 
-from exactmc.errors import Error, InputError, InputWarning, LimitReached, OutputError
+from exactmc.errors import Cancelled, Error, InputError, InputWarning, LimitReached, OutputError
 
 __version__ = "0.1.0"
 
@@ -15,6 +15,7 @@ if not any(os.path.exists(f"{__path__[0]}/base/native{suffix}") for suffix in EX
     )
 
 __all__ = [
+    "Cancelled",
     "Complex",
     "Counter",
     "Error",

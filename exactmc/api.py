@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gmpy2 import mpq, mpz
 
+from exactmc.advice import advising
 from exactmc.base.complex import Complex
-from exactmc.base.limits import Limits, growth_limit, memory_in_use, parse_size
+from exactmc.base.limits import LONGEST_PAUSE, Event, Limits, growth_limit, parse_size
 from exactmc.base.options import Options
-from exactmc.errors import Error, InputWarning, LimitReached
+from exactmc.base.system import memory_in_use
+from exactmc.errors import Error, InputWarning
 from exactmc.formula import Clauses, Formula, Literal, assuming, checked_amount, encoded, resolved_literals
 from exactmc.formula.dimacs.reader import Source, Strictness, read_formula
 from exactmc.schedule.monitor import Monitor
@@ -33,10 +35,8 @@ def read(source: Source, *, task: str | None = None, strict: bool = False) -> Fo
     disagrees with the clauses is an InputError; without, an InputWarning.
     """
     doubts: list[str] = []
-    try:
-        formula = read_formula(source, Limits(), doubts.append, task, Strictness.ALL if strict else Strictness.NONE)
-    except MemoryError:
-        raise LimitReached("out of memory") from None
+    with advising(Monitor(), limits := Limits()):
+        formula = read_formula(source, limits, doubts.append, task, Strictness.ALL if strict else Strictness.NONE)
     for doubt in doubts:
         warnings.warn(doubt, InputWarning, stacklevel=2)
     return formula
@@ -53,6 +53,7 @@ def count(
     assume: Iterable[Literal] = (),
     timeout: float | None = None,
     memory: int | str | None = None,
+    cancel: Event | None = None,
     kernelize: str = "auto",
     heuristic: str = "auto",
     preprocess: bool = True,
@@ -66,15 +67,16 @@ def count(
     variables, `weights` maps literals to numbers, and `assume` lists literals that must hold.
     `xors` and `at_most` are as for a Formula, whose names may stand for their variables.
     LimitReached is raised after `timeout` seconds, or if the process would grow by more than `memory`.
+    Cancelled is raised once another thread has set `cancel`, a ``threading.Event``.
 
     A hard count is spread over `jobs` local processes, or over an `executor` with that many workers.
     With a `checkpoint` file, a count that was stopped goes on where it was.
     """
-    formula = Formula(clauses, num_vars, show=show, weights=weights, xors=xors, at_most=at_most)
-    formula = assuming(formula, resolved_literals(assume, formula, "assume"))
     options, monitor = Options(kernelize, heuristic, preprocess).checked(), Monitor()
-    with monitor.running(Limits(timeout, growth_limit(memory))):
-        formula = encoded(formula, monitor.meter.limits.check)
+    unused = ["show", *["jobs"] * (jobs is None and executor is None), *["checkpoint"] * (checkpoint is None)]
+    with advising(monitor, Limits(timeout, growth_limit(memory), cancel), unused):
+        formula = Formula(clauses, num_vars, show=show, weights=weights, xors=xors, at_most=at_most)
+        formula = encoded(assuming(formula, resolved_literals(assume, formula, "assume")))
         if jobs is None and executor is None and checkpoint is None:
             return Schedule(formula, options, monitor).solve().count
         from exactmc.parallel import count_in_cubes
@@ -82,19 +84,24 @@ def count(
         return count_in_cubes(formula, options, monitor, jobs, executor, checkpoint).count
 
 
-def simplify(formula: Clauses, *, timeout: float | None = None, memory: int | str | None = None) -> Formula:
+def simplify(
+    formula: Clauses, *, timeout: float | None = None, memory: int | str | None = None, cancel: Event | None = None
+) -> Formula:
     """PreLite: a formula with the same variables, models, weights and shown variables, and as a rule a smaller one."""
     from exactmc.simplifier.prelite import prelite
 
     monitor = Monitor()
-    with monitor.running(Limits(timeout, growth_limit(memory))):
-        return prelite(Formula(formula), monitor.meter)
+    with advising(monitor, Limits(timeout, growth_limit(memory), cancel)):
+        formula = Formula(formula)
+        monitor.enter("simplifying")
+        return prelite(formula, monitor.meter)
 
 
 class Counter:
     """Many questions to one formula, over one warm cache. The arguments are those of `count`.
 
-    `timeout` bounds each question. A Counter stays usable after a time-out or an interrupt.
+    `timeout` and `cancel` hold for each question that has none of its own. A Counter stays usable after a time-out,
+    a cancellation or an interrupt.
     """
 
     def __init__(
@@ -108,15 +115,18 @@ class Counter:
         at_most: Iterable[tuple[Iterable[int], int]] | None = None,
         timeout: float | None = None,
         memory: int | str | None = None,
+        cancel: Event | None = None,
         kernelize: str = "auto",
         heuristic: str = "auto",
         preprocess: bool = True,
     ) -> None:
-        self._timeout = Limits(timeout).timeout
+        self._timeout, self._cancel = Limits(timeout, None, cancel).timeout, cancel
         self._memory = None if memory is None else parse_size(memory)
         self._held = 0  # what earlier questions made the process grow
-        formula = Formula(clauses, num_vars, show=show, weights=weights, xors=xors, at_most=at_most)
-        self._session = Session(formula, Options(kernelize, heuristic, preprocess).checked(), Monitor())
+        options, monitor = Options(kernelize, heuristic, preprocess).checked(), Monitor()
+        with advising(Monitor(), limits := Limits()), self._within_memory(limits):
+            formula = Formula(clauses, num_vars, show=show, weights=weights, xors=xors, at_most=at_most)
+        self._session = Session(formula, options, monitor)
         self._lock = threading.RLock()
         self._busy = False
 
@@ -129,23 +139,35 @@ class Counter:
         """Totals over all questions so far: ``decisions``, ``conflicts``, ``cache_hits``, ``seconds`` and more."""
         return self._session.monitor.stats()
 
-    def count(self, assume: Iterable[Literal] = (), *, timeout: float | None = None) -> Count:
+    def count(
+        self, assume: Iterable[Literal] = (), *, timeout: float | None = None, cancel: Event | None = None
+    ) -> Count:
         """The count over the models that hold all the literals in `assume`."""
-        with self._asking(assume, timeout) as literals:
+        with self._asking(assume, timeout, cancel) as literals:
             return self._session.answer(literals).count
 
-    def satisfiable(self, assume: Iterable[Literal] = (), *, timeout: float | None = None) -> bool:
+    def satisfiable(
+        self, assume: Iterable[Literal] = (), *, timeout: float | None = None, cancel: Event | None = None
+    ) -> bool:
         """Whether there is a model, which a weighted count of 0 does not tell."""
-        with self._asking(assume, timeout) as literals:
+        with self._asking(assume, timeout, cancel) as literals:
             return self._session.satisfiable(literals)
 
-    def marginals(self, assume: Iterable[Literal] = (), *, timeout: float | None = None) -> dict[int, Count]:
+    def marginals(
+        self, assume: Iterable[Literal] = (), *, timeout: float | None = None, cancel: Event | None = None
+    ) -> dict[int, Count]:
         """For each variable, or each shown one, the count with it true. Together they cost a few counts."""
-        with self._asking(assume, timeout) as literals:
+        with self._asking(assume, timeout, cancel) as literals:
             return self._session.marginals(literals)[1]
 
     def sample(
-        self, n: int, seed: int | None = None, *, assume: Iterable[Literal] = (), timeout: float | None = None
+        self,
+        n: int,
+        seed: int | None = None,
+        *,
+        assume: Iterable[Literal] = (),
+        timeout: float | None = None,
+        cancel: Event | None = None,
     ) -> list[list[int]]:
         """`n` independent models over the shown variables: uniform, or in proportion to their weights.
 
@@ -154,7 +176,7 @@ class Counter:
         n = checked_amount(n, "the number of samples")
         seed = None if seed is None else checked_amount(seed, "the seed")
         models: list[list[int]] = []
-        with self._asking(assume, timeout) as literals:
+        with self._asking(assume, timeout, cancel) as literals:
             for batch in self._session.samples(n, seed, literals):
                 models += batch.lists()
                 self._session.monitor.meter.limits.check()
@@ -162,7 +184,7 @@ class Counter:
 
     def models(self, assume: Iterable[Literal] = ()) -> Iterator[list[int]]:
         """Every model once, over the shown variables, found as it is asked for. Weights play no part."""
-        with self._asking(assume, None) as literals:
+        with self._asking(assume) as literals:
             batches = self._session.models(literals, None)
         broken = False
 
@@ -171,7 +193,7 @@ class Counter:
             if broken:
                 raise Error("these models were interrupted before their end: call models() again")
             broken = True
-            with self._asking((), None):
+            with self._asking(()):
                 batch = next(batches, None)
                 models = [] if batch is None else batch.lists()
             broken = False
@@ -180,22 +202,45 @@ class Counter:
         return _Chain(next_models)
 
     @contextmanager
-    def _asking(self, assume: Iterable[Literal], timeout: float | None) -> Iterator[list[int]]:
+    def _asking(
+        self, assume: Iterable[Literal], timeout: float | None = None, cancel: Event | None = None
+    ) -> Iterator[list[int]]:
+        limits = Limits(self._timeout if timeout is None else timeout, None, self._cancel if cancel is None else cancel)
         literals = resolved_literals(assume, self.formula, "assume")
-        before = 0 if self._memory is None else memory_in_use()[1]
-        bound = None if self._memory is None else before - self._held + self._memory
-        limits = Limits(self._timeout if timeout is None else timeout, bound)
-        with self._lock:
+        with self._its_turn(limits):
             if self._busy:
                 raise Error("a Counter was asked from inside one of its own questions")
             try:
                 self._busy = True
-                with self._session.running(limits):
+                with self._within_memory(limits), self._session.running(limits):
                     yield literals
             finally:
                 self._busy = False
-                if self._memory is not None:
-                    self._held = min(max(self._held + memory_in_use()[1] - before, 0), self._memory)
+
+    @contextmanager
+    def _its_turn(self, limits: Limits) -> Iterator[None]:
+        """The wait for another thread's question counts against the limits."""
+        if not self._lock.acquire(blocking=False):
+            with advising(Monitor(phase="waiting for another thread's question"), limits):
+                while not self._lock.acquire(timeout=LONGEST_PAUSE):
+                    limits.check_time()
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+    @contextmanager
+    def _within_memory(self, limits: Limits) -> Iterator[None]:
+        """The memory limit is for all questions together."""
+        if self._memory is None:
+            yield
+            return
+        before = memory_in_use().resident
+        limits.memory = before - self._held + self._memory
+        try:
+            yield
+        finally:
+            self._held = min(max(self._held + memory_in_use().resident - before, 0), self._memory)
 
 
 class _Chain(Iterator[list[int]]):

@@ -1,5 +1,7 @@
 """The errors and the warning that exactmc raises."""
 
+from collections.abc import Sequence
+
 
 class Error(Exception):
     """The base of every error that exactmc raises."""
@@ -15,6 +17,13 @@ class OutputError(Error):
 
 class LimitReached(Error):
     """The time or memory limit was reached before the answer."""
+
+    phase: str = ""  # what the call was doing, such as "reading" or "searching"
+    advice: Sequence[str] = ()  # lines that say how far it got, and what may help
+
+
+class Cancelled(LimitReached):
+    """The call's `cancel` event was set."""
 
 
 class InputWarning(UserWarning):

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from exactmc.advice import advising
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, encoded, literals_of
@@ -28,22 +30,35 @@ class Session:
 
     def __init__(self, formula: Formula, options: Options, monitor: Monitor) -> None:
         self.given = formula
-        self.formula = formula = encoded(formula, monitor.meter.limits.check)
         self.options = options
         self.monitor = monitor
-        self.main = Schedule(formula, options, monitor)
-        self.warm = Schedule(formula, options, monitor, keep_models=True)
+        self.schedules: list[Schedule] = []  # that outlast a question
         self.credit = question_policy.FIRST_CREDIT
         self.losses = 0  # the questions in a row that a fresh count answered first
 
+    @cached_property
+    def formula(self) -> Formula:
+        """The constraints are encoded for the first question, so under its limits."""
+        return encoded(self.given)
+
+    @cached_property
+    def main(self) -> Schedule:
+        self.schedules.append(Schedule(self.formula, self.options, self.monitor))
+        return self.schedules[-1]
+
+    @cached_property
+    def warm(self) -> Schedule:
+        self.schedules.append(Schedule(self.formula, self.options, self.monitor, keep_models=True))
+        return self.schedules[-1]
+
     @contextmanager
     def running(self, limits: Limits) -> Iterator[None]:
-        with self.monitor.running(limits):
+        with advising(self.monitor, limits, ["show"]):
             try:
                 yield
             except MemoryError:  # it may have struck in the middle of a step
-                self.main.reset()
-                self.warm.reset()
+                for schedule in self.schedules:
+                    schedule.reset()
                 raise
 
     def answer(self, assumptions: Sequence[int] = ()) -> Answer:

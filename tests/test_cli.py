@@ -137,12 +137,15 @@ def test_the_rounded_count_is_printed_as_a_float_would_be():
 def test_a_time_out_in_the_search(hard_file):
     result = run("--timeout", "1.3", hard_file)
     assert (result.returncode, result.stdout) == (3, "s UNKNOWN\n")
-    error, stopped, simplified, furthest, advice = result.stderr.splitlines()
+    error, stopped, simplified, *_, advice = result.stderr.splitlines()
     assert error.startswith("error: the time limit") and "decisions" in stopped and "width" in simplified
-    assert "%" in furthest and "--timeout" in advice and "--jobs" in advice
+    assert "--timeout" in advice and "--jobs" in advice
     assert run("-q", "--timeout", "0.1", hard_file).stdout == ""
     assert run("marginals", "--format=json", "--timeout", "0.1", hard_file).stdout == ""
-    assert json.loads(run("--json", "--timeout", "0.1", hard_file).stdout)["count"] is None
+    result = run("--json", "--timeout", "0.1", hard_file)
+    fields = json.loads(result.stdout)
+    assert fields["count"] is None and fields["stopped"]["advice"] == result.stderr.splitlines()[1:]
+    assert fields["stopped"]["phase"] in fields["stopped"]["advice"][0]
 
 
 def test_a_time_out_while_waiting_for_input():
@@ -151,7 +154,7 @@ def test_a_time_out_while_waiting_for_input():
 
 
 @pytest.mark.parametrize("command", [[*COMMAND, "-v"], [WRAPPER]])
-@pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGHUP, 129)])
 def test_signals(command, number, code, hard_file):
     with subprocess.Popen([*command, hard_file], stdout=subprocess.PIPE, text=True, env=HARNESS) as child:
         assert "read" in child.stdout.readline()
@@ -243,6 +246,35 @@ def test_outputs_lose_nothing(tmp_path):
     assert run("simplify", path, "-o", tmp_path / "f.gz").returncode == 0
     assert (tmp_path / "f.gz").read_bytes().startswith(b"\x1f\x8b")
     assert exactmc.read(tmp_path / "f.gz").weights == exactmc.read(path).weights
+
+
+@pytest.mark.parametrize("device", ["/dev/stdout", "/dev/fd/1"])
+@pytest.mark.parametrize("command", [["simplify"], ["compile", "--format=ccdd"]])
+def test_an_open_descriptor_is_appended_to(command, device, tmp_path):
+    (log := tmp_path / "log").write_text("earlier\n")
+    with open(log, "a") as file:
+        subprocess.run([*COMMAND, *command, "-o", device], input=TEXT, stdout=file, text=True, check=True)
+    assert log.read_text() == "earlier\n" + run(*command, "-o", device, text=TEXT).stdout != "earlier\n"
+
+
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGUSR1])
+def test_a_signal_leaves_no_temporary_file(number, hard_file):
+    command = [*COMMAND, "compile", "-v", hard_file, "-o", hard_file.with_suffix(".ccdd")]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
+        while "simplified" not in child.stderr.readline():
+            assert child.poll() is None
+        assert list(hard_file.parent.glob("*.tmp"))
+        child.send_signal(number)
+        assert child.wait(60) == 128 + number
+    assert list(hard_file.parent.iterdir()) == [hard_file]
+
+
+def test_an_ignored_hangup_stays_ignored(hard_file):
+    command = ["nohup", *COMMAND, "-v", "--timeout=1", hard_file]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as child:
+        child.stdout.readline()
+        child.send_signal(signal.SIGHUP)
+        assert child.wait(60) == 3
 
 
 def test_durations():

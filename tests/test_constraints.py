@@ -11,13 +11,15 @@ import formulas
 import oracle
 import pytest
 from conftest import run
+from pysat import formula as pysat
+from pysat.card import CardEnc
 from pysat.formula import Atom, CNFPlus
 from test_marginals import by_enumeration
 from test_reader import read
 
 import exactmc
 from exactmc.formula import TASKS
-from exactmc.formula.dimacs.writer import dimacs_lines
+from exactmc.formula.dimacs.writer import dimacs_text
 
 
 def spelt_out(xors, at_most):
@@ -41,7 +43,7 @@ def test_every_question(task):
         at_most = [(some(), rng.choice((-1, 0, 1, 2, 3, 3, 4, 4, 5, 7))) for _ in range(rng.randint(0, 2))]
         formula = exactmc.Formula(clauses, n, xors=xors, at_most=at_most, **arguments)
         assert pickle.loads(pickle.dumps(formula)) == formula
-        assert formula.weights == {} or read("\n".join(dimacs_lines(formula))) == formula
+        assert formula.weights == {} or read("".join(dimacs_text(formula))) == formula
         plain = clauses + spelt_out(xors, at_most)
         expected, models = by_enumeration(plain, n, **arguments), oracle.models(plain, n, arguments.get("show"))
         assert exactmc.count(formula) == exactmc.count(exactmc.simplify(formula)) == expected[0], seed
@@ -134,6 +136,49 @@ def test_the_gaps_between_pysats_atoms_are_no_variables():
     list(Atom("other") | Atom("formula"))
     a, b, c = map(Atom, "abc")
     assert exactmc.count((a & b) | c) == 5 and exactmc.count((a & b) | c, assume=["-c"]) == 1
+
+
+def test_an_encoding_without_clauses_has_the_shown_variables():
+    assert exactmc.count(CardEnc.atmost([1, 2, 3], 3), show=[1, 2, 3]) == 8
+    assert exactmc.count(CardEnc.atmost([1, 2], 1), weights={5: 2, -5: 1}) == 3 * 4 * 3
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_pysats_formulas_with_constants_and_cnfs(seed):
+    rng, used, cnfs = random.Random(seed), set(), []
+    pysat.Formula.cleanup()
+    atoms = {key: Atom(key) for key in (1, 2, 3, 4, "a", "b")}
+
+    def draw(depth):
+        """A formula, and its truth as a function of the atoms' values."""
+        kind = rng.randrange(3) if depth == 0 else rng.randrange(3, 9)
+        if kind == 0:
+            used.add(key := rng.choice(list(atoms)))
+            return atoms[key], lambda values: values[key]
+        if kind == 1:
+            value = rng.random() < 0.5
+            return Atom(value), lambda _: value
+        if kind == 2:
+            rows = [[v * rng.choice((1, -1)) for v in rng.sample((1, 2, 3), rng.randint(1, 2))] for _ in range(2)]
+            cnfs.append(pysat.CNF(from_clauses=rows))
+            used.update(range(1, cnfs[-1].nv + 1))
+            return cnfs[-1], lambda values: all(any(values[abs(x)] == (x > 0) for x in row) for row in rows)
+        connective, arity, truth = [
+            (pysat.And, 2, min),
+            (pysat.Or, 2, max),
+            (pysat.Neg, 1, lambda a: not a),
+            (pysat.Implies, 2, lambda a, b: b or not a),
+            (pysat.XOr, 2, lambda a, b: a != b),
+            (pysat.ITE, 3, lambda a, b, c: b if a else c),
+        ][kind - 3]
+        parts, truths = zip(*(draw(rng.randrange(depth)) for _ in range(arity)), strict=True)
+        return connective(*parts), lambda values: truth(*(each(values) for each in truths))
+
+    formula, truth = draw(3)
+    rows = itertools.product((False, True), repeat=len(used))
+    expected, sizes = sum(truth(dict(zip(used, row, strict=True))) for row in rows), [cnf.nv for cnf in cnfs]
+    assert exactmc.count(formula) == exactmc.count(formula) == expected
+    assert [cnf.nv for cnf in cnfs] == sizes
 
 
 def test_helpers_never_reach_the_output():

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import pickle
 import re
 import shlex
@@ -98,8 +99,9 @@ def test_a_list_of_weights_beside_weight_lines_stays_a_comment():
     assert exactmc.count(formula) == Fraction(13, 10)
 
 
-def test_the_shared_dialects(shared):
-    with open(shared / "inputs" / "dialects.tsv") as file:
+@pytest.mark.parametrize("table", ["dialects.tsv", "reports.tsv"])
+def test_the_shared_dialects(shared, table):
+    with open(shared / "inputs" / table) as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     assert rows
     for row in rows:
@@ -137,10 +139,110 @@ def test_names_in_flags(flags, output):
     assert run("count", "-q", *flags, text=NAMED).stdout == f"{output}\n"
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "utf-32-le", "utf-32-be"])
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32-le", "utf-32-be"])
 def test_names_in_other_encodings(encoding):
     text = "c 1 Größe\nc 2 Grüße\np cnf 2 1\n1 2 0\n"
     assert exactmc.read(io.BytesIO(text.encode(encoding))).names == {1: "Größe", 2: "Grüße"}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"), [("cp1252", ["Größe", "Grüße"]), ("shift_jis", ["　あ", "、あ", "→", "←"])]
+)
+def test_names_in_code_pages_stay_apart(encoding, names, tmp_path):
+    lines = "".join(f"c {variable} x{name}\n" for variable, name in enumerate(names, 1))
+    (path := tmp_path / "f.cnf").write_text(f"{lines}p cnf 4 1\n1 2 0\n", encoding)
+    assert len(set(exactmc.read(path).names.values())) == len(names)
+    assert run("-q", "--assume", os.fsdecode(f"-x{names[0]}".encode(encoding)), path).stdout == "4\n"
+    assert len(set(run("sample", "--format=csv", path).stdout.splitlines()[0].split(","))) == 4
+    with open(path, encoding=encoding) as file:
+        assert exactmc.read(file).names[2] == f"x{names[1]}"
+
+
+@pytest.mark.parametrize(
+    ("lines", "count", "unlisted"),
+    [
+        ("w 1 0.25\nw 2 -1\n", Fraction(3, 4), "3 variables"),
+        ("w 1 0.25\nw 2 -1\nc p show 1 2 5 0\n", Fraction(5, 4), "1 variable"),
+        ("w 1 0.25\nw 2 1\nw -2 1\n", Fraction(3, 4), "3 variables"),
+        ("w 1 0.25\nw -1 0.75\n", 6, None),
+        ("w 1 0.25 0\n", 6, None),
+        ("w 1 0.25\nc p weight 2 1 0\nc p weight -2 1 0\n", 6, None),
+    ],
+)
+def test_cachets_unlisted_variables_are_fair_coins(lines, count, unlisted):
+    text, task = f"p cnf 5 3\n{lines}{BODY}", "pwmc" if "show" in lines else "wmc"
+    result = run("-q", "--task", task, text=text)
+    assert Fraction(result.stdout) == count
+    assert f"line 2: {unlisted} ha" in result.stderr if unlisted else not result.stderr
+
+
+@pytest.mark.parametrize("line", ["c max 1 2 0", "C MAX 1 0", "c p forall 1 0", "c p no-touch", "c p mode approx"])
+def test_another_tools_directive_warns_once(line):
+    with pytest.warns(exactmc.InputWarning, match="line 2: this is read as a comment") as caught:
+        assert exactmc.count(exactmc.read(io.StringIO(f"p cnf 5 3\n{line}\n{BODY}"))) == 12
+        exactmc.read(io.StringIO("p cnf 5 3\n" + "c max 1 0\n" * 9 + BODY))
+    assert len(caught) == 2
+
+
+TOOLS = (
+    "c 1 road(a,b)\nc 1 path(a,b)\nc 2 f(g(a, b),[c,d])\nc 3 open(\nc -4 closed\nc -9 prose\n"
+    f"c main::1::n!0@1#2 1 -2 FALSE\nc goto_symex::\\guard#1 -5\nc zero#1 FALSE TRUE\np cnf 5 3\n{BODY}"
+)
+
+
+@pytest.mark.parametrize(
+    ("flag", "names", "numbers"),
+    [
+        ("--assume", "road(a,b),-f(g(a, b),[c,d])", "1,-2"),
+        ("--assume", "-path(a,b) open(,closed", "-1,3,-4"),
+        ("--assume", "-closed goto_symex::\\guard#1", "4,-5"),
+        ("--show", "main::1::n!0@1#2,zero#1", "1,2"),
+        ("--show", "closed road(a,b)", "1,4"),
+    ],
+)
+def test_the_names_of_problog_and_cbmc(flag, names, numbers):
+    assert run("marginals", flag, names, text=TOOLS).stdout == run("marginals", flag, numbers, text=TOOLS).stdout != ""
+
+
+def test_aliases_are_kept(tmp_path):
+    formula = read(TOOLS)
+    exactmc.ccdd.compile(formula, tmp_path / "f.ccdd")
+    for kept in (formula, pickle.loads(pickle.dumps(formula)), read(run("simplify", text=TOOLS).stdout)):
+        assert exactmc.count(kept, show="main::1::n!0@1#2") == 3
+        assert exactmc.count(kept, assume="closed") == exactmc.count(kept, assume=[-4]) == 4
+        assert exactmc.count(kept, assume=["path(a,b)"], weights={"closed": 0}) == 6
+    assert exactmc.ccdd.load(tmp_path / "f.ccdd").count("closed") == 4
+    with pytest.raises(exactmc.InputError, match="stands for the bits '1 -2 FALSE'"):
+        exactmc.count(formula, assume=["main::1::n!0@1#2"])
+    with pytest.raises(exactmc.InputError, match="no variable is named 'prose'"):
+        exactmc.count(formula, assume="prose")
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ('<?xml version="1.0"?>\n<featureModel>\n', "a feature model in XML"),
+        ("<BIF VERSION='0.3'>\n", "XML"),
+        ("\n<!DOCTYPE html>\n", "a web page"),
+        ("// a shop\nfeatures\n\tShop\n", "a feature model in UVL"),
+        ("network unknown {\n}\n", "a Bayesian network in BIF"),
+        ("BAYES\n3\n2 2 2\n", "a graphical model"),
+        ("0.3::rain.\nquery(rain).\n", "a ProbLog program"),
+        ("; a query\n(set-logic QF_BV)\n", "SMT-LIB"),
+        ("aag 3 2 0 1 1\n", "a circuit in AIGER"),
+        ("* #variable= 2 #constraint= 1\n+1 x1 +1 x2 >= 1;\n", "a pseudo-Boolean"),
+        ("[[1, 2], [-1, 3]]\n", "JSON"),
+        ("version https://git-lfs.github.com/spec/v1\n", "a Git LFS pointer"),
+    ],
+)
+def test_other_formats_are_named(text, kind):
+    with pytest.raises(exactmc.InputError, match=f"not DIMACS CNF, and seems to be {kind}"):
+        read(text)
+
+
+def test_an_unknown_text_is_not_dimacs():
+    with pytest.raises(exactmc.InputError, match=r"line 1: 'Dear' is not a literal, and .* DIMACS"):
+        read("Dear reader,\n")
 
 
 def test_a_bare_show_line_warns():

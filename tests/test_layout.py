@@ -16,7 +16,7 @@ PACKAGE = ROOT / "exactmc"
 # From the bottom up. A part imports only itself and those before it.
 PARTS = [
     *("errors", "base", "formula", "sat", "simplifier", "order", "search", "tables", "covers", "schedule"),
-    *("sampling", "marginals", "ccdd", "parallel", "session", "api", "__init__", "cli", "__main__"),
+    *("advice", "sampling", "marginals", "ccdd", "parallel", "session", "api", "__init__", "cli", "__main__"),
 ]
 SOURCES = sorted(path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyi", ".pyx", ".pxd"))
 
@@ -80,6 +80,18 @@ from exactmc.cli import main
 from exactmc.cli.competition import main
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("name", ["named-v2.pickle", "aliases-v3.pickle"])
+def test_later_pickles_still_open(name):
+    formula = pickle.loads((ROOT / "tests" / "samples" / name).read_bytes())
+    assert (formula.names, formula.xors, formula.at_most) == ({1: "GPS"}, [[1, 2]], [([2, 3, 4], 1)])
+    assert exactmc.count(formula, assume=["GPS"]) == 3
+    assert "aliases" not in name or exactmc.count(formula, assume=["closed"], show=["n#1"]) == 2
+
+
+def test_a_diagram_with_aliases_still_opens():
+    assert exactmc.ccdd.load(ROOT / "tests" / "samples" / "aliases-v3.ccdd").count(["closed"]) == 3
 
 
 def test_the_first_releases_pickle_still_opens():

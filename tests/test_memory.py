@@ -14,9 +14,10 @@ import pytest
 from conftest import COMMAND, run
 
 import exactmc
-from exactmc.base import limits
-from exactmc.base.limits import Limits, container_limits, memory_in_use, parse_size
+from exactmc.base import system
+from exactmc.base.limits import Limits, parse_size
 from exactmc.base.native import Meter
+from exactmc.base.system import container_limits, memory_in_use
 from exactmc.schedule.memory import LaneMemory
 from exactmc.search.native import Cache
 
@@ -113,16 +114,14 @@ def test_ten_thousand_counts_leak_nothing():
     assert count_all(200) - before < 1 << 20
 
 
-def test_macos_is_asked_for_the_present_size_and_not_the_peak(monkeypatch):
-    sizes = [900 << 20, 100 << 20]
-
-    def proc_pidinfo(pid, flavor, _argument, task_info, size):
-        assert (pid, flavor, size) == (os.getpid(), 4, 96)
-        task_info[0], task_info[1] = 400 << 30, sizes.pop(0)
-
-    monkeypatch.setattr(limits, "sys", SimpleNamespace(platform="darwin"))
-    monkeypatch.setattr(limits, "_system_library", lambda: SimpleNamespace(proc_pidinfo=proc_pidinfo))
-    assert [limits.memory_in_use()[1] >> 20 for _ in range(2)] == [900, 100]
+def test_other_systems_ask_psutil_for_the_present_size(monkeypatch):
+    bytearray(b"x") * (200 << 20)  # which raises the peak
+    present = memory_in_use().resident
+    monkeypatch.setattr(system, "sys", SimpleNamespace(platform="darwin"))
+    assert memory_in_use().resident == pytest.approx(present, abs=20 << 20)
+    with subprocess.Popen(["true"]) as child:
+        child.wait()
+    assert memory_in_use(child.pid).resident == 0
 
 
 class MadeUpLane:

@@ -14,8 +14,9 @@ from gmpy2 import fib
 from test_simplify import problem_of
 
 from exactmc import Formula, LimitReached
-from exactmc.base.limits import Limits, memory_in_use
+from exactmc.base.limits import Limits
 from exactmc.base.options import Options
+from exactmc.base.system import memory_in_use
 from exactmc.order import goatd_process
 from exactmc.order.native import Decomposition, Graph, min_fill
 from exactmc.order.portfolio import Portfolio, _from_goatd, elimination_order

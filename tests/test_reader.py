@@ -34,7 +34,8 @@ SPELLINGS = {
     "upper case": TEXT.upper(),
     "one line": "p cnf 5 3\n1 -2 0 2 3 -4 0 -1 4 0",
     "a word a line": "p cnf 5 3\n" + "\nc 5 0\n".join(["1", "-2", "0", "2", "3", "-4", "0", "-1", "4", "0"]),
-    "comments like directives": "c independent\nc ind of it\nc t is time\nc p or q\nc must be\nc\nc---\n" + TEXT,
+    "comments like directives": "c independent\nc ind of it\nc t is time\nc p\nc max depth is 3\nc must be\nc\nc---\n"
+    + TEXT,
     "a comment after a clause": TEXT.replace("-2 0", "-2 0 c why"),
     "percent": TEXT + "%\n0\n\n",
     "control-z": TEXT + "\x1a",
@@ -161,7 +162,7 @@ def test_directives():
     assert (formula.task, formula.show, formula.multiplier) == ("pwmc", {1, 2, 5}, 2**70)
     assert formula.weights == {1: Fraction(3, 10), -1: Fraction(7, 10), 2: Fraction(3, 4), -2: Fraction(1, 4)}
     assert read(f"c p show 0\n{TEXT}").show == set()
-    assert read(f"w 1 0.25\nw 2 -1\n{TEXT}", task="wmc").weights == {1: 0.25, -1: 0.75}
+    assert read(f"w 1 0.25\nw 2 -1\nw 3 -1\nw 4 -1\nw 5 -1\n{TEXT}", task="wmc").weights == {1: 0.25, -1: 0.75}
     assert exactmc.count(read(f"c MUST MULTIPLY BY 1/8 0\n{TEXT}")) == Fraction(12, 8)
 
 

@@ -1,16 +1,17 @@
 """What a run may spend, and how large an input may be."""
 
-import os
 import re
-import resource
-import sys
 import time
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Real
-from typing import Any, SupportsFloat
+from typing import Protocol, SupportsFloat, TypeVar
 
-from exactmc.errors import InputError, LimitReached
+from exactmc.base.system import default_memory, memory_in_use, ulimit_headroom
+from exactmc.errors import Cancelled, InputError, LimitReached
+
+T = TypeVar("T")
 
 # The limits on input keep its indices within 32 bits, and turn a damaged file into an error and not a hang.
 MAX_VARIABLES = 50_000_000
@@ -23,10 +24,24 @@ MAX_MULTIPLIER_DIGITS = 16_000_000
 # More than any cluster has, so a larger number is a mistake.
 MAX_JOBS = 100_000
 
-_DEFAULT_SHARE = 0.8  # of the memory that is there: the rest is the system's
-# From macOS's <sys/proc_info.h>: a proc_taskinfo has 96 bytes, and its second word is the resident size.
-_PROC_PIDTASKINFO = 4
-_TASK_INFO_WORDS = 12
+# The limits are checked at least this often, in seconds: a stop feels immediate, and the checks cost next to nothing.
+LONGEST_PAUSE = 0.02
+# Near the memory limit they are checked before this many bytes a second, about what the system can supply,
+_FASTEST_GROWTH = 4e9
+# could use up the headroom and this much more.
+_OVERSHOOT = 4 << 20
+# A product, a quotient or the digits of a long number take up to this many times its size, with GMP's scratch space.
+_NUMBER_COPIES = 16
+# A smaller allocation cannot pass a memory limit by much, so it need not ask.
+SMALL_BYTES = 1 << 20
+# When a set or a dictionary grows, it takes up to this many bytes for each of its items at one go.
+_REHASH_BYTES = 80
+
+
+class Event(Protocol):
+    """Such as a ``threading.Event``."""
+
+    def is_set(self) -> bool: ...
 
 
 def parse_size(size: int | str) -> int:
@@ -38,72 +53,9 @@ def parse_size(size: int | str) -> int:
     return amount
 
 
-def memory_in_use(pid: int | None = None) -> tuple[int, int]:
-    """The bytes that a process, by default this one, has mapped, and those of them that are resident now."""
-    if sys.platform == "darwin":
-        return _memory_on_macos(pid or os.getpid())
-    try:
-        with open(f"/proc/{pid or 'self'}/statm", "rb") as file:
-            mapped, resident = file.read().split()[:2]
-        return int(mapped) * resource.getpagesize(), int(resident) * resource.getpagesize()
-    except OSError:  # without /proc the peak is all that is known, and it errs on the safe side
-        peak = 0 if pid else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-        return peak, peak
-
-
-def _memory_on_macos(pid: int) -> tuple[int, int]:
-    """Its ru_maxrss is the peak, which would not fall when a cache is freed.
-
-    The mapped size is left out: macOS maps hundreds of gigabytes into every process, and enforces no limit on them.
-    """
-    import ctypes
-
-    task_info = (ctypes.c_uint64 * _TASK_INFO_WORDS)()
-    _system_library().proc_pidinfo(pid, _PROC_PIDTASKINFO, ctypes.c_uint64(0), task_info, ctypes.sizeof(task_info))
-    return task_info[1], task_info[1]
-
-
-@cache
-def _system_library() -> Any:
-    import ctypes
-
-    return ctypes.CDLL(None)
-
-
 def growth_limit(size: int | str | None) -> int | None:
     """A library's limit is on top of what its host has in use."""
-    return None if size is None else parse_size(size) + memory_in_use()[1]
-
-
-def _read(path: str) -> str:
-    try:
-        with open(path) as file:
-            return file.read().strip()
-    except OSError:
-        return ""
-
-
-def container_limits(membership: str = "/proc/self/cgroup", mount: str = "/sys/fs/cgroup") -> list[int]:
-    """The memory limits of this process's control group and of those above it, in both cgroup versions.
-
-    Past `memory.high` the kernel kills nothing, but without swap it slows the process almost to a halt.
-    """
-    found = []
-    for line in _read(membership).splitlines():
-        _, controllers, group = line.split(":", 2)
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        root = f"{mount}/memory" if controllers else mount
-        names = ["memory.limit_in_bytes"] if controllers else ["memory.max", "memory.high"]
-        parts = group.rstrip("/").split("/")
-        folders = [root + "/".join(parts[: depth + 1]) for depth in range(len(parts))]
-        found += [_read(f"{folder}/{name}") for folder in folders for name in names]
-    return [int(text) for text in found if text.isdigit()]
-
-
-def default_memory() -> int:
-    machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return int(_DEFAULT_SHARE * min([machine, *container_limits()]))
+    return None if size is None else parse_size(size) + memory_in_use().resident
 
 
 class MemoryOwner:
@@ -123,32 +75,52 @@ class MemoryOwner:
 
 
 class Limits:
-    """A deadline and a bound on the process's resident size. Long work calls `check` often."""
+    """A deadline, a bound on the process's resident size, and an event that cancels. Long work calls `check` often."""
 
-    def __init__(self, timeout: SupportsFloat | None = None, memory: int | None = None) -> None:
+    def __init__(
+        self, timeout: SupportsFloat | None = None, memory: int | None = None, cancel: Event | None = None
+    ) -> None:
         if timeout is not None and (
             isinstance(timeout, bool) or not isinstance(timeout, Real) or not float(timeout) > 0
         ):
             raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}")
+        if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+            raise InputError(f"cancel must be a threading.Event, not {cancel!r:.60}")
         self.timeout: float | None = None if timeout is None else float(timeout)
         self.started = time.monotonic()
         self.memory = memory
+        self.cancel = cancel
+        self.is_cancelled = False  # for good, even if the event is cleared while the work unwinds
+        self.scratch = 0  # bytes that are kept free for arithmetic on long numbers
+        self.pause = LONGEST_PAUSE  # seconds from the last check to the next
+        self.next_check = 0.0  # by the monotonic clock
         self.owner = MemoryOwner()
         self.on_check: Callable[[], None] = lambda: None
+
+    @contextmanager
+    def in_force(self) -> Iterator[None]:
+        """`paced` and `require` obey these limits in here, and a failed allocation counts as reaching them."""
+        token = _in_force.set(self)
+        try:
+            yield
+        except MemoryError:
+            raise LimitReached("out of memory") from None
+        finally:
+            _in_force.reset(token)
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started
 
-    def headroom(self) -> int:
-        """The bytes that may still be allocated."""
+    def bound(self) -> int:
+        """On the resident size of this process and its workers together."""
         if self.memory is None:
             self.memory = default_memory()
-        mapped, resident = memory_in_use()
-        room = self.memory - resident
-        address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-        if address_space != resource.RLIM_INFINITY:
-            room = min(room, int(0.95 * address_space) - mapped)
-        return room
+        return self.memory
+
+    def headroom(self) -> int:
+        """The bytes that may still be allocated."""
+        usage = memory_in_use()
+        return int(min(self.bound() - usage.resident, ulimit_headroom(usage))) - self.scratch
 
     def available(self) -> int:
         """The headroom, with what caches would give up to work that asks."""
@@ -161,17 +133,65 @@ class Limits:
                 return False
         return True
 
+    def check_cancel(self) -> None:
+        if self.is_cancelled or (self.cancel is not None and self.cancel.is_set()):
+            self.is_cancelled = True
+            raise Cancelled("the call was cancelled")
+
     def check_time(self) -> None:
+        self.check_cancel()
         if self.timeout is not None and self.elapsed() >= self.timeout:
             raise LimitReached(f"the time limit of {self.timeout:g} s was reached")
 
     def check(self) -> None:
         self.check_time()
-        self.require(0)
+        self.pause = min((self.require(0) + _OVERSHOOT) / _FASTEST_GROWTH, LONGEST_PAUSE)
+        self.next_check = time.monotonic() + self.pause
         self.on_check()
 
-    def require(self, size: int) -> None:
-        """Make sure that `size` more bytes fit."""
-        while self.headroom() < size:
+    def require(self, size: int) -> int:
+        """Make sure that `size` more bytes fit. Returns the headroom."""
+        while (room := self.headroom()) < size:
             if not self.owner.release(at_any_cost=True):
                 raise LimitReached("the memory limit was reached")
+        return room
+
+
+_in_force: ContextVar[Limits | None] = ContextVar("limits", default=None)
+
+
+@contextmanager
+def limits_in_force() -> Iterator[Limits]:
+    """For a call that takes no limits: those of the call around it, or else the machine's."""
+    with (limits := _in_force.get() or Limits()).in_force():
+        yield limits
+
+
+def require(size: int) -> None:
+    """Ask the limits in force before an allocation."""
+    if size >= SMALL_BYTES and (limits := _in_force.get()):
+        limits.require(size)
+
+
+def expect_numbers(bits: int) -> None:
+    """Keep room for arithmetic on numbers this long, since GMP can neither be interrupted nor survive a failure."""
+    size, limits = _NUMBER_COPIES * bits // 8, _in_force.get()
+    if limits is not None and size >= max(SMALL_BYTES, limits.scratch):
+        limits.require(size - limits.scratch)
+        limits.scratch = size
+
+
+def paced(items: Iterable[T], hashed: bool = False) -> Iterator[T]:
+    """For a loop in Python over a part of the input: its items, with checks of the limits in force between them.
+
+    `hashed` says that the loop puts them into a set or a dictionary.
+    """
+    if (limits := _in_force.get()) is None:
+        yield from items
+        return
+    clock = time.monotonic
+    for count, item in enumerate(items):
+        if count and clock() >= limits.next_check:
+            limits.check()
+            require(_REHASH_BYTES * count * hashed)
+        yield item

@@ -4,12 +4,11 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
+from exactmc.base.limits import SMALL_BYTES
+
 # The clock is read after this many ticks, which is well under a millisecond.
 cdef Ticks LOOK_INTERVAL = 100_000
-# The limits are checked this often: a stop feels immediate, and taking the GIL costs next to nothing.
-cdef double CHECK_SECONDS = 0.02
-# A smaller allocation cannot pass a memory limit by much, so it does not ask.
-cdef size_t LARGE = 8 << 20
+cdef size_t SMALL = SMALL_BYTES
 
 
 @cython.final
@@ -28,15 +27,16 @@ cdef class Meter:
         cdef double seconds = now.tv_sec + 1e-9 * now.tv_nsec
         self.next_look = self.ticks + LOOK_INTERVAL
         if seconds >= self.next_check:
-            self.next_check = seconds + CHECK_SECONDS
             with gil:
+                self.next_check = seconds + self.limits.pause
                 PyErr_CheckSignals()
                 self.limits.check()
+                self.next_check = min(self.next_check, seconds + <double>self.limits.pause)
         return 0
 
     cdef int require(self, size_t size) except -1 nogil:
         """Ask before an allocation that could pass the memory limit between two checks."""
-        if size >= LARGE:
+        if size >= SMALL:
             with gil:
                 self.limits.require(size)
         return 0

@@ -4,7 +4,16 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-STOPS = signal.SIGINT, signal.SIGTERM, signal.SIGALRM
+STOPS = (
+    signal.SIGINT,
+    signal.SIGTERM,
+    signal.SIGALRM,
+    signal.SIGXCPU,
+    signal.SIGHUP,
+    signal.SIGQUIT,
+    signal.SIGUSR1,
+    signal.SIGUSR2,
+)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
+from exactmc.base.limits import paced, require
 from exactmc.base.native cimport Rng, big_from_python, big_limbs, big_mul
 from exactmc.sampling.native cimport Batch
 
@@ -27,6 +28,7 @@ cdef class Circuit:
     cdef readonly int root
 
     def __init__(self, variables):
+        require((4 + 2 * sizeof(Gate)) * len(variables))
         self.variables = variables
         self.first_inner = FIRST_LEAF + 2 * self.variables.size()
         self.gates.assign(self.first_inner, Gate(0, 0, 0, False))
@@ -107,7 +109,9 @@ cdef class Weighing:
         self.meter, self.circuit, self.values, self.scratch = meter, circuit, BigStack(), BigStack()
         big_set_word(self.values.push(), 0)
         big_set_word(self.values.push(), 1)
-        for weight in weights:
+        meter.require(3 * sizeof(Big) * circuit.gates.size())
+        self.values.items.reserve(circuit.gates.size())
+        for weight in paced(weights):
             big_from_python(self.values.push(), weight)
         if self.values.size != <size_t>circuit.first_inner:
             raise ValueError("the weights are not those of this circuit")
@@ -123,7 +127,7 @@ cdef class Weighing:
         cdef int leaf
         with nogil:
             self.go_backwards(adjoints)
-        leaves = range(FIRST_LEAF, self.circuit.first_inner, 2)
+        leaves = paced(range(FIRST_LEAF, self.circuit.first_inner, 2))
         return [big_to_python(&adjoints.items[leaf]) * big_to_python(&self.values.items[leaf]) for leaf in leaves]
 
     def sample(self, Batch batch not None, Rng rng not None):
@@ -158,6 +162,8 @@ cdef class Weighing:
         cdef Big* after
         cdef int number, size, k
         cdef bint is_sum
+        self.meter.require(3 * sizeof(Big) * self.circuit.gates.size())
+        adjoints.items.reserve(self.circuit.gates.size())
         for number in range(<int>self.circuit.gates.size()):
             big_set_word(adjoints.push(), number == self.circuit.root)
         for number in range(self.circuit.root, self.circuit.first_inner - 1, -1):
@@ -166,6 +172,7 @@ cdef class Weighing:
             is_sum = self.circuit.gates[number].is_sum
             while self.scratch.size < <size_t>size + 2:
                 self.scratch.push()
+                self.meter.spend(10)
             before, after = self.scratch.items.data(), &self.scratch.items[size + 1]
             big_set(before, &adjoints.items[number])
             big_set_word(after, 1)

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any, overload
 
+from exactmc.advice import advising
 from exactmc.base.files import checked_path, compressing, replacing
-from exactmc.base.limits import Limits, growth_limit
+from exactmc.base.limits import Event, Limits, growth_limit, require
 from exactmc.base.options import Options
 from exactmc.ccdd.diagram import Diagram
 from exactmc.ccdd.export import BOTTOM, format_of
@@ -33,13 +34,14 @@ def compile(  # type: ignore[misc]
     format: str | None = None,
     timeout: float | None = None,
     memory: int | str | None = None,
+    cancel: Event | None = None,
     kernelize: str = "auto",
     heuristic: str = "auto",
     preprocess: bool = True,
 ) -> Diagram | None:
     """The formula's diagram, or with a path its file: as ccdd, d4, c2d or dot, by default as the name's ending asks."""
     monitor, options = Monitor(), Options(kernelize, heuristic, preprocess).checked()
-    with monitor.running(Limits(timeout, growth_limit(memory))):
+    with advising(monitor, Limits(timeout, growth_limit(memory), cancel)):
         formula = Formula(formula)
         if path is None:
             return Diagram(*_in_memory(formula, _without_kernels(options) if kernelize == "auto" else options, monitor))
@@ -69,6 +71,7 @@ def _without_kernels(options: Options) -> Options:
 def _in_memory(formula: Formula, options: Options, monitor: Monitor) -> tuple[Formula, Any]:
     text = io.BytesIO()
     _trace(text.write, formula, options, monitor)
+    require(text.tell())
     return Parser(text.getvalue(), monitor.meter).parse()
 
 

@@ -3,19 +3,20 @@
 import os
 import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import islice
 from typing import IO, Any
 
 from gmpy2 import mpz
 
 from exactmc.base.files import checked_path, compressing, replacing, write_lines
-from exactmc.base.limits import Limits
+from exactmc.base.limits import Limits, expect_numbers, limits_in_force, paced
 from exactmc.base.native import Meter, Rng
 from exactmc.ccdd import export
 from exactmc.ccdd.format import Output, read_file
 from exactmc.ccdd.native import Circuit, Listing, Nodes, Weighing, smooth
 from exactmc.errors import InputError
-from exactmc.formula import Formula, Literal, checked_amount, resolved_literals, shown_variables
+from exactmc.formula import Formula, Literal, checked_amount, count_bits, resolved_literals, shown_variables
 from exactmc.formula.weights import integer_weights, product
 from exactmc.sampling.batches import batch_sizes, check_weights
 from exactmc.sampling.native import Batch
@@ -26,7 +27,8 @@ Weights = Mapping[Any, Any] | None
 
 def load(path: str | os.PathLike[str]) -> "Diagram":
     """Read a file that `compile` or `Diagram.save` wrote."""
-    return Diagram(*read_file(checked_path(path), Meter(Limits())))
+    with limits_in_force() as limits:
+        return Diagram(*read_file(checked_path(path), Meter(limits)))
 
 
 class Diagram:
@@ -63,17 +65,20 @@ class Diagram:
     def names(self) -> Mapping[int, str]:
         return self._task.names
 
+    @limits_in_force()
     def count(self, assume: Iterable[Literal] = (), weights: Weights = None) -> Any:
         """Exact, and of the type that `exactmc.count` gives."""
         return self._answer(assume, weights).count
 
+    @limits_in_force()
     def marginals(self, assume: Iterable[Literal] = (), weights: Weights = None) -> dict[int, Any]:
         """For each shown variable, the count with it true."""
         task = Formula(self._task, weights=weights)
         weighing, scale = self._weighed(task, self._assumed(assume))
-        counts = (answer_to(task, True, count * scale).count for count in weighing.marginals())
-        return dict(zip(self._variables, counts, strict=True))
+        exact = cache(lambda count: answer_to(task, True, count * scale).count)  # equal marginals are one number
+        return dict(paced(zip(self._variables, map(exact, weighing.marginals()), strict=True), hashed=True))
 
+    @limits_in_force()
     def sample(
         self, n: int, seed: int | None = None, assume: Iterable[Literal] = (), weights: Weights = None
     ) -> list[list[int]]:
@@ -83,8 +88,11 @@ class Diagram:
 
     def models(self) -> Iterator[list[int]]:
         """Every model once, with polynomial delay."""
-        return (model for batch in self._models(None) for model in batch.lists())
+        batches = self._models(None)
+        next_models = limits_in_force()(lambda: [model for batch in islice(batches, 1) for model in batch.lists()])
+        return (model for models in iter(next_models, []) for model in models)
 
+    @limits_in_force()
     def evaluate(self, positive: Any, negative: Any, *, log: bool = False) -> Any:
         """The weighted count for each row of two arrays [batch, num_vars], in floating point.
 
@@ -94,6 +102,7 @@ class Diagram:
 
         return evaluated(self._task, self._circuit, positive, negative, log, with_gradients=False)[0]
 
+    @limits_in_force()
     def gradients(self, positive: Any, negative: Any, *, log: bool = False) -> tuple[Any, Any, Any]:
         """What `evaluate` gives, and its derivatives by each entry of the two arrays."""
         from exactmc.ccdd.batches import evaluated
@@ -101,12 +110,15 @@ class Diagram:
         values, by_positive, by_negative = evaluated(self._task, self._circuit, positive, negative, log, True)
         return values, by_positive, by_negative
 
+    @limits_in_force()
     def is_consistent(self) -> bool:
         return bool(self._num_models)
 
+    @limits_in_force()
     def is_valid(self) -> bool:
         return bool(self._num_models == 1 << len(self._variables))
 
+    @limits_in_force()
     def is_implicant(self, literals: Iterable[Literal]) -> bool:
         """Whether every assignment that holds these literals is a model."""
         term = self._assumed(literals, "the implicant")
@@ -122,7 +134,7 @@ class Diagram:
         """As ccdd, d4, c2d or dot; by default as the name's ending asks."""
         path = checked_path(path)
         kind, packing = export.format_of(path, format, self._task)
-        with replacing(path) as file, compressing(file, packing) as packed:
+        with limits_in_force(), replacing(path) as file, compressing(file, packing) as packed:
             self._write(packed, kind)
 
     def _write(self, file: IO[bytes], kind: str) -> None:
@@ -135,7 +147,7 @@ class Diagram:
             write_lines(file, export.dot_lines(self._nodes, self.names))
         else:
             circuit_lines = export.d4_lines if kind == "d4" else export.c2d_lines
-            write_lines(file, circuit_lines(self._circuit, self._task, self._meter.limits))
+            write_lines(file, circuit_lines(self._circuit, self._task))
 
     @property
     def _meter(self) -> Meter:
@@ -148,6 +160,7 @@ class Diagram:
 
     @cached_property
     def _num_models(self) -> mpz:
+        expect_numbers(count_bits(self._task))
         share, exponent = self._nodes.share(self._meter)
         if exponent > len(self._variables):
             raise InputError("the diagram is no CCDD: it uses a variable twice, or a hidden one")
@@ -167,7 +180,8 @@ class Diagram:
         """Under integer weights, and what that count is to be multiplied by."""
         weights, denominators = task.weights or {}, []
         leaves: list[Any] = []
-        for variable in self._variables:
+        expect_numbers(count_bits(task))
+        for variable in paced(self._variables):
             positive, negative, denominator = integer_weights(weights, variable) if variable in weights else (1, 1, 1)
             leaves += positive * (-variable not in assumed), negative * (variable not in assumed)
             denominators += [denominator] * (denominator != 1)
@@ -195,14 +209,14 @@ class Diagram:
             raise InputError(f"the diagram has no model {'with a weight above 0 ' if has_model else ''}to sample")
         for size in batch_sizes(task, n):
             assert weighing is not None
-            batch = Batch(size, self.num_vars, self.show)
+            batch = Batch(size, self.num_vars, self._variables)
             weighing.sample(batch, rng)
             yield batch
 
     def _models(self, limit: int | None) -> Iterator[Batch]:
         listing = Listing(self._circuit)
         for size in batch_sizes(self._task, limit, are_listed=True):
-            batch = Batch(size, self.num_vars, self.show)
+            batch = Batch(size, self.num_vars, self._variables)
             listing.fill(batch)
             if not batch.size:
                 return

@@ -7,7 +7,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 
-from exactmc.base.limits import Limits
+from exactmc.base.limits import paced
 from exactmc.base.options import DIAGRAM_FORMATS
 from exactmc.ccdd.native import Circuit, Nodes
 from exactmc.errors import InputError, InputWarning
@@ -18,8 +18,6 @@ BOTTOM, TOP = 0, 1  # among nodes and among gates
 _SUFFIXES = {".ccdd": "ccdd", ".nnf": "d4", ".dot": "dot"}
 # Graphviz takes minutes to lay out a larger picture, and nobody could read it.
 _MAX_DRAWN_NODES = 2000
-# The limits are checked once in this many gates, which take some milliseconds.
-_GATES_A_CHECK = 4096
 
 
 def _warn(text: str) -> None:
@@ -40,32 +38,28 @@ def format_of(path: str, chosen: str | None, task: Formula, warn: Callable[[str]
     return kind or "ccdd", path if chosen else ""
 
 
-def _reached(circuit: Circuit, limits: Limits) -> list[int]:
+def _reached(circuit: Circuit) -> list[int]:
     """The gates below the root, rising."""
     is_reached = bytearray(circuit.root + 1)
     is_reached[circuit.root] = True
-    for number in range(circuit.root, -1, -1):
-        if number % _GATES_A_CHECK == 0:
-            limits.check()
+    for number in paced(range(circuit.root, -1, -1)):
         for source in circuit[number][2] if is_reached[number] else ():
             is_reached[source] = True
-    return [number for number, flag in enumerate(is_reached) if flag]
+    return [number for number, flag in paced(enumerate(is_reached)) if flag]
 
 
 def _hidden_literals(task: Formula) -> list[int]:
-    return [] if task.show is None else [-v for v in range(1, task.num_vars + 1) if v not in task.show]
+    return [] if task.show is None else [-v for v in paced(range(1, task.num_vars + 1)) if v not in task.show]
 
 
-def c2d_lines(circuit: Circuit, task: Formula, limits: Limits) -> Iterator[str]:
+def c2d_lines(circuit: Circuit, task: Formula) -> Iterator[str]:
     """Nodes are numbered from 0 in the order of their lines, and the last is the root."""
-    gates = _reached(circuit, limits)
-    places = {number: place for place, number in enumerate(gates)}
+    gates = _reached(circuit)
+    places = {number: place for place, number in paced(enumerate(gates), hashed=True)}
     hidden = _hidden_literals(task) if circuit.root != BOTTOM else []
     above = len(hidden) + bool(hidden)  # nodes, and as many edges
-    yield f"nnf {len(gates) + above} {sum(len(circuit[number][2]) for number in gates) + above} {task.num_vars}"
+    yield f"nnf {len(gates) + above} {sum(len(circuit[number][2]) for number in paced(gates)) + above} {task.num_vars}"
     for number in gates:
-        if places[number] % _GATES_A_CHECK == 0:
-            limits.check()
         kind, label, inputs = circuit[number]
         words = [label] if kind == "L" else [*[label] * (kind == "O"), len(inputs), *map(places.get, inputs)]
         yield " ".join(map(str, [kind, *words]))
@@ -74,7 +68,7 @@ def c2d_lines(circuit: Circuit, task: Formula, limits: Limits) -> Iterator[str]:
         yield " ".join(map(str, ["A", above, *range(len(gates) - 1, len(gates) + len(hidden))]))
 
 
-def d4_lines(circuit: Circuit, task: Formula, limits: Limits) -> Iterator[str]:
+def d4_lines(circuit: Circuit, task: Formula) -> Iterator[str]:
     """Node 1 is the root, which readers expect to be an or-node. Literals stand on the arcs of or-nodes."""
     if circuit.root == BOTTOM:
         yield from ("o 1 0", "f 2 0", "1 2 0")
@@ -98,9 +92,7 @@ def d4_lines(circuit: Circuit, task: Formula, limits: Limits) -> Iterator[str]:
             yield from (f"{last} {target} 0" for target in targets)
         yield " ".join(map(str, [source, last if len(targets) > 1 else targets[0] if targets else 2, *literals, 0]))
 
-    for done, number in enumerate(_reached(circuit, limits)):
-        if done % _GATES_A_CHECK == 0:
-            limits.check()
+    for number in paced(_reached(circuit), hashed=True):
         kind, _, inputs = circuit[number]
         if kind == "O" and any(circuit[source][0] != "L" for source in inputs):  # a free variable is left out
             names[number] = last = last + 1

@@ -2,18 +2,22 @@
 
 import json
 import os
+import re
 import zlib
 from collections.abc import Callable, Iterator
 
-from exactmc.base.limits import MAX_MULTIPLIER_DIGITS, MAX_VARIABLES
+from exactmc.base.files import whole_lines
+from exactmc.base.limits import MAX_MULTIPLIER_DIGITS, MAX_VARIABLES, expect_numbers, paced, require
 from exactmc.base.native import Meter
 from exactmc.ccdd.native import Nodes
 from exactmc.errors import InputError
-from exactmc.formula import TASKS, Formula, from_parts
+from exactmc.formula import TASKS, Formula, Parts, aliases_of, checks, from_parts, shown_variables
 from exactmc.formula.dimacs.source import whole_content
-from exactmc.formula.weights import parse_weight
+from exactmc.formula.dimacs.writer import spaced
+from exactmc.formula.names import Alias
+from exactmc.formula.weights import bits_of, parse_weight
 
-_NODE_KINDS = {"1": b"dak", "2": b"dako"}  # by version
+_NODE_KINDS = {"1": b"dak", "2": b"dako", "3": b"dako"}  # by version
 _WRITES_ONE = "'exactmc compile FILE -o OUT.ccdd' writes one"
 # Other files that people take for a CCDD, by their first word.
 _OTHER_FILES = {
@@ -29,12 +33,11 @@ class Output:
     """A file's bytes go through this, which ends them with their checksum."""
 
     def __init__(self, write: Callable[[bytes], object], formula: Formula, has_sums: bool) -> None:
-        """Only the formula's task is written, not its clauses. A file is of version 1 if that can hold it."""
+        """Only the formula's task is written, not its clauses. A file has the first version that can hold it."""
         self._write = write
         self._checksum = 0
-        is_plain = formula.task == "mc" and not formula.names and not has_sums
-        lines = [f"ccdd 1 {formula.num_vars} {formula.multiplier}"] if is_plain else _header_lines(formula)
-        self.write("".join(f"{line}\n" for line in lines).encode())
+        for block in whole_lines(_header(formula, has_sums)):
+            self.write(block)
 
     def write(self, data: bytes) -> None:
         self._checksum = zlib.crc32(data, self._checksum)
@@ -45,15 +48,22 @@ class Output:
         self._write(b" %08x\n" % self._checksum)
 
 
-def _header_lines(formula: Formula) -> Iterator[str]:
-    yield f"ccdd 2 {formula.num_vars} {formula.multiplier} {formula.task}"
+def _header(formula: Formula, has_sums: bool) -> Iterator[str]:
+    expect_numbers(bits_of(formula.multiplier))
+    if formula.task == "mc" and not formula.names and not aliases_of(formula) and not has_sums:
+        yield f"ccdd 1 {formula.num_vars} {formula.multiplier}\n"
+        return
+    yield f"ccdd {3 if aliases_of(formula) else 2} {formula.num_vars} {formula.multiplier} {formula.task}\n"
     if formula.show is not None:
-        yield " ".join(map(str, ["s", *sorted(formula.show), 0]))
+        yield "s "
+        yield from spaced(shown_variables(formula))
+        yield "0\n"
     weights = formula.weights or {}
+    yield from (f"w {v} {weights[v]} {weights[-v]}\n" for v in sorted(filter((0).__lt__, weights)))
+    yield from (f"n {variable} {json.dumps(formula.names[variable])}\n" for variable in sorted(formula.names))
     yield from (
-        f"w {variable} {weights[variable]} {weights[-variable]}" for variable in sorted(weights) if variable > 0
+        f"l {json.dumps(bits, separators=(',', ':'))} {json.dumps(name)}\n" for name, bits in aliases_of(formula)
     )
-    yield from (f"n {variable} {json.dumps(name)}" for variable, name in sorted(formula.names.items()))
 
 
 def read_file(path: str | os.PathLike[str], meter: Meter) -> tuple[Formula, Nodes]:
@@ -85,6 +95,7 @@ class Parser:
         self.start, self.end = self.end, self.text.find(b"\n", self.end) + 1
         if not self.end:
             raise InputError("the file is cut short: it has no end record")
+        require(5 * (self.end - self.start))
         return self.text[self.start : self.end - 1]
 
     def parse(self) -> tuple[Formula, Nodes]:
@@ -94,7 +105,7 @@ class Parser:
             raise InputError(f"this is {_OTHER_FILES.get(kind, 'something else')}, and not a CCDD: {_WRITES_ONE}")
         _, version, *fields = [*self.next_line().decode().split(), ""]
         if version not in _NODE_KINDS:
-            raise InputError(f"the format's version is {version:.20}, and this release reads versions 1 and 2")
+            raise InputError(f"the format's version is {version:.20}, and this release reads versions 1 to 3")
         formula = self.parse_task(*fields[:-1], "mc") if version == "1" else self.parse_task(*fields[:-1])
         nodes = Nodes(formula.num_vars)
         self.end = nodes.read(self.meter, self.text, self.end, _NODE_KINDS[version])
@@ -111,17 +122,30 @@ class Parser:
         if len(fields) != 3 or not fields[0].isdigit() or int(fields[0]) > MAX_VARIABLES or fields[2] not in TASKS:
             raise InputError("the file is damaged: this is no header")
         num_vars, task, digits = int(fields[0]), fields[2], 2 * MAX_MULTIPLIER_DIGITS
+        expect_numbers(4 * len(fields[1]))
+        aliases: list[Alias] = []
         multiplier, show, weights, names = parse_weight(fields[1], digits), None, {}, {}
-        while self.text[self.end : self.end + 2] in (b"s ", b"w ", b"n "):
-            self.meter.limits.check_time()
+        for _ in paced(
+            iter(lambda: self.text[self.end : self.end + 2] in (b"s ", b"w ", b"n ", b"l "), False), hashed=True
+        ):
             key, first, rest = f"{self.next_line().decode()} ".split(" ", 2)
             if key == "s":
-                show = list(map(int, [first, *rest.split()]))[:-1]
+                show = [int(first), *(int(word[0]) for word in paced(re.finditer(r"\S+", rest)))][:-1]
             elif key == "w":
                 weights[int(first)], weights[-int(first)] = (parse_weight(word, digits) for word in rest.split())
+            elif key == "l":
+                aliases.append(_alias(json.loads(rest), json.loads(first), num_vars))
             else:
                 names[int(first)] = json.loads(rest)
         if (weights and "w" not in task) or (show is not None and "p" not in task):
             raise InputError("the file is damaged: its lines do not fit its task")
-        plain = from_parts(num_vars, 0, b"", None, None, multiplier, task)
-        return Formula(plain, show=show, weights=weights if "w" in task else None, names=names)
+        named = Parts(num_vars, 0, b"", None, None, multiplier, task, names=checks.names(names, num_vars) or None)
+        plain = from_parts(*named._replace(aliases=tuple(aliases)))
+        return Formula(plain, show=show, weights=weights if "w" in task else None)
+
+
+def _alias(name: object, bits: object, num_vars: int) -> Alias:
+    if not isinstance(name, str) or not isinstance(bits, list) or not bits:
+        raise ValueError
+    checks.literals([bit for bit in bits if bit not in ("TRUE", "FALSE")], num_vars, "an alias")
+    return name, tuple(bits)

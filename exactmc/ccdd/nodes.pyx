@@ -7,6 +7,7 @@ from libcpp.string cimport string, to_string
 from libcpp.vector cimport vector
 
 from exactmc.base.native cimport Big, BigStack, Meter, big_add, big_set, big_set_word, big_shift, big_to_python
+from exactmc.base.limits import require
 from exactmc.errors import InputError
 
 cdef enum:
@@ -76,6 +77,7 @@ cdef class Nodes:
     def lines(self):
         cdef string text
         cdef Node node
+        require(3 * 8 * self.numbers.size())  # eight letters a number, in a text that doubles and is then copied
         for number in range(2, self.nodes.size()):
             node = self.nodes[number]
             self.line.assign(self.literals(number), self.children(number))

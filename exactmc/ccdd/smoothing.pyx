@@ -92,6 +92,7 @@ cdef class Smoother:
         for k in self.circuit.variables:
             if self.stamps[k] != self.stamp:
                 self.inputs.push_back(self.free_gate(k))
+                self.meter.spend(60)
         self.circuit.root = self.circuit.add_product(&self.inputs)
         return 0
 

@@ -1,30 +1,24 @@
 """What each subcommand does. Each imports what it alone needs, to keep a count's start short."""
 
-import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
+from exactmc.base.limits import expect_numbers
 from exactmc.cli import answer
 from exactmc.cli.literals import UsageError, literals_in
 from exactmc.cli.run import Run
 from exactmc.formula import Formula, shown_variables
+from exactmc.formula.weights import bits_of
 from exactmc.schedule.rounds import Answer
 
 if TYPE_CHECKING:
     from exactmc.sampling.native import Batch
 
-# Printing a longer count takes enough memory to ask the limit first.
-_LONG_COUNT_BITS = 1 << 20
-# Lines are written so many at a time, which spares system calls.
-_BLOCK_LINES = 1024
-
 
 def _report(run: Run, task: str, result: Answer) -> None:
-    parts = result.count.real, result.count.imag
-    bits = sum(part.numerator.bit_length() + part.denominator.bit_length() for part in parts)
-    if bits > _LONG_COUNT_BITS:
-        run.limits.require(2 * bits)  # for its digits, and GMP's scratch
+    expect_numbers(bits_of(result.count))
     stats = run.report_statistics()
     if run.args.json:
         text = answer.as_json(task, result, stats, run.args.decimal)
@@ -50,13 +44,16 @@ def _count(run: Run) -> None:
 def _print_marginals(run: Run, total: Any, marginals: dict[int, Any], names: Mapping[int, str]) -> None:
     from exactmc.cli.listings import marginal_lines
 
-    digits = answer.decimal if run.args.decimal else answer.exact
-    _print_lines(run, marginal_lines(marginals, total, names, run.args.format, digits))
+    run.monitor.enter("printing")
+    digits = lru_cache(1)(answer.decimal if run.args.decimal else answer.exact)  # neighbours are often equal
+    _print_text(run, (f"{line}\n" for line in marginal_lines(marginals, total, names, run.args.format, digits)))
 
 
-def _print_lines(run: Run, lines: Iterator[str]) -> None:
-    while block := list(itertools.islice(lines, _BLOCK_LINES)):
-        run.say("\n".join(block))
+def _print_text(run: Run, pieces: Iterable[str]) -> None:
+    from exactmc.base.files import whole_lines
+
+    for block in whole_lines(pieces):
+        run.write(block)
 
 
 def _print_models(run: Run, batches: Iterable["Batch"], formula: Formula) -> None:
@@ -87,8 +84,8 @@ def _models(run: Run) -> None:
 
 
 def _simplify(run: Run) -> None:
-    from exactmc.base.files import compressing, replacing, write_lines
-    from exactmc.formula.dimacs.writer import dimacs_lines
+    from exactmc.base.files import compressing, replacing, whole_lines
+    from exactmc.formula.dimacs.writer import dimacs_text
     from exactmc.simplifier.prelite import prelite
 
     formula = run.read()
@@ -96,10 +93,10 @@ def _simplify(run: Run) -> None:
     formula = prelite(formula, run.monitor.meter)
     run.log(f"simplified: {formula.num_clauses} clauses")
     if run.args.output in (None, "-"):
-        _print_lines(run, dimacs_lines(formula))
+        _print_text(run, dimacs_text(formula))
         return
     with replacing(run.args.output) as file, compressing(file, run.args.output) as packed:
-        write_lines(packed, dimacs_lines(formula))
+        packed.writelines(whole_lines(dimacs_text(formula)))
 
 
 def _compile(run: Run) -> None:

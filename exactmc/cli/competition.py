@@ -13,7 +13,7 @@ def main() -> None:
     hold_signals()
     import argparse
 
-    from exactmc.base.limits import default_memory
+    from exactmc.base.system import default_memory
     from exactmc.cli.arguments import MIN_MEMORY, positive_number
     from exactmc.formula.dimacs.directives import SPELLINGS
 

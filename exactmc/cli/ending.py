@@ -1,19 +1,20 @@
 """Turns every way in which a run can end into its lines and its exit code."""
 
+import json
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from exactmc.advice import advise
 from exactmc.base.native import exit_when_out_of_memory
 from exactmc.cli import arguments
-from exactmc.cli.advice import at_a_limit
 from exactmc.cli.commands import COMMANDS
 from exactmc.cli.literals import UsageError
-from exactmc.cli.run import Run
+from exactmc.cli.run import ReaderGone, Run
 from exactmc.cli.stop import Stopped, die_of_broken_pipe, exit_soon
-from exactmc.errors import Error, LimitReached
+from exactmc.errors import Cancelled, Error, LimitReached
 
 
 def _last_words(run: Run, code: int, cause: object) -> tuple[str, str]:
@@ -22,7 +23,9 @@ def _last_words(run: Run, code: int, cause: object) -> tuple[str, str]:
     if code <= 2:
         return "", error
     if run.args.json:
-        return '{"task": null, "satisfiable": null, "count": null, "log10": null, "stats": null}\n', error
+        stopped = {"phase": getattr(cause, "phase", None), "advice": getattr(cause, "advice", [])}
+        fields = dict.fromkeys(("task", "satisfiable", "count", "log10", "stats"))
+        return json.dumps({**fields, "stopped": stopped}) + "\n", error
     is_data = run.args.quiet or getattr(run.args, "format", None) in ("csv", "json")
     return ("", f"s UNKNOWN\n{error}") if is_data else ("s UNKNOWN\n", error)
 
@@ -31,13 +34,19 @@ def _fail(run: Run, code: int, cause: object) -> NoReturn:
     run.stopper.deferring = True
     if run.stopper.stop is None:
         exit_soon(code)
+    args = run.args
+    if isinstance(cause, LimitReached):
+        unused = ["show"] * (args.command != "query")
+        if args.command == "count":
+            unused += ["jobs"] * (args.jobs is None and args.scheduler is None) + ["checkpoint"] * (not args.checkpoint)
+        with suppress(MemoryError):  # after a failed allocation there may be no memory for more words
+            advise(cause, run.monitor, run.limits.elapsed(), unused, "--")
     output, error = _last_words(run, code, cause)
     run.note(error.rstrip())
-    with suppress(OSError):
+    with suppress(Error, ReaderGone):
         run.write(output.encode())
-    if code == 3 and "limit" in error:  # after a failed allocation there may be no memory for more words
-        with suppress(MemoryError):
-            run.note("\n".join(at_a_limit(run.monitor, run.args, run.limits.elapsed(), "memory" in error)))
+    for line in getattr(cause, "advice", ()) if code == 3 else ():
+        run.note(line)
     os._exit(code)
 
 
@@ -53,15 +62,13 @@ def run_to_its_end(argv: Sequence[str] | None, refuse_surplus: bool) -> NoReturn
         run.progress.clear()
         os._exit(0)
     except Stopped as stop:
-        _fail(run, stop.code, stop)
+        _fail(run, stop.code, LimitReached(stop) if stop.code == 3 else Cancelled(stop))
     except LimitReached as error:
         _fail(run, 3, error)
     except MemoryError:
-        _fail(run, 3, "out of memory")
-    except Error as error:
-        _fail(run, 2 if isinstance(error, UsageError) else 1, error)
-    except BrokenPipeError:  # the reader has had enough, as `head` does
+        _fail(run, 3, LimitReached("out of memory"))
+    except ReaderGone:
         run.progress.clear()
         die_of_broken_pipe()
-    except OSError as error:
-        _fail(run, 1, f"cannot write {error.filename or 'to standard output'}: {error.strerror}")
+    except (Error, OSError) as error:
+        _fail(run, 2 if isinstance(error, UsageError) else 1, error)

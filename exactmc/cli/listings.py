@@ -4,11 +4,13 @@ import csv
 import io
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
 from exactmc.base.complex import Complex
+from exactmc.base.files import whole_lines
 from exactmc.cli import answer
 
 if TYPE_CHECKING:
@@ -59,8 +61,8 @@ def write_models(
     batches: Iterable["Batch"], write: Callable[[bytes], None], variables: Sequence[int], names: Mapping[int, str]
 ) -> None:
     """As CSV. A variable without a name has its number. The header waits until it is known that there is no error."""
-    header = _csv_line(_as_text(names.get(variable, str(variable))) for variable in variables)
-    pending = f"{header}\n".encode(errors="replace")
+    cells = (_csv_line([_as_text(names[v])]) if v in names else str(v) for v in variables)
+    pending = b"".join(whole_lines(chain(("," * bool(place) + cell for place, cell in enumerate(cells)), "\n")))
     for batch in batches:
         write(pending + batch.rows())
         pending = b""

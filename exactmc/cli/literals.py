@@ -1,5 +1,6 @@
 """The literals and variables that flags give, by number or by name."""
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 
@@ -14,11 +15,28 @@ class UsageError(InputError):
     """A flag does not fit the file."""
 
 
+def _split(text: str, separators: str) -> list[str]:
+    """Not inside a pair of brackets, as in ``road(a,b)``."""
+    cuts: list[int] = []
+    opened: list[int] = []  # by open bracket: the number of cuts before it
+    for place, character in enumerate(text):
+        if character in "([{":
+            opened.append(len(cuts))
+        elif character in ")]}" and opened:
+            del cuts[opened.pop() :]
+        elif character in separators:
+            cuts.append(place)
+    return [text[start + 1 : end].strip() for start, end in itertools.pairwise([-1, *cuts, len(text)])]
+
+
 def _words(texts: Iterable[str], formula: Formula) -> Iterator[str]:
     """Commas or blanks separate, unless they are within a name. A final 0 is dropped, so a model can be pasted."""
-    for text in texts:
-        pieces = [text] if text in name_table(formula) else map(str.strip, text.split(","))
-        words = [word for piece in pieces for word in ([piece] if piece in name_table(formula) else piece.split())]
+    table = name_table(formula)
+    for given in texts:
+        text = given.encode(errors="surrogateescape").decode(errors="backslashreplace")  # as the reader spells names
+        pieces = [text] if text in table else _split(text, ",")
+        words = [word for piece in pieces for word in ([piece] if piece in table else _split(piece, " \t\r\n"))]
+        words = list(filter(None, words))
         yield from words[:-1] if len(words) > 1 and words[-1] == "0" else words
 
 
@@ -33,14 +51,18 @@ def literals_in(texts: Iterable[str], formula: Formula, flag: str) -> list[int]:
     return _resolved(_words(texts, formula), formula, flag)
 
 
-def variables_in(texts: Iterable[str], formula: Formula) -> list[int]:
-    variables: list[int] = []
+def variables_in(texts: Iterable[str], formula: Formula) -> Iterator[int]:
+    parts: list[Iterable[int]] = []
+    table = name_table(formula)
     for word in _words(texts, formula):
-        ends = _RANGE.fullmatch(word) if word not in name_table(formula) else None
+        if len(table.meanings.get(word, ())) == 1 and not _NUMBER.fullmatch(word):
+            parts.append(table.variables(word))
+            continue
+        ends = _RANGE.fullmatch(word) if word not in table else None
         first, last = _resolved(ends.groups() if ends else (word, word), formula, "--show")
         if not 0 < first <= last:
             raise UsageError(f"--show: {word!r} is {'an empty range' if ends else 'negative, and so no variable'}")
-        variables += range(first, last + 1)
-    if not variables:
+        parts.append(range(first, last + 1))
+    if not parts:
         raise UsageError("--show names no variable")
-    return variables
+    return itertools.chain(*parts)

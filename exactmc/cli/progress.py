@@ -37,6 +37,8 @@ class Progress:
         if now < self.due:
             return
         self.due = now + _REFRESH_SECONDS
+        import threading
+
         from tqdm import tqdm
 
         text = f"{tqdm.format_interval(now)} {self.monitor.phase}"
@@ -48,6 +50,7 @@ class Progress:
         width = _columns() - 1
         if self.bar is None:
             tqdm.monitor_interval = 0
+            tqdm.set_lock(threading.RLock())  # its own is a semaphore between processes, which an abrupt exit leaks
             layout = "{percentage:5.1f}% |{bar:12}| {desc}"
             self.bar = tqdm(total=1, initial=share, desc=text, bar_format=layout, leave=False, ncols=width, nrows=2)
         self.bar.n, self.bar.ncols = share, width

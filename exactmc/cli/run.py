@@ -11,11 +11,15 @@ from exactmc.base.options import Options
 from exactmc.cli.literals import literals_in, variables_in
 from exactmc.cli.progress import Progress
 from exactmc.cli.stop import Stopper
-from exactmc.errors import InputError
+from exactmc.errors import InputError, OutputError
 from exactmc.formula import Formula, assuming
 from exactmc.formula.dimacs.reader import Showing, Strictness, read_formula
 from exactmc.schedule.monitor import Monitor
 from exactmc.session import Session
+
+
+class ReaderGone(BaseException):
+    """The reader of standard output has had enough, as `head` does."""
 
 
 class Run:
@@ -38,8 +42,13 @@ class Run:
         self.progress.clear()
         with self.stopper.deferred():
             rest = memoryview(data)
-            while rest:
-                rest = rest[os.write(1, rest) :]
+            try:
+                while rest:
+                    rest = rest[os.write(1, rest) :]
+            except BrokenPipeError:
+                raise ReaderGone from None
+            except OSError as error:
+                raise OutputError(f"cannot write to standard output: {error.strerror}") from None
 
     def say(self, text: str) -> None:
         self.write(f"{text}\n".encode())

@@ -7,7 +7,12 @@ from contextlib import contextmanager
 from typing import NoReturn
 
 _LIMIT_SIGNALS = (signal.SIGALRM, signal.SIGXCPU)
-_SIGNALS = (signal.SIGINT, signal.SIGTERM, *_LIMIT_SIGNALS)
+# These would end the process too, and leave a temporary file. They stay ignored if they were, as under nohup.
+_OTHER_SIGNALS = (signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1, signal.SIGUSR2)
+_SIGNALS = (
+    *(signal.SIGINT, signal.SIGTERM, *_LIMIT_SIGNALS),
+    *(number for number in _OTHER_SIGNALS if signal.getsignal(number) != signal.SIG_IGN),
+)
 _GRACE_SECONDS = 1.5  # for the last words; the competition's harness kills two seconds after its signal
 
 

@@ -1,23 +1,26 @@
 """The formula that users hand over: clauses, and what to count of them."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 from gmpy2 import mpq
 
 from exactmc.base.complex import Complex
+from exactmc.base.limits import paced, require
 from exactmc.errors import InputError, InputWarning
 from exactmc.formula import checks
 from exactmc.formula.checks import Literal as Literal
 from exactmc.formula.checks import checked_amount as checked_amount
 from exactmc.formula.constraints import Bound, Encoder, Xor, check_size
-from exactmc.formula.names import NameTable
+from exactmc.formula.names import Alias, NameTable
 from exactmc.formula.native import pack, unpack
-from exactmc.formula.weights import Weight
+from exactmc.formula.weights import Weight, bits_of
 
 TASKS = ("mc", "wmc", "pmc", "pwmc")
+# How many fields of Parts a pickle holds, in each version of its format.
+_PICKLED_FIELDS = (7, 11, 12)
 
 
 class HasClauses(Protocol):
@@ -43,6 +46,7 @@ class Parts(NamedTuple):
     bounds: tuple[Bound, ...] = ()
     num_helpers: int = 0  # the last variables, which `encoded` has added
     names: dict[int, str] | None = None
+    aliases: tuple[Alias, ...] = ()  # the further names that a file gives
 
 
 class Formula:
@@ -76,9 +80,10 @@ class Formula:
                 raise InputError(f"num_vars is {num_vars}, but the formula has {parts.num_vars} variables")
             num_vars = num_vars or parts.num_vars
         else:
-            parts, num_vars = _packed(clauses, num_vars)
+            parts = _packed(clauses, num_vars)
         named = parts.names if names is None else checks.names(names, num_vars) or None
-        table = NameTable(named or {})
+        parts = parts if names is None else parts._replace(aliases=())
+        table = NameTable(named or {}, parts.aliases)
         shown = parts.show if show is None else checks.show(show, num_vars, table)
         weighed = parts.weights if weights is None else checks.weights(weights, num_vars, table)
         if xors is not None:
@@ -91,7 +96,7 @@ class Formula:
         check_size(num_vars, parts.xors, parts.bounds)
         if shown is not None and weighed and not shown.issuperset(map(abs, weighed)):
             warnings.warn("the weights of variables that are not shown are dropped", InputWarning, stacklevel=2)
-            weighed = {literal: weight for literal, weight in weighed.items() if abs(literal) in shown}
+            weighed = {x: weight for x, weight in paced(weighed.items(), hashed=True) if abs(x) in shown}
         task = "p" * (shown is not None or "p" in parts.task) + "w" * (weighed is not None) + "mc"
         self._parts = parts._replace(num_vars=num_vars, show=shown, weights=weighed, task=task, names=named)
 
@@ -142,15 +147,15 @@ class Formula:
         return self._parts.task
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Formula) and self._parts[:-1] == other._parts[:-1]
+        return isinstance(other, Formula) and self._parts[:-2] == other._parts[:-2]
 
     def __hash__(self) -> int:
         return hash(self._parts[:4])
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without the later fields if they are unused, so that an earlier release can read what it could make."""
-        first_fields: tuple[Any, ...] = self._parts[: -len(Parts._field_defaults)]
-        return from_parts, first_fields if Parts(*first_fields) == self._parts else tuple(self._parts)
+        fields: tuple[Any, ...] = self._parts
+        return from_parts, next(fields[:n] for n in _PICKLED_FIELDS if Parts(*fields[:n]) == fields)
 
     def __repr__(self) -> str:
         return f"<exactmc.Formula: {self.task}, {self.num_vars} variables, {self.num_clauses} clauses>"
@@ -172,8 +177,11 @@ def literals_of(formula: Formula) -> memoryview:
 
 def assuming(formula: Formula, literals: Sequence[int]) -> Formula:
     """The formula with these unit clauses."""
+    if not literals:
+        return formula
     units, count, _ = pack(([literal] for literal in literals), formula.num_vars)
     parts = formula._parts
+    require(len(parts.packed))
     return from_parts(*parts._replace(packed=parts.packed + units, num_clauses=parts.num_clauses + count))
 
 
@@ -203,15 +211,16 @@ def unweighted(formula: Formula) -> Formula:
     return from_parts(*formula._parts._replace(weights=None, multiplier=mpq(1), task=formula.task.replace("w", "")))
 
 
-def encoded(formula: Formula, check: Callable[[], None] = lambda: None) -> Formula:
+def encoded(formula: Formula) -> Formula:
     """With clauses over helper variables in place of its XORs and bounds. Only such a formula can be counted."""
-    parts, encoder = formula._parts, Encoder(formula.num_vars, check)
+    parts, encoder = formula._parts, Encoder(formula.num_vars)
     if not parts.xors and not parts.bounds:
         return formula
-    for xor in parts.xors:
+    for xor in paced(parts.xors):
         encoder.add_xor(xor)
-    for literals, most in parts.bounds:
+    for literals, most in paced(parts.bounds):
         encoder.add_bound(literals, most)
+    require(len(parts.packed) + 4 * len(encoder.literals))
     parts = parts._replace(packed=parts.packed + encoder.literals, num_clauses=parts.num_clauses + encoder.num_clauses)
     helpers = encoder.num_vars - parts.num_vars
     return from_parts(*parts._replace(num_vars=encoder.num_vars, xors=(), bounds=(), num_helpers=helpers))
@@ -220,8 +229,16 @@ def encoded(formula: Formula, check: Callable[[], None] = lambda: None) -> Formu
 def shown_variables(formula: Formula) -> Sequence[int]:
     """Those that the user's models and marginals are over, rising."""
     if formula.show is not None:
+        require(12 * len(formula.show))
         return sorted(formula.show)
     return range(1, formula.num_vars - formula._parts.num_helpers + 1)
+
+
+def count_bits(formula: Formula) -> int:
+    """About the greatest length of its count, or of that of a part of it."""
+    weights = formula._parts.weights or {}
+    counted = formula.num_vars if formula.show is None else len(formula.show)
+    return counted + bits_of(formula.multiplier) + sum(map(bits_of, paced(weights.values()))) // 2
 
 
 def is_complex(formula: Formula) -> bool:
@@ -229,35 +246,38 @@ def is_complex(formula: Formula) -> bool:
     return isinstance(some_weight, Complex) or isinstance(formula.multiplier, Complex)
 
 
+def aliases_of(formula: Formula) -> tuple[Alias, ...]:
+    return formula._parts.aliases
+
+
 def name_table(formula: Formula) -> NameTable:
     if not hasattr(formula, "_name_table"):
-        formula._name_table = NameTable(formula.names)
+        formula._name_table = NameTable(formula.names, formula._parts.aliases)
     return formula._name_table
 
 
 def resolved_literals(values: Iterable[Literal], formula: Formula, place: str) -> list[int]:
     """From the user's numbers and names. `place` says in an error where they were given."""
-    return checks.literals(values, formula.num_vars, place, name_table(formula))
+    return checks.literals(
+        [values] if isinstance(values, str) else values, formula.num_vars, place, name_table(formula)
+    )
 
 
-def _packed(clauses: Any, num_vars: int | None) -> tuple[Parts, int | None]:
+def _packed(clauses: Any, num_vars: int | None) -> Parts:
     """PySAT's objects are known by their members, so that it need not be installed."""
-    bounds, show, names = (), None, None
+    bounds, show, names, declared = (), None, None, 0
     if hasattr(clauses, "clauses") and hasattr(clauses, "nv"):
-        num_vars = checks.num_vars(clauses.nv) if num_vars is None else num_vars
+        # An encoder counts only the variables that its clauses hold, so the other arguments may name more.
+        declared = checks.num_vars(clauses.nv)
         clauses, bounds = clauses.clauses, getattr(clauses, "atmosts", ())
     elif hasattr(clauses, "atoms") and hasattr(clauses, "clausify"):
-        # Atoms are numbered by a pool that all formulas share, so the numbers between them are not free variables.
-        formula, clauses = clauses, list(clauses)
-        names = {atom.name: str(atom.object) for atom in formula.atoms() if not isinstance(atom.object, bool)}
-        show = frozenset(map(abs, names))
-        names = {variable: name for variable, name in names.items() if not name.lstrip("-").isdigit()}
+        from exactmc.formula.pysat import clausified
+
+        clauses, show, names = clausified(clauses)
     if isinstance(clauses, str | bytes) or hasattr(clauses, "__fspath__") or hasattr(clauses, "read"):
         raise InputError("expected clauses, not a text, a path or a file: pass exactmc.read(file)")
     if not isinstance(clauses, Iterable):
         raise InputError(f"{clauses!r:.60} is not a list of clauses")
     packed, count, largest = pack(clauses, num_vars)
-    parts = Parts(
-        largest, count, packed, show, None, mpq(1), "mc", (), checks.bounds(bounds, num_vars), 0, names or None
-    )
-    return parts, num_vars
+    parts = Parts(max(largest, declared), count, packed, show, None, mpq(1), "mc")
+    return parts._replace(bounds=checks.bounds(bounds, num_vars), names=names or None)

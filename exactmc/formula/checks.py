@@ -4,7 +4,7 @@ import operator
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from exactmc.base.limits import MAX_VARIABLES
+from exactmc.base.limits import MAX_VARIABLES, paced
 from exactmc.errors import InputError
 from exactmc.formula.constraints import Bound, Xor, check_length
 from exactmc.formula.names import NameTable
@@ -33,7 +33,7 @@ def _listed(values: Any, place: str, kind: str) -> Iterable[Any]:
 
 
 def literals(values: Iterable[Any], most: int | None, place: str, table: NameTable | None = None) -> list[int]:
-    values = _listed(values, place, "integers")
+    values = paced(_listed(values, place, "integers"))
     try:
         return [table.literal(x) if table and isinstance(x, str) else checked_literal(x, most) for x in values]
     except InputError as error:
@@ -48,21 +48,27 @@ def _variables(values: Iterable[Any], most: int | None, place: str, table: NameT
 
 
 def show(values: Iterable[Literal], most: int | None, table: NameTable) -> frozenset[int]:
-    return frozenset(_variables(values.keys() if isinstance(values, Mapping) else values, most, "show", table))
+    given = [values] if isinstance(values, str) else values.keys() if isinstance(values, Mapping) else values
+    listed = _listed(given, "show", "integers")
+    variables = (v for x in listed for v in (table.variables(x) if isinstance(x, str) and x in table.meanings else [x]))
+    return frozenset(paced(_variables(variables, most, "show", table), hashed=True))
 
 
 def weights(given: Mapping[Any, Any], most: int | None, table: NameTable) -> dict[int, Weight]:
     if not isinstance(given, Mapping):
         raise InputError("weights must map literals to numbers, as in {1: '0.3'}")
     exact: dict[int, Weight] = {}
-    for literal, weight in zip(literals(given.keys(), most, "weights", table), given.values(), strict=True):
+    pairs = zip(literals(given.keys(), most, "weights", table), given.values(), strict=True)
+    for literal, weight in paced(pairs, hashed=True):
         if literal in exact:
             raise InputError(f"weights: literal {literal} is given both by its number and by its name")
         try:
             exact[literal] = exact_number(weight)
         except InputError as error:
             raise InputError(f"the weight of literal {literal}: {error}") from None
-    return of_one_type(exact | {-literal: partner_weight(literal, exact) for literal in exact})
+    for literal in paced(list(exact), hashed=True):
+        exact[-literal] = partner_weight(literal, exact)
+    return of_one_type(exact)
 
 
 def names(given: Mapping[int, str], most: int | None) -> dict[int, str]:
@@ -71,7 +77,7 @@ def names(given: Mapping[int, str], most: int | None) -> dict[int, str]:
     for variable, name in given.items():
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"names: {name!r:.60}, for variable {variable!r:.60}, is not a text with a word in it")
-    return dict(zip(_variables(given.keys(), most, "names"), given.values(), strict=True))
+    return dict(paced(zip(_variables(given.keys(), most, "names"), given.values(), strict=True), hashed=True))
 
 
 def _constraint_literals(values: Iterable[int], most: int | None, place: str) -> tuple[int, ...]:
@@ -84,12 +90,13 @@ def _constraint_literals(values: Iterable[int], most: int | None, place: str) ->
 
 
 def xors(given: Iterable[Iterable[int]], most: int | None) -> tuple[Xor, ...]:
-    return tuple(_constraint_literals(xor, most, f"xors[{i}]") for i, xor in enumerate(_listed(given, "xors", "lists")))
+    listed = paced(_listed(given, "xors", "lists"))
+    return tuple(_constraint_literals(xor, most, f"xors[{i}]") for i, xor in enumerate(listed))
 
 
 def bounds(given: Iterable[Any], most: int | None) -> tuple[Bound, ...]:
     found = []
-    for i, pair in enumerate(_listed(given, "at_most", "pairs")):
+    for i, pair in enumerate(paced(_listed(given, "at_most", "pairs"))):
         is_pair = isinstance(pair, tuple | list) and len(pair) == 2
         if not is_pair or isinstance(pair[1], bool) or not hasattr(pair[1], "__index__"):
             raise InputError(f"at_most[{i}]: {pair!r:.60} is not a pair of literals and an integer, as ([1, -2, 3], 2)")

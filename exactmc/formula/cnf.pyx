@@ -36,6 +36,7 @@ cdef class Cnf:
         """DIMACS literals as bytes, with 0 after each clause."""
         cdef vector[int] numbers
         cdef int i, k
+        numbers.reserve(self.lits.size() + self.count())
         for i in range(self.count()):
             for k in range(self.size(i)):
                 numbers.push_back(to_dimacs(self.clause(i)[k]))

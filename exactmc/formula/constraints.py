@@ -2,9 +2,9 @@
 
 import itertools
 from array import array
-from collections.abc import Callable, Iterable, Sequence, Sized
+from collections.abc import Iterable, Sequence, Sized
 
-from exactmc.base.limits import MAX_CONSTRAINT_LITERALS, MAX_VARIABLES
+from exactmc.base.limits import MAX_CONSTRAINT_LITERALS, MAX_VARIABLES, paced
 from exactmc.errors import InputError
 
 Xor = tuple[int, ...]  # an odd number of these literals is true
@@ -19,8 +19,6 @@ _EVEN_SIGNS = [
 ]
 # Up to this many literals, at most one is written pair by pair, which propagates best and needs no helper.
 _PAIRWISE = 40
-# Writing this many clauses takes some milliseconds.
-_CLAUSES_A_CHECK = 4096
 
 
 def check_length(literals: Sized) -> None:
@@ -43,8 +41,7 @@ def check_size(num_vars: int, xors: Iterable[Xor], bounds: Iterable[Bound]) -> N
 
 
 class Encoder:
-    def __init__(self, num_vars: int, check: Callable[[], None]) -> None:
-        self.check = check  # of the limits
+    def __init__(self, num_vars: int) -> None:
         self.num_vars = num_vars
         self.num_clauses = 0
         self.literals = array("i")
@@ -52,8 +49,6 @@ class Encoder:
     def add(self, *clause: int) -> None:
         self.literals.extend((*clause, 0))
         self.num_clauses += 1
-        if self.num_clauses % _CLAUSES_A_CHECK == 0:
-            self.check()
 
     def helper(self) -> int:
         self.num_vars += 1
@@ -62,7 +57,7 @@ class Encoder:
     def add_xor(self, literals: Xor) -> None:
         """A helper stands for the sum of the last few literals, until the rest is one piece."""
         rest = list(literals)
-        while len(rest) > _PIECE_VARS:
+        for _ in paced(range(len(rest), _PIECE_VARS, 2 - _PIECE_VARS)):
             link = self.helper()
             self.add_piece([*rest[1 - _PIECE_VARS :], -link])
             rest[1 - _PIECE_VARS :] = [link]
@@ -76,7 +71,7 @@ class Encoder:
         if most < 0:
             self.add()
         elif most < len(literals) and (most in (0, len(literals) - 1) or (most == 1 and len(literals) <= _PAIRWISE)):
-            for too_many in itertools.combinations(literals, most + 1):
+            for too_many in paced(itertools.combinations(literals, most + 1)):
                 self.add(*(-literal for literal in too_many))
         elif most < len(literals):
             self.add_counter(literals, most)
@@ -89,7 +84,7 @@ class Encoder:
         true = self.helper()
         self.add(true)
         register = [-true if most >> place & 1 else true for place in range(most.bit_length())]
-        for carry in literals:
+        for carry in paced(literals):
             for place, bit in enumerate(register):
                 total, both = self.helper(), self.helper()
                 self.add_piece((-total, bit, carry))

@@ -7,7 +7,7 @@ from cpython.number cimport PyNumber_Index
 from libcpp.vector cimport vector
 
 from exactmc.errors import InputError
-from exactmc.base.limits import MAX_LITERALS, MAX_VARIABLES
+from exactmc.base.limits import MAX_LITERALS, MAX_VARIABLES, paced, require
 
 
 @cython.final
@@ -47,13 +47,15 @@ def pack(clauses, num_vars):
     cdef int largest = 0, literal
     cdef Py_ssize_t count = 0
     cdef size_t limit = MAX_LITERALS
-    for clause in clauses:
+    for clause in paced(clauses):
         try:
             if isinstance(clause, (str, bytes, dict)) or not hasattr(clause, "__iter__"):
                 raise InputError(f"{clause!r:.60} is not a list of literals")
             for value in clause:
                 literal = checked_literal(value, num_vars)
                 largest = max(largest, abs(literal))
+                if packed.size() + 1 >= packed.capacity():
+                    require(sizeof(int) * 2 * packed.size())
                 packed.push_back(literal)
                 if packed.size() - count > limit:
                     raise InputError(f"the formula is past the limit of {MAX_LITERALS:,} literals")
@@ -62,6 +64,7 @@ def pack(clauses, num_vars):
         packed.push_back(0)
         count += 1
         PyErr_CheckSignals()
+    require(sizeof(int) * packed.size())
     return (<const char*>packed.data())[:4 * packed.size()] if count else b"", count, largest
 
 

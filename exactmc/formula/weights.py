@@ -7,7 +7,7 @@ from typing import Any
 from gmpy2 import lcm, mpq, mpz
 
 from exactmc.base.complex import Complex
-from exactmc.base.limits import MAX_WEIGHT_DIGITS
+from exactmc.base.limits import MAX_WEIGHT_DIGITS, paced
 from exactmc.errors import InputError
 
 Weight = Any  # an mpq or a Complex
@@ -80,7 +80,7 @@ def partner_weight(literal: int, weights: Mapping[int, Weight]) -> Weight:
 def of_one_type(weights: dict[int, Weight], are_complex: bool = False) -> dict[int, Weight]:
     """All complex, if one is."""
     if are_complex or any(isinstance(weight, Complex) for weight in weights.values()):
-        return {literal: Complex() + weight for literal, weight in weights.items()}
+        return {literal: Complex() + weight for literal, weight in paced(weights.items(), hashed=True)}
     return weights
 
 
@@ -90,9 +90,13 @@ def integer_weights(weights: Mapping[int, Weight], variable: int) -> tuple[Any, 
     return (weights[variable] * scale).numerator, (weights[-variable] * scale).numerator, scale
 
 
+def bits_of(number: Weight) -> int:
+    return sum(int(part.numerator.bit_length() + part.denominator.bit_length()) for part in (number.real, number.imag))
+
+
 def product(factors: Sequence[Any]) -> Any:
     """As a balanced tree, which keeps a long product from being quadratic."""
     while len(factors) > 1:
-        paired = [a * b for a, b in zip(factors[::2], factors[1::2], strict=False)]
+        paired = [a * b for a, b in paced(zip(factors[::2], factors[1::2], strict=False))]
         factors = [*paired, factors[-1]] if len(factors) % 2 else paired
     return factors[0] if factors else mpz(1)

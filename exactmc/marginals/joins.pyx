@@ -12,7 +12,7 @@ def marginals_of_joins(Tables joined not None):
     cdef int position
     with nogil:
         backwards.run()
-    return [big_to_python(&backwards.marginals.items[position]) for position in joined.positions]
+    return [big_to_python(&backwards.marginals.items[position]) for position in paced(joined.positions)]
 
 
 @cython.final
@@ -92,6 +92,7 @@ cdef class JoinPass:
         for i in range(count):
             value = self.joined.count_in(joined[0][i], self.rows[i])
             big_mul(before + i + 1, before + i, &value)
+            self.joined.meter.spend(big_limbs(before + i))
         if self.values[position]:
             big_add(&self.marginals.items[position], &self.marginals.items[position], before + count)
         big_set_word(after, 1)

@@ -8,6 +8,7 @@ import math
 from contextlib import closing
 from typing import Any
 
+from exactmc.base.limits import paced
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, shown_variables
 from exactmc.marginals.free_gates import shares_of_free_gates
@@ -55,11 +56,11 @@ class ManyCounts:
         can_pass = has_a_pass(usual)
         passed = yield from self.within(ticks, backward_pass(usual, variables))
         usual.close()
-        self.found |= passed or {}
+        self.found.update(paced((passed or {}).items(), hashed=True))
         self.has_passes = can_pass and passed is not None
         self.add_free_gates(lift)
         classes: dict[tuple[int, int], list[int]] = {}
-        for variable in reversed(variables):
+        for variable in paced(reversed(variables), hashed=True):
             if variable not in self.found:
                 fate, image = lift.resolve(variable) if lift.record.factor == 1 else (0, variable)
                 classes.setdefault((fate, abs(image)), []).append(variable if image > 0 else -variable)
@@ -68,9 +69,9 @@ class ManyCounts:
             yield from self.count_classes(list(classes.values()))
 
     def add_free_gates(self, lift: Lift) -> None:
-        missing = [variable for variable in shown_variables(self.formula) if variable not in self.found]
+        missing = [variable for variable in paced(shown_variables(self.formula)) if variable not in self.found]
         budget = question_policy.cone_ticks(len(missing), self.options.tuning)
-        for variable, share in shares_of_free_gates(lift, missing, self.monitor.meter, budget).items():
+        for variable, share in paced(shares_of_free_gates(lift, missing, self.monitor.meter, budget).items()):
             self.note([variable], share * self.found[0])
             self.monitor.retired["free_gates"] += 1
 
@@ -115,12 +116,12 @@ class ManyCounts:
 
     def note_classes(self, classes: Classes, marginals: dict[int, Any]) -> None:
         """Those whose first variable has a marginal."""
-        for literals in classes:
+        for literals in paced(classes):
             if (marginal := marginals.get(abs(literals[0]))) is not None:
                 self.note(literals, marginal if literals[0] > 0 else self.found[0] - marginal)
 
     def note(self, literals: list[int], weight: Any) -> None:
         """The count with these equivalent literals true."""
+        true, false = (answer_to(self.formula, True, each).count for each in (weight, self.found[0] - weight))
         for literal in literals:
-            marginal = weight if literal > 0 else self.found[0] - weight
-            self.found[abs(literal)] = answer_to(self.formula, True, marginal).count
+            self.found[abs(literal)] = true if literal > 0 else false

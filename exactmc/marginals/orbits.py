@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from exactmc.base.limits import paced
 from exactmc.base.native import Meter
 from exactmc.formula import Formula, literals_of, shown_variables
 from exactmc.simplifier.lift import unevenly_weighted
@@ -50,7 +51,7 @@ def averaged(symmetry: Symmetry, count: Any, marginals: dict[int, Any]) -> tuple
     """The count and the marginals without the symmetry's units, from those under them."""
     means = [
         sum(marginals[x] if x > 0 else count - marginals[-x] for x in orbit) * mpq(1, len(orbit))
-        for orbit in symmetry.orbits
+        for orbit in paced(symmetry.orbits)
     ]
     shares = marginals | {variable: means[index] for variable, index in symmetry.orbit_of.items()}
-    return count * symmetry.factor, {variable: share * symmetry.factor for variable, share in shares.items()}
+    return count * symmetry.factor, {v: share * symmetry.factor for v, share in paced(shares.items(), hashed=True)}

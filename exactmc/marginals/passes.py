@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from gmpy2 import mpz
 
+from exactmc.base.limits import paced
 from exactmc.base.options import Options
 from exactmc.errors import LimitReached
 from exactmc.formula import Formula
@@ -54,7 +55,7 @@ def backward_pass(schedule: Schedule, variables: Iterable[int]) -> Steps[dict[in
     """
     assert schedule.answer is not None
     if not schedule.answer.satisfiable:
-        return dict.fromkeys(variables, schedule.answer.count)
+        return dict.fromkeys(paced(variables, hashed=True), schedule.answer.count)
     if (winner := schedule.winner) is None or not has_a_pass(schedule):
         return {}
     strategy = winner.strategy
@@ -109,24 +110,34 @@ def _lifted(schedule: Schedule, form: Form, found: Pass, variables: Iterable[int
     (count, marginals), lift, question = found, form.lift, form.ask(())
     assert lift is not None and question is not None
     total, lifted = count * question.scale, {}
-    for variable in variables:
-        schedule.monitor.meter.limits.check_time()
-        fate, literal = lift.resolve(variable)
-        if fate == Fate.KEPT:
-            value = question.scale * (marginals[literal - 1] if literal > 0 else count - marginals[-literal - 1])
-            if literal in form.gate_weights:
-                value = _under_its_own_weight(form, literal, value)
-            elif -literal in form.gate_weights:
-                value = total - _under_its_own_weight(form, -literal, total - value)
-        elif fate == Fate.FIXED:
-            value = total * (literal > 0)
-        elif fate != Fate.FREE:
-            continue
-        elif sum(weights := lift.free_weights.get(abs(literal), (1, 1))) != 0:
-            value = total * weights[literal < 0] / sum(weights)
-        else:
+    shared: dict[Any, Any] = {}  # equal marginals are one number, since each may be as long as the count
+
+    def marginal(variable: int, fate: Fate, literal: int, below: Any) -> Any:
+        if fate == Fate.FIXED:
+            return total * below
+        if fate == Fate.FREE and sum(below) != 0:
+            return total * below[0] / sum(below)
+        if fate == Fate.FREE:
             pinned = lift.ask([variable])
             assert pinned is not None
-            value = count * pinned.scale
-        lifted[variable] = answer_to(schedule.formula, True, value).count
+            return count * pinned.scale
+        if literal in form.gate_weights:
+            return _under_its_own_weight(form, literal, question.scale * below)
+        if -literal in form.gate_weights:
+            return total - _under_its_own_weight(form, -literal, total - question.scale * below)
+        return question.scale * below
+
+    for variable in paced(variables, hashed=True):
+        fate, literal = lift.resolve(variable)
+        if fate == Fate.KEPT:  # what tells its marginal: the form's, its value, or its weights
+            below = marginals[literal - 1] if literal > 0 else count - marginals[-literal - 1]
+        elif fate in (Fate.FIXED, Fate.FREE):
+            weights = lift.free_weights.get(abs(literal), (1, 1))
+            below = int(literal > 0) if fate == Fate.FIXED else weights if literal > 0 else weights[::-1]
+        else:
+            continue
+        is_gate = fate == Fate.KEPT and (literal in form.gate_weights or -literal in form.gate_weights)
+        if (key := (fate, below, literal if is_gate else 0)) not in shared:
+            shared[key] = answer_to(schedule.formula, True, marginal(variable, fate, literal, below)).count
+        lifted[variable] = shared[key]
     return lifted

@@ -8,6 +8,7 @@ costs, and whether symmetry is what makes the formula easy.
 from contextlib import closing
 from typing import Any
 
+from exactmc.base.limits import paced
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, showing_helpers, shown_variables
 from exactmc.marginals.many_counts import ManyCounts
@@ -32,7 +33,7 @@ def find_marginals(formula: Formula, options: Options, monitor: Monitor) -> Marg
                 usual.close()
                 return _by_symmetry(symmetries, formula, options, monitor)
         _take_turns(usual, usual_ticks, found)
-    return found[0], {variable: found[variable] for variable in shown_variables(formula)}
+    return found[0], {variable: found[variable] for variable in paced(shown_variables(formula), hashed=True)}
 
 
 def _by_symmetry(symmetries: list[Symmetry], formula: Formula, options: Options, monitor: Monitor) -> Marginals:
@@ -41,7 +42,8 @@ def _by_symmetry(symmetries: list[Symmetry], formula: Formula, options: Options,
     for symmetry in reversed(symmetries):
         total, marginals = averaged(symmetry, total, marginals)
         monitor.retired["averaged_symmetries"] += 1
-    exact = {variable: answer_to(formula, True, marginals[variable]).count for variable in shown_variables(formula)}
+    variables = paced(shown_variables(formula), hashed=True)
+    exact = {variable: answer_to(formula, True, marginals[variable]).count for variable in variables}
     return answer_to(formula, True, total).count, exact
 
 
@@ -54,7 +56,7 @@ def _take_turns(usual: Schedule, usual_ticks: int, found: dict[int, Any]) -> Non
     def one_count() -> Steps[None]:
         nonlocal has_ended
         yield from count(one)
-        found.update((yield from backward_pass(one, variables)))
+        found.update(paced((yield from backward_pass(one, variables)).items(), hashed=True))
         has_ended = True
 
     with closing(one), closing(one_count()) as one_steps, closing(many.run(usual, usual_ticks)) as many_steps:

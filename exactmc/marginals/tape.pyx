@@ -14,6 +14,7 @@ from libcpp.vector cimport vector
 
 from gmpy2 import mpq
 
+from exactmc.base.limits import paced
 from exactmc.base.native cimport (
     Big, BigStack, Limb, Meter, big_add, big_limbs, big_mul, big_set, big_set_word, big_shift, big_to_python
 )
@@ -98,7 +99,7 @@ cdef class Tape(Tracer):
         with nogil:
             self.go_backwards()
         half = mpq(1, 2)
-        return [big_to_python(&self.doubled.items[var]) * half for var in range(self.num_vars)]
+        return [big_to_python(&self.doubled.items[var]) * half for var in paced(range(self.num_vars))]
 
     cdef int keep(self, const Big* value, Number* number) except -1 nogil:
         number[0] = Number(self.limbs.size(), value.size)

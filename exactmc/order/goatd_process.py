@@ -10,8 +10,9 @@ import sys
 from contextlib import ExitStack
 from typing import Any
 
-from exactmc.base.limits import Limits, memory_in_use
+from exactmc.base.limits import Limits
 from exactmc.base.signals import stops_held
+from exactmc.base.system import memory_in_use
 
 Edges = list[tuple[int, int]]
 
@@ -59,7 +60,8 @@ def decompose(
             poll.register(child.stdout)
             while not poll.poll(1000 * _POLL_SECONDS):
                 limits.check()
-                if memory_in_use(child.pid)[1] > limits.headroom() and not limits.owner.release(at_any_cost=False):
+                is_too_large = memory_in_use(child.pid).resident > limits.headroom()
+                if is_too_large and not limits.owner.release(at_any_cost=False):
                     return None
             tree: tuple[list[list[int]], Edges] = marshal.loads(child.stdout.read())
             return tree

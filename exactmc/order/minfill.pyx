@@ -108,7 +108,7 @@ cdef class MinFill:
     def __init__(self, Graph graph, uint64_t seed):
         cdef int n = graph.num_vertices
         self.meter = graph.meter
-        self.meter.require(100 * <size_t>n)
+        self.meter.require(130 * <size_t>n)
         self.edges = EdgeSet(self.meter, n)
         self.adjacent.resize(n)
         self.degree.assign(n, 0)

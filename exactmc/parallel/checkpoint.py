@@ -13,8 +13,9 @@ from gmpy2 import mpz
 
 from exactmc.base.complex import from_text
 from exactmc.base.files import checked_path
+from exactmc.base.limits import expect_numbers, paced, require
 from exactmc.errors import InputError, OutputError
-from exactmc.formula import Formula, literals_of
+from exactmc.formula import Formula, count_bits, literals_of
 from exactmc.parallel.cubes import Cover, Leaves, Ledger, first_cubes
 from exactmc.parallel.job import Job, decode
 from exactmc.parallel.lease import InUse, Lease
@@ -38,8 +39,10 @@ _IN_USE = "is in use by another count"
 
 
 def fingerprint(formula: Formula) -> str:
+    expect_numbers(count_bits(formula))
+    require(100 * (len(formula.show or ()) + len(formula.weights or ())))  # for their texts
     show = None if formula.show is None else sorted(formula.show)
-    weights = [f"{literal}:{weight}" for literal, weight in sorted((formula.weights or {}).items())]
+    weights = [f"{literal}:{weight}" for literal, weight in paced(sorted((formula.weights or {}).items()))]
     digest = hashlib.sha256(f"{formula.task} {formula.num_vars} {show} {weights} {formula.multiplier}\n".encode())
     digest.update(literals_of(formula))
     return digest.hexdigest()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from exactmc.base.limits import paced
 from exactmc.parallel.job import Job, Part
 from exactmc.schedule.forms import Form, Strategy
 from exactmc.simplifier.native import into_parts
@@ -25,17 +26,17 @@ class Layout:
         self.form = form
         self.groups, self.numbers = groups, numbers  # by variable: its part, and its number there
         self.parts = parts = [Part(own, [], [], [], []) for own in literals]
-        support = set(problem.variables())
-        for variable in problem.variables(defined=True):
+        support = set(paced(problem.variables(), hashed=True))
+        for variable in paced(problem.variables(defined=True)):
             parts[groups[variable]].counted.append(numbers[variable])
             if variable not in support:
                 parts[groups[variable]].defined.append(numbers[variable])
-        for variable, (positive, negative) in form.weights.items():
+        for variable, (positive, negative) in paced(form.weights.items()):
             parts[groups[variable]].weights.append((numbers[variable], str(positive), str(negative)))
 
     def job(self, strategy: Strategy) -> Job:
         parts = [part._replace(order=[]) for part in self.parts]
-        for vertex in strategy.tree.order if strategy.tree else ():
+        for vertex in paced(strategy.tree.order if strategy.tree else ()):
             parts[self.groups[vertex + 1]].order.append(self.numbers[vertex + 1] - 1)
         question = self.form.ask(())
         assert question is not None

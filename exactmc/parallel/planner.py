@@ -171,7 +171,7 @@ class Planner(Runner):
         self.noted_at = self.coordinator.ticks
         for lane in self.cube_lanes():
             lane.has_given_up = not lane.ledger.can_finish()
-            if lane.ticks > (lane.history[-1][0] if lane.history else 0):
+            if lane.ticks > lane.history.ticks:
                 lane.note_progress()
 
     def review(self) -> None:

@@ -60,8 +60,9 @@ class ThreadPool(Pool):
     """For a process that may start no others. A search runs without the GIL, so threads use the cores as well."""
 
     def __init__(self, limits: Limits, jobs: int) -> None:
-        limits.headroom()  # settles the default
-        self.memory = self.memory_here = limits.memory  # each thread measures the whole process against the whole limit
+        self.memory = self.memory_here = (
+            limits.bound()
+        )  # each thread measures the whole process against the whole limit
         self.threads = [ThreadPoolExecutor(1) for _ in range(jobs)]
         self.is_closed = False
 
@@ -130,7 +131,11 @@ class DaskPool(ExecutorPool):
 
     def size(self) -> int:
         """As workers come and go, those that stay keep their slots where they can."""
-        threads = {(address, thread) for address, count in self.client.nthreads().items() for thread in range(count)}
+        try:
+            workers = self.client.nthreads()
+        except Exception as error:  # Dask has many ways to say so
+            raise Error(f"the Dask scheduler is gone: {error}") from error
+        threads = {(address, thread) for address, count in workers.items() for thread in range(count)}
         kept = [home if home in threads else None for home in self.homes[: len(threads)]]
         others = sorted(threads.difference(kept))
         self.homes = [home or others.pop() for home in kept] + others
@@ -160,7 +165,7 @@ class SchedulerPool(DaskPool):
             if not address.startswith("inproc://"):  # a client with a malformed address keeps Python from exiting
                 distributed.comm.get_address_host_port(address)
             client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
+        except Exception as error:  # also a TypeError, for an address that needs TLS settings
             raise Error(f"cannot reach the Dask scheduler at {address}: {error}") from None
         super().__init__(client.get_executor(pure=False), jobs)
 

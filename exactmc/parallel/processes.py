@@ -8,12 +8,13 @@ import threading
 import time
 import warnings
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
-from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from exactmc.base.limits import Limits, memory_in_use
+from exactmc.base.limits import Limits
+from exactmc.base.native import exit_when_out_of_memory
 from exactmc.base.signals import STOPS, stops_held
+from exactmc.base.system import memory_in_use
 from exactmc.errors import Error, LimitReached
 from exactmc.parallel.messages import Errand, Outcome, Task
 from exactmc.parallel.pools import Pool
@@ -25,11 +26,13 @@ _MIN_WORKER_BYTES = 30 << 20
 _PLANNER_SHARE = 0.4
 # How often a worker looks whether its parent is still there.
 _WATCH_SECONDS = 0.2
+_OUT_OF_MEMORY = 3  # a worker's exit code
 
 
 class ProcessPool(Pool):
     def __init__(self, limits: Limits, jobs: int) -> None:
-        headroom, resident = limits.headroom(), memory_in_use()[1]
+        resident = memory_in_use().resident
+        headroom = limits.bound() - resident  # `ulimit` is for each process, so it is not shared out
         headroom -= min(resident, headroom // 4)  # for the shared pages that get copied once they are written to
         share = int(headroom / (jobs + _PLANNER_SHARE))
         if share < _MIN_WORKER_BYTES:
@@ -76,6 +79,10 @@ class _Child:
             reply: Outcome | Exception = self.pipe.recv()
         except (EOFError, OSError):
             self.has_died = True
+            self.process.join(_WATCH_SECONDS)
+            if self.process.exitcode in (_OUT_OF_MEMORY, -signal.SIGXCPU):
+                spent = "memory" if self.process.exitcode == _OUT_OF_MEMORY else "processor time"
+                raise LimitReached(f"a worker has run out of {spent}") from None
             raise BrokenExecutor("a worker process has died") from None
         if isinstance(reply, Exception):
             raise reply
@@ -89,18 +96,22 @@ class _Child:
 
 
 def _serve(pipe: Connection, parent: int) -> None:
-    """The parent handles Ctrl-C. A worker whose parent was killed ends too."""
+    """The parent handles Ctrl-C, and says all that there is to say. A worker whose parent was killed ends too."""
+    signal.set_wakeup_fd(-1)
+    for number in signal.valid_signals():
+        if callable(signal.getsignal(number)):  # the parent's
+            signal.signal(number, signal.SIG_DFL)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPS)
+    exit_when_out_of_memory(_OUT_OF_MEMORY, b"", b"")
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(_WATCH_SECONDS)
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
-    with suppress(EOFError, OSError):
+    try:
+        threading.Thread(target=watch, daemon=True).start()
         while True:
             task = pipe.recv()
             try:
@@ -108,3 +119,7 @@ def _serve(pipe: Connection, parent: int) -> None:
             except Exception as error:
                 reply = error
             pipe.send(reply)
+    except (MemoryError, RuntimeError):  # the latter if there is no room for the thread's stack
+        os._exit(_OUT_OF_MEMORY)
+    except (EOFError, OSError):
+        return

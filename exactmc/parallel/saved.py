@@ -12,16 +12,22 @@ _RESUMED_JOBS = 3
 _SHARES = 8
 
 
+def _history(ledger: Ledger) -> History:
+    history = History()
+    history.note(ledger.ticks, ledger.progress())
+    return history
+
+
 class SavedJobs:
     def __init__(self, ledgers: list[Ledger]) -> None:
-        self.histories = {ledger: History([(ledger.ticks, ledger.progress())]) for ledger in ledgers}
+        self.histories = {ledger: _history(ledger) for ledger in ledgers}
         self.ticks_left: dict[Ledger, float] = {}  # as the lane last estimated, until the job runs again
         self.favourites: list[Ledger] = []  # the one that was last chosen, whose caches should stay
 
     def add(self, ledger: Ledger, ticks_left: float) -> None:
         """One that a plan has dropped. It is kept if the checkpoint has some of its cubes."""
         if ledger.number is not None:
-            self.histories[ledger] = History([(ledger.ticks, ledger.progress())])
+            self.histories[ledger] = _history(ledger)
             self.ticks_left[ledger] = ticks_left
 
     def take(self, job: Job) -> Ledger | None:
@@ -34,7 +40,7 @@ class SavedJobs:
 
     def pace(self, ledger: Ledger) -> Pace:
         history = self.histories[ledger]
-        if ledger.ticks > history[-1][0]:
+        if ledger.ticks > history.ticks:
             history.note(ledger.ticks, ledger.progress())
             self.ticks_left.pop(ledger, None)
         return Pace(ledger.ticks, self.ticks_left.get(ledger, history.ticks_left()))

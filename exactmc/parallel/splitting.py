@@ -12,6 +12,7 @@ from typing import NamedTuple, cast
 from gmpy2 import mpz
 
 from exactmc.base.complex import from_text
+from exactmc.base.limits import paced
 from exactmc.base.native import Meter
 from exactmc.base.options import Options
 from exactmc.formula.weights import product
@@ -49,7 +50,7 @@ def _restricted(meter: Meter, part: Part, cube: Cube = ()) -> tuple[Form, mpz]:
     record, weights, factors = problem.record, {}, []
     problem.mark_defined(image for fate, image in map(record.resolve, part.defined) if fate == Fate.KEPT)
     num_free = record.num_free
-    for variable, *texts in part.weights:
+    for variable, *texts in paced(part.weights):
         (fate, image), (positive, negative) = record.resolve(variable), (from_text(text, mpz) for text in texts)
         if fate == Fate.KEPT:
             weights[image] = positive, negative
@@ -62,8 +63,8 @@ def _restricted(meter: Meter, part: Part, cube: Cube = ()) -> tuple[Form, mpz]:
 def _strategy(form: Form, part: Part, style: str) -> Strategy:
     if style not in WITH_A_TREE:
         return Strategy(form, style)
-    numbers = {variable - 1: vertex for vertex, variable in enumerate(form.problem.user_variables())}
-    order = [numbers[vertex] for vertex in part.order if vertex in numbers]
+    numbers = {user - 1: vertex for vertex, user in paced(enumerate(form.problem.user_variables()), hashed=True)}
+    order = [numbers[vertex] for vertex in paced(part.order) if vertex in numbers]
     return Strategy(form, style, Decomposition(Graph(form.problem.meter, form.problem.cnf), order))
 
 

@@ -4,24 +4,30 @@ cimport cython
 from libc.string cimport memcpy
 from libcpp.string cimport string, to_string
 
+from exactmc.base.limits import paced, require
 from exactmc.base.native cimport BigStack, Rng, big_from_python
 from exactmc.simplifier.native cimport Record
 
 # Lines are written in blocks of about this size, which spares system calls.
 cdef size_t TEXT_BYTES = 1 << 18
+# What Python takes for a literal in a list.
+cdef size_t LISTED_BYTES = 42
 
 
 @cython.final
 cdef class Batch:
-    def __init__(self, int size, size_t num_vars, show, user_variables=()):
+    def __init__(self, int size, size_t num_vars, shown, user_variables=()):
+        """`shown` is rising."""
         self.size = size
         self.num_vars = num_vars
+        require((8 * ((size + 63) // 64) + 4) * num_vars + 4 * len(user_variables))
         self.words.assign((size + 63) // 64 * num_vars, 0)
-        self.origins = [variable - 1 for variable in user_variables]
-        if show is None or isinstance(show, range):
-            self.shown = range(num_vars if show is None else len(show))
-        else:
-            self.shown = [variable - 1 for variable in sorted(show)]
+        self.origins.reserve(len(user_variables))
+        self.shown.reserve(len(shown))
+        for variable in user_variables:
+            self.origins.push_back(variable - 1)
+        for variable in shown:
+            self.shown.push_back(variable - 1)
 
     def draw_freely(self, Rng rng not None, weights):
         """Draw each of the user's variables as if it were free: by its weights if it has some, else fairly."""
@@ -30,7 +36,7 @@ cdef class Batch:
         cdef int sample, var
         for word in range(self.words.size()):
             self.words[word] = rng.random()
-        for variable, (positive, negative) in weights.items():
+        for variable, (positive, negative) in paced(weights.items()):
             numbers.size = 0
             big_from_python(numbers.push(), positive)
             big_from_python(numbers.push(), positive + negative)
@@ -47,6 +53,7 @@ cdef class Batch:
     def lists(self):
         cdef int model
         cdef Var var
+        require(LISTED_BYTES * self.size * self.shown.size())
         return [[-var - 1 if self.sign(var, model) else var + 1 for var in self.shown] for model in range(self.size)]
 
     def rows(self):
@@ -54,6 +61,8 @@ cdef class Batch:
         cdef string text
         cdef int model
         cdef Var var
+        require(6 * self.size * self.shown.size())  # with the copies that it takes to write them
+        text.reserve((2 * self.shown.size() + 1) * self.size)
         for model in range(self.size):
             for var in self.shown:
                 text.push_back(c'0' if self.sign(var, model) else c'1')
@@ -68,6 +77,7 @@ cdef class Batch:
         cdef string name
         cdef size_t i, used = 0, skip
         cdef int model
+        require((16 + 2 * 12) * self.shown.size())
         names.resize(16 * self.shown.size() + 1)
         for i in range(self.shown.size()):
             name = to_string(-self.shown[i] - 1)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from exactmc.base.complex import Complex
+from exactmc.base.limits import paced
 from exactmc.base.native import Meter, Rng
 from exactmc.errors import InputError
 from exactmc.formula import Formula, literals_of, shown_variables
@@ -37,7 +38,7 @@ def batch_sizes(formula: Formula, total: int | None, are_listed: bool = False) -
 def check_weights(formula: Formula) -> None:
     if isinstance(next(iter((formula.weights or {}).values()), None), Complex):
         raise InputError("cannot sample: the weights are complex, and so no probabilities")
-    for literal, weight in (formula.weights or {}).items():
+    for literal, weight in paced((formula.weights or {}).items()):
         if weight < 0:
             raise InputError(f"cannot sample: literal {literal} has the negative weight {weight}")
 
@@ -85,7 +86,6 @@ def _sampler(schedule: Schedule) -> tuple[Sampler | TableSampler, Form]:
 
 def all_models(formula: Formula, meter: Meter, limit: int | None) -> Iterator[Batch]:
     """Batches start small, so that the first model comes as soon as it is found."""
-    meter.limits.require(8 * formula.num_vars)
     enumerator = Enumerator(meter, literals_of(formula), formula.num_vars)
     left, size = FOREVER if limit is None else limit, 1
     while left:

@@ -23,6 +23,7 @@ cdef class Enumerator:
         cdef Literals literals = Literals(packed)
         cdef Cnf cnf = Cnf(num_vars)
         cdef Py_ssize_t i
+        meter.require(12 * literals.size)
         for i in range(literals.size):
             if literals.data[i]:
                 cnf.lits.push_back(from_dimacs(literals.data[i]))
@@ -58,6 +59,7 @@ cdef class Enumerator:
         for position in range(choice.position + 1, <int>batch.shown.size()):
             lit = 2 * batch.shown[position] + self.solver.model[batch.shown[position]]
             if self.solver.values[lit] == 0:
+                self.solver.meter.spend(10)
                 self.choices.push_back(Choice(lit ^ 1, position, self.solver.level()))
                 assume(self.solver, lit)
         return True

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from gmpy2 import mpz
 
@@ -10,9 +10,7 @@ from exactmc.tables.native import Tables
 # batch.pyx
 class Batch:
     size: int
-    def __init__(
-        self, size: int, num_vars: int, show: Iterable[int] | None, user_variables: Iterable[int] = ()
-    ) -> None: ...
+    def __init__(self, size: int, num_vars: int, shown: Sequence[int], user_variables: Sequence[int] = ()) -> None: ...
     def draw_freely(self, rng: Rng, weights: Mapping[int, tuple[mpz, mpz]]) -> None: ...
     def lift(self, record: Record) -> None: ...
     def lists(self) -> list[list[int]]: ...

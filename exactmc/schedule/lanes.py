@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from gmpy2 import mpz
 
@@ -32,26 +33,51 @@ _WIDE_DEPTH_WEIGHT = 0.3
 # A lane's pace is taken over the time since it had this share of its ticks. Progress comes in jumps, so a shorter
 # stretch would be too noisy, and the start of a search says little about the rest.
 _PACE_FROM = 2 / 3
+# An estimate is steady if it has stayed within the second factor since the lane had the first share of its ticks.
+_STEADY_FROM = 1 / 3
+_STEADY_SPREAD = 1.5
 # Where probes pay, they imply this many literals within the first hundred decisions.
 _FRUITFUL_PROBES = 300
 
 
-class History(list[tuple[int, float]]):
-    """The ticks and the progress after each recent turn at one question."""
+class Note(NamedTuple):
+    ticks: int
+    progress: float
+    total: float  # the ticks that the whole count then seemed to take
 
-    pace_from = _PACE_FROM
+
+class History:
+    """A lane's progress at one question, after each of its recent turns."""
+
+    def __init__(self, pace_from: float = _PACE_FROM) -> None:
+        self.pace_from = pace_from
+        self.notes: list[Note] = []
+
+    @property
+    def ticks(self) -> int:
+        return self.notes[-1].ticks if self.notes else 0
+
+    def clear(self) -> None:
+        self.notes.clear()
 
     def note(self, ticks: int, progress: float) -> None:
-        self.append((ticks, progress))
-        while len(self) > 2 and self[1][0] <= self.pace_from * ticks:
-            del self[0]
+        notes, total = self.notes, math.inf
+        start = next((note for note in reversed(notes) if note.ticks <= self.pace_from * ticks), notes and notes[0])
+        if start and progress > start.progress:
+            total = ticks + (ticks - start.ticks) * (1 - progress) / (progress - start.progress)
+        notes.append(Note(ticks, progress, total))
+        while len(notes) > 2 and notes[1].ticks <= _STEADY_FROM * ticks:
+            del notes[0]
 
     def ticks_left(self) -> float:
         """At the recent pace. It takes two turns to tell."""
-        if len(self) < 2:
-            return math.inf
-        (start, before), (end, after) = self[0], self[-1]
-        return (end - start) * (1 - after) / (after - before) if after > before else math.inf
+        return self.notes[-1].total - self.ticks if self.notes else math.inf
+
+    def is_steady(self) -> bool:
+        """Whether the estimates have agreed for most of the lane's work."""
+        totals = [note.total for note in self.notes]
+        is_long = len(totals) > 2 and self.notes[0].ticks <= _STEADY_FROM * self.ticks
+        return is_long and max(totals) < _STEADY_SPREAD * min(totals)
 
 
 class Lane(ABC):

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from exactmc.base.limits import Limits
 from exactmc.base.native import Meter
-from exactmc.errors import LimitReached
 from exactmc.schedule.memory import LaneMemory
 from exactmc.simplifier.helpers import Helpers
 
@@ -25,11 +24,11 @@ def _debug(text: str) -> None:
 
 
 class Monitor:
-    def __init__(self, log: Callable[[str], None] | None = None) -> None:
+    def __init__(self, log: Callable[[str], None] | None = None, phase: str = "reading") -> None:
         self.log = log or _debug
         self.meter = Meter(Limits())
         self.helpers: Helpers | None = None  # while workers take a share of the planning
-        self.phase = "reading"
+        self.phase = phase
         self.plan_summary = ""  # of the last plan that was adopted
         self.lane: Lane | None = None  # the one that is running
         self.lanes: list[Lane] = []
@@ -42,9 +41,8 @@ class Monitor:
         self.meter.limits = limits
         limits.owner = LaneMemory(self)
         try:
-            yield
-        except MemoryError:
-            raise LimitReached("out of memory") from None
+            with limits.in_force():
+                yield
         finally:
             self.seconds += limits.elapsed()
             self.meter.limits = Limits()

@@ -44,7 +44,7 @@ class Plan:
         self.options = options
         self.monitor = monitor
         self.size = size_of(problem)
-        self.lift = Lift(formula, problem.record, monitor.meter.limits)
+        self.lift = Lift(formula, problem.record)
         self.form = Form(split_long_clauses(problem, options.tuning.longest_clause), self.lift.weights, self.lift)
         self.candidates = Candidates(self.form, options, monitor, budget)
         self.trials: Trials | None = None

@@ -11,6 +11,7 @@ cdef int FINISHED = 0x7FFFFFFF
 def merge_cycles(Problem problem not None, Ticks budget):
     cdef Partition classes = Partition()
     with nogil:
+        problem.meter.require(50 * <size_t>problem.cnf.num_vars + 4 * problem.cnf.lits.size())
         classes.reset(problem.roles.data(), problem.cnf.num_vars)
         find_cycles(problem.cnf, classes, problem.meter)
     if classes.merges:

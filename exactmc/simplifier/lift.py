@@ -5,13 +5,10 @@ from typing import NamedTuple
 
 from gmpy2 import gcd, mpq, mpz
 
-from exactmc.base.limits import Limits
-from exactmc.formula import Formula, is_complex
+from exactmc.base.limits import expect_numbers, paced
+from exactmc.formula import Formula, count_bits, is_complex
 from exactmc.formula.weights import integer_weights, product
 from exactmc.simplifier.native import Fate, Record
-
-# Two to the power of more free variables than this is long enough to ask the memory limit first.
-_MANY = 1 << 20
 
 
 class Question(NamedTuple):
@@ -25,13 +22,13 @@ class Question(NamedTuple):
 def unevenly_weighted(formula: Formula) -> list[int]:
     """The variables that cannot be eliminated, because the count depends on their value."""
     weights = formula.weights or {}
-    return [variable for variable in weights if variable > 0 and weights[variable] != weights[-variable]]
+    return [variable for variable in paced(weights) if variable > 0 and weights[variable] != weights[-variable]]
 
 
 class Lift:
     """Each variable's two weights are scaled to integers, and the scales divided out once at the end."""
 
-    def __init__(self, formula: Formula, record: Record, limits: Limits) -> None:
+    def __init__(self, formula: Formula, record: Record) -> None:
         self.record = record
         self.weights: dict[int, tuple[mpz, mpz]] = {}  # by variable of the problem
         self.free_weights: dict[int, tuple[mpz, mpz]] = {}  # by the user's variable
@@ -40,22 +37,20 @@ class Lift:
         if formula.show is not None:
             unused = sum(variable > record.num_vars for variable in formula.show)
         self.num_free = record.num_free + unused
-        if self.num_free > _MANY:
-            limits.require(self.num_free // 2)  # for a few copies of a number with that many bits
+        weights = formula.weights or {}
+        self.bits = count_bits(formula)
+        expect_numbers(self.bits)
 
         numerators, denominators = [], []
         classes: dict[tuple[Fate, int], tuple[list[mpz], list[mpz]]] = {}
-        weights = formula.weights or {}
-        for i, variable in enumerate(filter((0).__lt__, weights), 1):
-            if i % 4096 == 0:
-                limits.check()
+        for variable in paced(filter((0).__lt__, weights), hashed=True):
             fate, literal = self.resolve(variable)
             positive, negative, denominator = integer_weights(weights, variable)
             denominators.append(denominator)
             sides = classes.setdefault((fate, abs(literal)), ([], []))
             sides[literal < 0].append(positive)
             sides[literal > 0].append(negative)
-        for (fate, variable), sides in classes.items():
+        for (fate, variable), sides in paced(classes.items(), hashed=True):
             positive = product(sides[0])
             if fate in (Fate.FIXED, Fate.ELIMINATED) or positive == (negative := product(sides[1])) != 0:
                 numerators.append(positive)
@@ -73,6 +68,7 @@ class Lift:
 
     def ask(self, assumptions: Iterable[int]) -> Question | None:
         """None if an assumption is on an eliminated variable, of which the problem knows nothing."""
+        expect_numbers(self.bits)
         images: dict[Fate, set[int]] = {fate: set() for fate in Fate}
         images[Fate.FIXED].add(1)
         for assumption in assumptions:
@@ -85,8 +81,8 @@ class Lift:
         pinned = images[Fate.FREE]
         factors = [
             positive * (-variable not in pinned) + negative * (variable not in pinned)
-            for variable, (positive, negative) in self.free_weights.items()
+            for variable, (positive, negative) in paced(self.free_weights.items())
         ]
-        doublings = self.num_free - len(self.free_weights.keys() | map(abs, pinned))
+        doublings = self.num_free - len(self.free_weights) - sum(abs(x) not in self.free_weights for x in pinned)
         literals = tuple(sorted(images[Fate.KEPT], key=abs))
         return Question(literals, self.constant * (product(factors) * (mpz(1) << doublings)))

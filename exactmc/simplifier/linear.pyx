@@ -19,6 +19,7 @@ cdef class LinearSystem:
         cdef size_t first = 0, end
         cdef int others = 0, i, k
         cdef uint64_t hash
+        self.meter.require(28 * <size_t>cnf.num_vars + 36 * <size_t>cnf.count())
         self.equations.clear()
         self.solved.clear()
         self.equation_of.assign(cnf.count(), NONE)

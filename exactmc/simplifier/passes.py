@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from exactmc.base.limits import require
 from exactmc.simplifier.helpers import Helpers, Technique, apply
 from exactmc.simplifier.native import (
     Problem,
@@ -32,6 +33,8 @@ _GROWTH = 8
 _WORTH_REPEATING = 0.95
 # A backbone sweep that leaves less than this share of the size is worth twice the ticks in the next pass.
 _SOME_GAIN = 0.99
+# Every technique starts by making arrays of about this many bytes for each unit of the size.
+_LEAST_BYTES = 8
 _ELIMINATIONS = (partial(eliminate, growth=0), partial(eliminate, growth=_GROWTH))
 # These do the same each time, so after a run that changed nothing they wait for a change.
 _REPEATABLE = (subsume, *_ELIMINATIONS)
@@ -78,6 +81,7 @@ class _Round:
         before = size(problem), problem.num_support
         if not problem.cnf.num_vars or self.is_resting(technique, before):
             return True
+        require(_LEAST_BYTES * before[0])
         budget = int(min(budget, self.deadline - problem.meter.ticks))
         is_done = budget >= 0 and apply(technique, problem, budget, self.helpers)
         self.cut_short |= not is_done

@@ -1,8 +1,9 @@
 """PreLite: the simplification that keeps every model, written back in the user's variables."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+from exactmc.base.limits import paced, require
 from exactmc.base.native import Meter
 from exactmc.formula import Formula, literals_of, with_clauses
 from exactmc.simplifier.native import Fate, Problem
@@ -20,10 +21,16 @@ def prelite(formula: Formula, meter: Meter) -> Formula:
     if problem.unsatisfiable:
         return with_clauses(formula, [[]])
     users, units, equivalences = removed_facts(problem, range(1, formula.num_vars + 1))
-    clauses = [[literal] for literal in units]
-    clauses += [clause for x, other in equivalences for clause in ([-x, other], [x, -other])]
-    clauses += [[users[x - 1] if x > 0 else -users[-x - 1] for x in clause] for clause in problem.cnf.clauses()]
-    return with_clauses(formula, clauses)
+
+    def clauses() -> Iterator[Iterable[int]]:
+        yield from ([literal] for literal in units)
+        yield from (clause for x, other in equivalences for clause in ([-x, other], [x, -other]))
+        require(8 * (problem.cnf.num_literals + problem.cnf.num_clauses))
+        literals = iter(memoryview(problem.cnf.packed()).cast("i"))
+        for _ in range(problem.cnf.num_clauses):
+            yield (users[x - 1] if x > 0 else -users[-x - 1] for x in itertools.takewhile(bool, literals))
+
+    return with_clauses(formula, clauses())
 
 
 def removed_facts(problem: Problem, variables: Iterable[int]) -> tuple[list[int], list[int], list[tuple[int, int]]]:
@@ -31,9 +38,10 @@ def removed_facts(problem: Problem, variables: Iterable[int]) -> tuple[list[int]
 
     For each variable of the problem, the user's literal that it stands for, or 0; the units; the prime equivalences.
     """
+    require(8 * problem.cnf.num_vars)
     users, units, equivalences = [0] * problem.cnf.num_vars, [], []
     heads: dict[tuple[Fate, int], int] = {}
-    for variable in itertools.takewhile(problem.record.num_vars.__ge__, variables):
+    for variable in paced(itertools.takewhile(problem.record.num_vars.__ge__, variables), hashed=True):
         fate, image = problem.record.resolve(variable)
         literal = variable if image > 0 else -variable
         if fate == Fate.FIXED:

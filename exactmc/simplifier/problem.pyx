@@ -60,6 +60,7 @@ cdef class Problem:
 
     def variables(self, bint defined=False):
         """The support, as in DIMACS; with `defined`, all that are counted."""
+        self.meter.require(40 * <size_t>self.cnf.num_vars)
         return [var + 1 for var in range(self.cnf.num_vars) if self.roles[var] >= (DEFINED if defined else SUPPORT)]
 
     def commonest_literal(self, int rank):
@@ -81,6 +82,7 @@ cdef class Problem:
 
     def user_variables(self):
         """For each variable the user's, as in DIMACS; 0 for one that we added."""
+        self.meter.require(40 * self.origins.size())
         return [origin + 1 for origin in self.origins]
 
     def random_model(self, Ticks budget):

@@ -1,15 +1,15 @@
 """The lines that say what to count: the task, the shown variables, the weights, the multiplier and the names."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from gmpy2 import mpq, mpz
 
 from exactmc.base.complex import Complex
-from exactmc.base.limits import MAX_MULTIPLIER_DIGITS, MAX_VARIABLES
+from exactmc.base.limits import MAX_MULTIPLIER_DIGITS, MAX_VARIABLES, expect_numbers, paced
 from exactmc.errors import InputError
 from exactmc.formula import TASKS
-from exactmc.formula.dimacs.comments import name_in, nearest_directive
+from exactmc.formula.dimacs.comments import Names, nearest_directive, unread_directive
 from exactmc.formula.weights import Weight, abridged, of_one_type, parse_number, parse_weight, partner_weight
 
 Line = tuple[int, list[str]]  # its number, and the words after its keyword
@@ -44,19 +44,21 @@ def parse_literal(line: int, word: str, num_vars: int | None, role: str) -> int:
 def parse_multiplier(text: str) -> Weight:
     power = re.fullmatch(r"([0-9]{1,9}) ?(?:\*\*|\^) ?([0-9]+)", text)
     if not power:
+        exponent = re.search(r"[eE][-+]?([0-9]{1,8})\b", text)
+        expect_numbers(4 * (len(text) + (min(int(exponent[1]), MAX_MULTIPLIER_DIGITS) if exponent else 0)))
         return parse_weight(text, MAX_MULTIPLIER_DIGITS)
     base, exponent = mpz(power[1]), mpz(power[2])
     if exponent * max((base - 1).bit_length(), 1) > MAX_VARIABLES:
         raise InputError(f"{abridged(text)} is past the limit of 2**{MAX_VARIABLES}")
+    expect_numbers(exponent * (base - 1).bit_length())
     return mpq(base**exponent)
 
 
 class Directives:
     """Collects the lines as they come, and reads those that the task uses once it is known."""
 
-    def __init__(self, warn: Callable[[int, str], None], check: Callable[[], None]) -> None:
+    def __init__(self, warn: Callable[[int, str], None]) -> None:
         self.warn = warn
-        self.check = check
         self.declared: str | None = None  # by a "c t" line
         self.header_task: str | None = None  # by a header such as "p pcnf"
         self.is_complex = False
@@ -67,7 +69,8 @@ class Directives:
         self.weights: list[Line] = []
         self.cachet: list[Line] = []
         self.listed_weights: list[Line] = []  # miniC2D's
-        self.names: dict[int, str] = {}
+        self.names = Names()
+        self.unread: set[str] = set()  # the keywords that have had their warning
         self.near_misses = 0
         self.largest = 0  # of the variables that the used lines name
 
@@ -96,16 +99,18 @@ class Directives:
             parts = (self.multiplier.real, self.multiplier.imag)
             if max(max(x.numerator.bit_length(), x.denominator.bit_length()) for x in parts) > 2 * MAX_VARIABLES:
                 raise LineError(line, "the multipliers together are past the limit")
-        elif named := name_in(words):
-            if " " in self.names.get(named[0], " ") and (named[0] not in self.names or " " not in named[1]):
-                self.names[named[0]] = named[1]  # the first holds, but one word is likelier a name than several
-        else:
+        elif not self.names.add(words):
             self.add_prose(line, words)
 
     def add_prose(self, line: int, words: list[str]) -> None:
+        keyword = unread_directive(words)
         if self.near_misses < _MOST_NEAR_MISSES and (example := nearest_directive(words)):
             self.near_misses += 1
             self.warn(line, f"this is read as a comment; a directive would look like '{example}'")
+        elif keyword and keyword not in self.unread:
+            self.warn(line, f"this is read as a comment, but a tool that knows 'c {keyword}' would count otherwise")
+        if keyword:
+            self.unread.add(keyword)
 
     def task(self, override: str | None) -> str:
         self.is_complex |= override == COMPLEX_TASK
@@ -135,7 +140,7 @@ class Directives:
         if self.shows and self.inds and self._variables(self.inds, num_vars) != shown:
             self.warn(self.inds[0][0], "the 'c ind' lines differ from the 'c p show' lines, and are ignored")
         if self.optional and "w" in task:  # a defined variable adds nothing to the count but its weight
-            weighted = {abs(self._weight(line, words, num_vars)[0]) for line, words in self.weights}
+            weighted = {abs(self._weight(line, words, num_vars)[0]) for line, words in paced(self.weights, hashed=True)}
             shown |= self._variables(self.optional, num_vars) & weighted
         return shown
 
@@ -152,7 +157,7 @@ class Directives:
         weights: dict[int, Weight] = {}
         places: dict[int, int] = {}
         for lines in (self.weights, self.cachet, self._lines_of_listed_weights(num_vars)):
-            for line, words in lines:
+            for line, words in paced(lines, hashed=True):
                 literal, weight = self._weight(line, words, num_vars)
                 if lines is self.cachet and literal > 0 and weight == -1 and "w" not in (self.header_task or ""):
                     continue
@@ -164,25 +169,46 @@ class Directives:
             self.warn(places[hidden[0]], f"weights of variables that are not shown, such as {hidden[0]}, are ignored")
         for literal in hidden:
             del weights[literal]
-        for literal in list(weights):
+        for literal in paced(list(weights), hashed=True):
             try:
                 weights[-literal] = partner_weight(literal, weights)
             except InputError as error:
                 raise LineError(places[literal], error) from None
         return of_one_type(weights, self.is_complex)
 
+    def weigh_unlisted(self, weights: dict[int, Weight], variables: Iterable[int]) -> None:
+        """In Cachet's format, a variable without a line is a fair coin.
+
+        That format alone has lines ``w VARIABLE P`` with no final 0 and no line for the other literal.
+        """
+        if not self.cachet or self.weights or "w" in (self.header_task or ""):
+            return
+        listed = {int(mpz(words[0])) for _, words in paced(self.cachet, hashed=True)}
+        lone = (
+            line
+            for line, words in self.cachet
+            if len(words) == 2 and mpz(words[0]) > 0 and -mpz(words[0]) not in listed
+        )
+        if (line := next(lone, None)) is None:
+            return
+        half, before = next(iter(weights.values()), mpq(0)) * 0 + mpq(1, 2), len(weights)  # of the others' type
+        for variable in paced(variables, hashed=True):
+            if variable not in listed and -variable not in listed:
+                weights[variable] = weights[-variable] = half
+        if number := (len(weights) - before) // 2:
+            some = "1 variable has" if number == 1 else f"{number:,} variables have"
+            self.warn(line, f"{some} no 'w' line, and so the weight 1/2 on each literal, as in Cachet's format")
+
     def _lines_of_listed_weights(self, num_vars: int | None) -> list[Line]:
         """Each variable's two weights stand in turn."""
-        listed = [(line, word) for line, words in self.listed_weights for word in words]
+        listed = [(line, word) for line, words in self.listed_weights for word in paced(words)]
         if len(listed) % 2 and listed[-1][1] == "0":
             listed.pop()
         if listed and (len(listed) % 2 or num_vars not in (None, len(listed) // 2)):
             raise LineError(listed[-1][0], f"'c weights' takes two weights for each variable, not {len(listed)} in all")
-        return [(line, [str((i // 2 + 1) * (-1) ** i), word]) for i, (line, word) in enumerate(listed)]
+        return [(line, [str((i // 2 + 1) * (-1) ** i), word]) for i, (line, word) in paced(enumerate(listed))]
 
     def _weight(self, line: int, words: list[str], num_vars: int | None) -> tuple[int, Weight]:
-        if line % 256 == 0:
-            self.check()
         has_end = len(words) > 2 and words[-1] == "0"
         parts = words[1 : len(words) - has_end]
         is_written_out = bool(parts) and parts[-1].lower().endswith(("i", "j"))
@@ -196,13 +222,14 @@ class Directives:
             raise LineError(line, f"the weight of literal {literal}: {error}") from None
 
     def _variables(self, lines: list[Line], num_vars: int | None) -> frozenset[int]:
-        variables = set()
-        for line, words in lines:
-            for word in words[:-1] if words[-1:] == ["0"] else words:
-                if word.startswith("-"):
-                    raise LineError(line, f"the shown variable {abridged(word)} is negative")
-                variables.add(self._literal(line, word, num_vars, "the shown variable"))
-        return frozenset(variables)
+        def each() -> Iterable[int]:
+            for line, words in lines:
+                for word in words[:-1] if words[-1:] == ["0"] else words:
+                    if word.startswith("-"):
+                        raise LineError(line, f"the shown variable {abridged(word)} is negative")
+                    yield self._literal(line, word, num_vars, "the shown variable")
+
+        return frozenset(paced(each(), hashed=True))
 
     def _literal(self, line: int, word: str, num_vars: int | None, role: str) -> int:
         literal = parse_literal(line, word, num_vars, role)

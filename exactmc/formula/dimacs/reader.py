@@ -9,7 +9,7 @@ from typing import IO
 from gmpy2 import mpz
 
 from exactmc.base.complex import Complex
-from exactmc.base.limits import MAX_LITERALS, MAX_VARIABLES, Limits
+from exactmc.base.limits import MAX_LITERALS, MAX_VARIABLES, SMALL_BYTES, Limits, require
 from exactmc.base.native import Meter
 from exactmc.errors import InputError
 from exactmc.formula import Formula, Parts, from_parts
@@ -38,14 +38,10 @@ _FORMATS = {"cnf": None, "cnf+": None, "knf": None, "pcnf": "pmc", "wcnf": "wmc"
 _MAXSAT = (
     "MaxSAT's wcnf is not supported: a weighted count has 'p wcnf VARIABLES CLAUSES' and 'w LITERAL WEIGHT 0' lines"
 )
-
-
-def _text(line: bytes) -> str:
-    """A line that is not UTF-8 is taken for Western European, so that names which differ stay different."""
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252", "replace")
+# So much of a file's start shows what format it has.
+_START_BYTES = 4096
+# What Python takes for each word of a line that it splits, with the lists that hold it.
+_WORD_BYTES = 90
 
 
 class Showing(Enum):
@@ -97,7 +93,7 @@ class _Reader:
         self.warn = warn
         self.strict = strict
         self.scanner = Scanner(Meter(limits), MAX_VARIABLES)
-        self.directives = Directives(warn, limits.check)
+        self.directives = Directives(warn)
         self.constraints = ConstraintLines()
         self.header: tuple[int, int] | None = None
         self.header_line = 0
@@ -105,22 +101,39 @@ class _Reader:
         self.has_more = False  # after the end mark
 
     def read(self, file: IO[bytes] | IO[str], task: str | None, showing: Showing) -> Formula:
+        start = b""
         for block in line_blocks(file, self.limits):  # to the end, where a compressed file has its checksum
-            position = 0
-            while not self.ended and (position := self.scanner.scan(block, position)) < len(block):
-                end = block.index(b"\n", position)
-                if block[position] in b"<>":
-                    self.read_bound(block[block.rfind(b"\n", 0, position) + 1 : position], block[position:end])
-                else:
-                    self.read_rest_of_line(_text(block[position:end]))
-                position = end
-            if self.ended and not self.has_more and set(block[position:].split()) - {b"0", b"\x1a"}:
+            start += block[: _START_BYTES - len(start)]
+            try:
+                position = self.read_block(block)
+            except LineError as error:
+                if self.header or self.scanner.num_clauses:
+                    raise
+                from exactmc.formula.dimacs.other_formats import refusal
+
+                raise LineError(error.line, refusal(start.decode(errors="replace"), error)) from None
+            if self.ended and not self.has_more and re.search(rb"[^\s0\x1a]|\S\S", block[position:]):
                 self.has_more = True
                 self.irregular(self.scanner.line, "more follows this end mark", "ignoring it", surplus=True)
             if self.scanner.num_literals > MAX_LITERALS or self.scanner.num_clauses > MAX_LITERALS:
                 raise LineError(self.scanner.line, f"the formula is past the limit of {MAX_LITERALS:,} literals")
         self.finish_clauses()
         return self.formula(self.directives.task(task), showing)
+
+    def read_block(self, block: bytes) -> int:
+        """Returns where it stopped: at the block's end, or after an end mark."""
+        position = 0
+        while not self.ended and (position := self.scanner.scan(block, position)) < len(block):
+            end = block.index(b"\n", position)
+            if end - position > SMALL_BYTES // _WORD_BYTES:
+                blanks = block.count(b" ", position, end) + block.count(b"\t", position, end)
+                require(_WORD_BYTES * blanks + 3 * (end - position))
+            if block[position] in b"<>":
+                self.read_bound(block[block.rfind(b"\n", 0, position) + 1 : position], block[position:end])
+            else:
+                self.read_rest_of_line(block[position:end].decode())
+            position = end
+        return position
 
     @property
     def declared_vars(self) -> int | None:
@@ -139,14 +152,16 @@ class _Reader:
         show = None if showing == Showing.ALL else directives.shown(task, declared, default)
         weights = directives.weighed(task, declared, show)
         num_vars = max(declared or 0, self.scanner.largest, directives.largest, constraints.largest)
+        if weights is not None:
+            directives.weigh_unlisted(weights, range(1, num_vars + 1) if show is None else show)
         if not self.header:
             self.irregular(0, "there is no 'p cnf' header", f"counting over the variables 1 to {num_vars}")
         check_size(num_vars, constraints.xors, constraints.bounds)
         multiplier = directives.multiplier * (Complex(1) if directives.is_complex and weights == {} else 1)
-        names = {variable: name for variable, name in directives.names.items() if 0 < variable <= num_vars}
+        names, aliases = directives.names.of_variables(num_vars)
         parts = Parts(num_vars, self.scanner.num_clauses, self.scanner.packed(), show, weights, multiplier, task)
-        parts = parts._replace(xors=tuple(constraints.xors), bounds=tuple(constraints.bounds), names=names or None)
-        return from_parts(*parts)
+        parts = parts._replace(xors=tuple(constraints.xors), bounds=tuple(constraints.bounds))
+        return from_parts(*parts._replace(names=names or None, aliases=aliases))
 
     def irregular(self, line: int, cause: str, remedy: str, surplus: bool = False) -> None:
         if self.strict >= (Strictness.SURPLUS if surplus else Strictness.ALL):
@@ -182,12 +197,13 @@ class _Reader:
 
     def read_bound(self, before: bytes, rest: bytes) -> None:
         """The scanner has taken what stands before the comparison for the start of a clause."""
+        require(_WORD_BYTES * len(before) // 2)
         line, literals = self.scanner.line, self.scanner.take_open_clause()
         if len(literals) > len(before.split()):
             raise LineError(line, "the clause before this line does not end in 0")
         if len(literals) < len(before.split()):
             raise LineError(line, "a bound has a line to itself, with no 0 before its comparison")
-        self.constraints.add_comparison(line, literals, rest.decode(errors="replace").split())
+        self.constraints.add_comparison(line, literals, rest.decode().split())
 
     def read_rest_of_line(self, text: str) -> None:
         """From a word that the scanner does not take."""
@@ -255,7 +271,7 @@ class _Reader:
             bound = f"the header's {self.header[0]}" if self.header else f"the limit of {MAX_VARIABLES:,}"
             return f"literal {abridged(word)} is past {bound} variables"
         odd = next((character for character in word if not " " <= character <= "~"), None)
-        if "\0" in word or "\ufffd" in word:
+        if "\0" in word or "\\x" in word:
             return f"{abridged(word)} is not a literal: this is binary data, or text in an unknown encoding"
         if odd:
             name = unicodedata.name(odd, "a control character").lower()

@@ -21,7 +21,11 @@ cdef inline bint is_plain_comment(const unsigned char* text) noexcept nogil:
         return False
     while text[0] == c' ' or text[0] == c'\t':
         text += 1
-    return text[0] < 128 and text[0] | 32 not in b"tpimswvrc" and not c'0' <= text[0] <= c'9'
+    if text[0] >= 128 or text[0] | 32 in b"tpimswvrc" or c'0' <= text[text[0] == c'-'] <= c'9':
+        return False
+    while not is_blank(text[0]) and text[0] not in b"#:":  # which mark CBMC's names
+        text += 1
+    return is_blank(text[0])
 
 
 @cython.final
@@ -68,6 +72,7 @@ cdef class Scanner:
         cdef size_t end = self.size, k
         while self.size and self.literals[self.size - 1] != 0:
             self.size -= 1
+        self.meter.require(40 * (end - self.size))
         return [self.literals[k] for k in range(self.size, end)]
 
     def drop_empty_clause(self):

@@ -1,22 +1,16 @@
 """Turns a file, however it is compressed and encoded, into blocks of whole lines that end in a line feed."""
 
-import codecs
 import io
+import json
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
-from exactmc.base.limits import MAX_BYTES, MAX_LINE_BYTES, Limits
+from exactmc.base.limits import MAX_BYTES, MAX_LINE_BYTES, Limits, require
 from exactmc.errors import InputError
 
 # Input is read in blocks of the size of a pipe's buffer.
 _BLOCK = 1 << 16
 _UNSUPPORTED = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z", b"\x1f\x9d": "compress (.Z)"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 Read = Callable[[int], bytes]
 
@@ -29,6 +23,9 @@ class _Peeked(io.RawIOBase):
         self.head = b""
         while len(self.head) < 6 and (more := read(_BLOCK)):
             self.head += more
+
+    def readable(self) -> bool:
+        return True
 
     def read(self, size: int = -1) -> bytes:
         if not self.head:
@@ -93,26 +90,16 @@ def _decompressed(stream: Any) -> Read:
     return read
 
 
-def _decoded(stream: _Peeked) -> Iterator[bytes]:
-    """UTF-8 from UTF-16 and UTF-32. Other encodings differ from it only inside comments."""
-    head = stream.head
-    encoding = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
-    if encoding is None and len(head) >= 4 and head[:4].count(0) == 3 and head[1:3] == b"\0\0":
-        encoding = "utf-32-be" if head[0] == 0 else "utf-32-le"
-    if encoding is None and len(head) >= 4 and {head[0:4:2].count(0), head[1:4:2].count(0)} == {0, 2}:
-        encoding = "utf-16-be" if head[0] == 0 else "utf-16-le"
-    if head[257:262] == b"ustar" and head[99] == 0:
+def _decoded(stream: Any) -> Iterator[bytes]:
+    """As UTF-8 with line feeds. Bytes of other code pages become escapes, so names that differ stay different."""
+    if stream.head[257:262] == b"ustar" and stream.head[99] == 0:
         raise InputError("this is a tar archive: unpack it")
-    stream.head = head.removeprefix(codecs.BOM_UTF8)
-    blocks = iter(lambda: stream.read(_BLOCK), b"")
-    if encoding is None:
-        return blocks
-    return (text.encode() for text in codecs.iterdecode(blocks, encoding, "replace"))
+    text = io.TextIOWrapper(stream, json.detect_encoding(stream.head), "backslashreplace")
+    return iter(lambda: text.read(_BLOCK).encode(), b"")
 
 
-def _joined(pieces: list[bytes], limits: Limits) -> bytes:
-    if len(pieces) > 16:
-        limits.require(sum(map(len, pieces)))
+def _joined(pieces: list[bytes]) -> bytes:
+    require(sum(map(len, pieces)))
     return b"".join(pieces)
 
 
@@ -128,7 +115,6 @@ def line_blocks(file: IO[bytes] | IO[str], limits: Limits) -> Iterator[bytes]:
 
     unfinished: list[bytes] = []
     total = line_start = 0
-    after_return = False
     for block in _decoded(_Peeked(_decompressed(_Peeked(read)))):
         if (total + len(block)) >> 20 > total >> 20:
             limits.check()
@@ -137,16 +123,13 @@ def line_blocks(file: IO[bytes] | IO[str], limits: Limits) -> Iterator[bytes]:
             raise InputError(f"the text is past the limit of {MAX_BYTES >> 30} GiB")
         if total - len(block) - line_start > MAX_LINE_BYTES:
             raise InputError(f"a line is past the limit of {MAX_LINE_BYTES >> 30} GiB")
-        block, after_return = block.removeprefix(b"\n") if after_return else block, block.endswith(b"\r")
-        if b"\r" in block:
-            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         end = block.rfind(b"\n") + 1
         if end:
-            yield _joined([*unfinished, block[:end]], limits)
+            yield _joined([*unfinished, block[:end]])
             unfinished, line_start = [], total
         unfinished.append(block[end:])
     if any(unfinished):
-        yield _joined([*unfinished, b"\n"], limits)
+        yield _joined([*unfinished, b"\n"])
 
 
 def whole_content(file: IO[bytes], limits: Limits) -> bytes:
