@@ -18,7 +18,7 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("EXACTMC_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 FLAGS = ["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else ["-O2", "-g0", "-DCYTHON_WITHOUT_ASSERTIONS"]
-COLD_PARTS = ("marginals", "parallel")  # they spend their time elsewhere, and -O1 compiles a third faster
+COLD_PARTS = ("marginals",)  # it spends its time elsewhere, and -O1 compiles a third faster
 BUILD = "build/checked" if CHECKED else "build/fast"
 HUGE_PAGES = "exactmc/base/huge_pages.h"
 HAS_HUGE_PAGES = sys.platform == "linux" and sys.maxsize > 2**32  # _Znwm is `operator new` of a 64-bit size

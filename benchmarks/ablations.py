@@ -1,7 +1,7 @@
 """What each lever earns: ``python benchmarks/ablations.py FILE... [--only REGEX]``.
 
 Counts the files with one lever off at a time, and compares ticks, which are free of the machine's noise. A lever's
-run ends at the first formula that needs several times the ticks without it.
+run ends once it has decided three formulas, which need several times the ticks without it. With fewer it should go.
 """
 
 import argparse
@@ -16,15 +16,16 @@ from unittest.mock import patch
 
 import exactmc
 from exactmc.base.options import Options, Tuning
-from exactmc.schedule import forms
-from exactmc.schedule.lanes import FOREVER
+from exactmc.schedule import rounds
+from exactmc.schedule.lanes.lane import FOREVER
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.plan import Plan
 from exactmc.schedule.rounds import Schedule
 from exactmc.simplifier import passes
 
 # Any change sends a search another way, which may double its ticks. So only this factor shows a lever's worth.
 CLEAR_LOSS = 4
+# A lever that decides fewer formulas than this may fit only one encoding.
+LEAST_DECIDED = 3
 # About what starting the process costs. It keeps tiny counts from making large ratios.
 START_TICKS = 30_000_000
 NEVER = 1 << 30
@@ -35,17 +36,13 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "search on bits": {"bit_ticks": 0},
     "failed literals": {"lookahead_probes": 0},
     "twins": {"twin_stake": 1 << 24},
-    "covers for dense parts": {"part_share": 0},
+    "subproblems": {"subproblem_share": 0},
     "blocked clauses": {"drop_blocked": False},
     "the oracle before a split": {"eager_rate": 2},
     "ladders for groups": {"least_group": NEVER},
     "pigeonholes": {"least_holes": NEVER},
-    "symmetry": {"symmetry": False},
-    "signed forms": {"subtracted_lengths": ()},
-    "completion": {"completion": False},
     "sifting": {"sifting_nodes": NEVER},
-    "chained forms": {"longest_unchained": NEVER},
-    "XORs inside a search": {"parity_pause": NEVER},
+    "XORs inside a search": {"parity_share": 0},
     "merges count less than gates": {"merge_worth": 1},
     "the refund for a kernel": {"kernel_refund": 0},
     "the oracle's patience": {"oracle_patience": NEVER << 20},
@@ -53,10 +50,6 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "narrowed cubes in enumeration": {"least_blocked": NEVER >> 10},
     "trials": {"trial_round": NEVER},
 }
-LANES = (
-    forms.TABLES, forms.SETS, forms.HIDDEN_FIRST, forms.ENUMERATION, forms.COVERS, forms.PROBING, forms.CASES,
-    forms.COMPONENTS,
-)  # fmt: skip
 TECHNIQUES = (
     "backbone", "drop_unused_gates", "find_support", "pivot_xors", "probe", "remove_clauses", "remove_literals",
     "solve_xors", "subsume", "vivify",
@@ -69,13 +62,10 @@ class Ablation(NamedTuple):
     context: AbstractContextManager[Any] = nullcontext()
 
 
-def without_lane(style: str) -> AbstractContextManager[Any]:
-    usual = Plan.strategies
-
-    def strategies(plan: Plan, only_searches: bool) -> Any:
-        return {each: rank for each, rank in usual(plan, only_searches).items() if each.style != style}
-
-    return patch.object(Plan, "strategies", strategies)
+def without(entry: type, name: str) -> Ablation:
+    """One entry of the list of lanes or of rewrites."""
+    others = [each for each in getattr(rounds, name) if each is not entry]
+    return Ablation(entry.__name__, context=patch.object(rounds, name, others))
 
 
 def without_technique(name: str) -> AbstractContextManager[Any]:
@@ -85,7 +75,8 @@ def without_technique(name: str) -> AbstractContextManager[Any]:
 
 def ablations() -> Iterator[Ablation]:
     yield from (Ablation(name, Tuning(**changes)) for name, changes in SWITCHES.items())
-    yield from (Ablation(f"the lane {style}", context=without_lane(style)) for style in LANES)
+    yield from (without(lane, "LANES") for lane in rounds.LANES[1:])  # some formulas have only the search
+    yield from (without(rewrite, "REWRITES") for rewrite in rounds.REWRITES if rewrite.__name__ != "Simplification")
     yield from (Ablation(name, context=without_technique(name)) for name in TECHNIQUES)
 
 
@@ -104,22 +95,17 @@ def main() -> None:
     formulas = {path.name: exactmc.read(path) for path in args.files}
     usual = {name: count(formula, Tuning(), FOREVER) for name, formula in formulas.items()}
     for ablation in (each for each in ablations() if re.search(args.only, each.name)):
-        ratios = {}
+        ratios, decided = {}, []
         with ablation.context:
             for name, (expected, ticks) in sorted(usual.items(), key=lambda item: item[1][1]):
                 answer, needed = count(formulas[name], ablation.tuning, int(CLEAR_LOSS * ticks))
                 assert answer in (None, expected), name
-                ratios[name] = needed / ticks
-                if ratios[name] >= CLEAR_LOSS:
-                    print(f"{ablation.name}: {name} needs over {CLEAR_LOSS} times the ticks without it", flush=True)
+                ratios[name] = min(needed / ticks, CLEAR_LOSS)
+                decided += [name] * (ratios[name] == CLEAR_LOSS)
+                if len(decided) == LEAST_DECIDED:
                     break
-            else:
-                best, worst = max(ratios, key=ratios.__getitem__), min(ratios, key=ratios.__getitem__)
-                print(
-                    f"{ablation.name}: worth {statistics.geometric_mean(ratios.values()):.3f} in the geometric mean,"
-                    f" from {ratios[worst]:.2f} on {worst} to {ratios[best]:.2f} on {best}",
-                    flush=True,
-                )
+        worth = statistics.geometric_mean(ratios.values())
+        print(f"{ablation.name}: decides {decided}; worth {worth:.3f} on {len(ratios)} formulas", flush=True)
 
 
 if __name__ == "__main__":

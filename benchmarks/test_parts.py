@@ -17,7 +17,9 @@ from exactmc.sat.native import Solver
 
 
 def search(clauses, kernelize="never", heuristic="minfill"):
-    tuning = Tuning(symmetry=False, part_share=0)  # twins or covers would leave the cache nothing to do on pigeons
+    tuning = Tuning(
+        symmetry=False, subproblem_share=0
+    )  # twins or subproblems would leave the cache nothing to do on pigeons
     session = forced.session(clauses, None, Options(kernelize, heuristic, preprocess=False, tuning=tuning))
     return session.answer().count, session.monitor.stats()
 

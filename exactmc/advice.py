@@ -30,12 +30,12 @@ def advise(error: LimitReached, monitor: Monitor, seconds: float, unused: Collec
     ]
     if monitor.plan_summary:
         lines.append(f"Simplified, the formula has {monitor.plan_summary}.")
-    steady = [lane for lane in monitor.lanes if lane.history.is_steady()]
+    steady = [lane for lane in monitor.lanes if lane not in monitor.lesser_lanes and lane.history.is_steady()]
     factor = math.inf  # of the time so far; the other lanes go on taking their shares, and an estimate may be off
-    if best := min(steady, key=lambda lane: lane.ticks_left(), default=None):
-        factor = 2 + 2 * best.ticks_left() / best.ticks
+    if best := min(steady, key=lambda lane: lane.history.ticks_left(), default=None):
+        factor = 2 + 2 * best.history.ticks_left() / best.ticks
     if best and factor < _FORESEEABLE:
-        share = best.ticks / (best.ticks + best.ticks_left())
+        share = best.ticks / (best.ticks + best.history.ticks_left())
         lines.append(f"The furthest way of counting had done about {share:.0%} of its work, at a steady pace.")
     if isinstance(error, Cancelled):
         return

@@ -2,21 +2,40 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from exactmc.advice import advising
+from exactmc.base.lazy import lazy
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, encoded, literals_of
 from exactmc.sat.native import Solver, find_model
-from exactmc.schedule import question_policy
+from exactmc.schedule.forms import Keeps
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule
 from exactmc.simplifier.native import Problem
 
 if TYPE_CHECKING:
     from exactmc.sampling.native import Batch
+
+# The ticks that a Counter's warm schedule may spend before fresh counts have earned it any: about a third of a second.
+FIRST_CREDIT = 100_000_000
+# For each tick of a fresh count the warm schedule earns this many. Below 1, it cannot double a series' cost.
+_WARM_INCOME = 0.75
+# The income halves with each question in a row that a fresh count answered first, up to this many times.
+_MOST_HALVINGS = 3
+# Within one question the warm schedule may lead by this factor, so that saved credit is not lost on one bad question.
+_WARM_LEAD = 4
+
+
+def warm_income(fresh_ticks: int, losses: int) -> int:
+    """The credit that a Counter's warm schedule earns when a fresh count took, or was sure to take, these ticks."""
+    return int(_WARM_INCOME * fresh_ticks) >> min(losses, _MOST_HALVINGS)
+
+
+def warm_turn(credit: int, warm_ticks: int, fresh_ticks: int) -> int:
+    """The warm schedule's next turn at a question on which each has spent these ticks."""
+    return min(credit, FIRST_CREDIT + _WARM_LEAD * fresh_ticks - warm_ticks)
 
 
 class Session:
@@ -33,22 +52,28 @@ class Session:
         self.options = options
         self.monitor = monitor
         self.schedules: list[Schedule] = []  # that outlast a question
-        self.credit = question_policy.FIRST_CREDIT
+        self.credit = FIRST_CREDIT
         self.losses = 0  # the questions in a row that a fresh count answered first
 
-    @cached_property
+    @lazy
     def formula(self) -> Formula:
         """The constraints are encoded for the first question, so under its limits."""
         return encoded(self.given)
 
-    @cached_property
+    @lazy
     def main(self) -> Schedule:
-        self.schedules.append(Schedule(self.formula, self.options, self.monitor))
-        return self.schedules[-1]
+        return self.lasting(Keeps.COUNT)
 
-    @cached_property
+    @lazy
     def warm(self) -> Schedule:
-        self.schedules.append(Schedule(self.formula, self.options, self.monitor, keep_models=True))
+        return self.lasting(Keeps.VARIABLES | Keeps.ASSUMPTIONS)
+
+    @lazy
+    def sampled(self) -> Schedule:
+        return self.lasting(Keeps.MODELS)
+
+    def lasting(self, needs: Keeps) -> Schedule:
+        self.schedules.append(Schedule(self.formula, self.options, self.monitor, needs))
         return self.schedules[-1]
 
     @contextmanager
@@ -66,29 +91,29 @@ class Session:
         if not assumptions:
             before = meter.ticks
             result = self.main.solve()
-            self.credit += question_policy.warm_income(meter.ticks - before, 0)
+            self.credit += warm_income(meter.ticks - before, 0)
             return result
         warm_ticks = fresh_ticks = 0
         fresh = None
         with ExitStack() as stack:
             while True:
                 before = meter.ticks
-                answer = self.ask_warm(assumptions, question_policy.warm_turn(self.credit, warm_ticks, fresh_ticks))
+                answer = self.ask_warm(assumptions, warm_turn(self.credit, warm_ticks, fresh_ticks))
                 warm_ticks += meter.ticks - before
                 if answer:
                     # A fresh count would at least have made a first plan.
-                    least = max(self.main.first_plan_ticks, self.warm.first_plan_ticks)
-                    self.credit += question_policy.warm_income(max(least - fresh_ticks, 0), 0)
+                    least = max(self.main.first_round_ticks, self.warm.first_round_ticks)
+                    self.credit += warm_income(max(least - fresh_ticks, 0), 0)
                     self.losses = 0
                     return answer
                 fresh = fresh or stack.enter_context(self.fresh(assumptions))
                 before = meter.ticks
                 answer = fresh.attempt((), max(fresh_ticks, self.options.tuning.first_budget))
                 fresh_ticks += meter.ticks - before
-                self.credit += question_policy.warm_income(meter.ticks - before, self.losses)
+                self.credit += warm_income(meter.ticks - before, self.losses)
                 if answer:
                     self.losses += 1
-                    self.monitor.retired["fresh_counts"] += 1
+                    self.monitor.count("fresh_counts")
                     return answer
 
     def ask_warm(self, assumptions: Sequence[int], ticks: int) -> Answer | None:
@@ -104,8 +129,8 @@ class Session:
             self.credit -= self.monitor.meter.ticks - before
 
     @contextmanager
-    def fresh(self, assumptions: Sequence[int]) -> Iterator[Schedule]:
-        schedule = Schedule(assuming(self.formula, assumptions), self.options, self.monitor)
+    def fresh(self, assumptions: Sequence[int], needs: Keeps = Keeps.COUNT) -> Iterator[Schedule]:
+        schedule = Schedule(assuming(self.formula, assumptions), self.options, self.monitor, needs)
         try:
             yield schedule
         finally:
@@ -119,10 +144,12 @@ class Session:
         """What a search has learnt shapes its descent, so a seed needs a schedule without a past."""
         from exactmc.sampling.batches import samples
 
-        if not assumptions and (seed is None or self.main.plan is None):
-            yield from samples(self.main, n, seed)
+        if not assumptions and seed is None:
+            winner = self.main.winner if self.main.answer else None
+            is_ready = winner is not None and Keeps.MODELS in winner.strategy.form.keeps
+            yield from samples(self.main if is_ready else self.sampled, n, seed)
             return
-        with self.fresh(assumptions) as schedule:
+        with self.fresh(assumptions, Keeps.MODELS) as schedule:
             yield from samples(schedule, n, seed)
 
     def models(self, assumptions: Sequence[int], limit: int | None) -> Iterator["Batch"]:

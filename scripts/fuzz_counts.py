@@ -38,7 +38,8 @@ from exactmc.base.native import Meter  # noqa: E402
 from exactmc.base.options import Options, Tuning  # noqa: E402
 from exactmc.formula import TASKS, literals_of  # noqa: E402
 from exactmc.parallel import count_in_cubes  # noqa: E402
-from exactmc.schedule.forms import GUIDED, KINDS, PROBING, SEARCHES  # noqa: E402
+from exactmc.schedule.lanes import BY_STYLE  # noqa: E402
+from exactmc.schedule.lanes.search import GUIDED, SearchLane  # noqa: E402
 from exactmc.schedule.monitor import Monitor  # noqa: E402
 from exactmc.simplifier.native import Problem, fill_pigeonholes  # noqa: E402
 
@@ -48,9 +49,9 @@ CASE_TICKS = 600_000_000  # about two seconds; ticks make a finding repeat on an
 MOST_TIME_OUTS = 0.03  # of the questions: forced options can be very poor ones, such as a cache of no size
 # For each of these statistics, the cases in which it is not 0 are reported.
 MACHINERY = (
-    "conflicts", "kernelizations", "evictions", "blocked_clauses", "components", "set_rows", "siftings",
-    "enumerated_models", "cover_nodes", "linear_systems", "probed_literals", "cases", "chained_forms", "bit_searches",
-    "duels", "twins", "turned_decisions", "covered_parts",
+    "conflicts", "kernelizations", "evictions", "blocked_clauses", "set_rows", "siftings",
+    "enumerated_models", "cover_nodes", "linear_systems", "probed_literals", "chained_forms", "bit_searches",
+    "duels", "twins", "turned_decisions", "subproblems_won",
 )  # fmt: skip
 CUBE_MACHINERY = (
     "cubes",
@@ -89,6 +90,8 @@ def make_case(seed: int, is_small: bool) -> Case:
     options = forced.random_options(rng)
     if not is_small:
         low = options.tuning._replace(cache_bytes=rng.choice((20_000, 1 << 30)))
+        if not low.subproblem_age:  # children that had tiny turns and children of their own would take minutes
+            low = low._replace(subproblem_turn=20_000, subproblem_share=1 / 4)
         options = options._replace(tuning=rng.choice((Tuning(), low)))
     task = formulas.random_task(rng, n, rng.choice(TASKS), weights)
     detour = rng.choice((nullcontext,) * 4 + (forced.simplifying_first, forced.counting_the_original))
@@ -101,11 +104,11 @@ def make_case(seed: int, is_small: bool) -> Case:
     if detour is not nullcontext:
         options, questions = options._replace(preprocess=True, heuristic="auto"), [[], *questions[1:]]
         options = options._replace(tuning=options.tuning._replace(first_budget=max(options.tuning.first_budget, 2000)))
-    favourite = list(KINDS)[seed % len(KINDS)]
-    if detour is forced.counting_the_original:  # whose clauses are chained only if it is not dense
+    favourite = list(BY_STYLE)[seed % len(BY_STYLE)]
+    if detour is forced.counting_the_original:  # whose long clauses are then chained
         tuning = options.tuning._replace(longest_unchained=2, links_per_var=9, cover_density=math.inf, first_budget=40)
         options, favourite = options._replace(tuning=tuning), GUIDED
-    if favourite not in SEARCHES or favourite == PROBING:  # such lanes take no assumptions
+    if favourite not in SearchLane.styles:  # such lanes take no assumptions
         options, questions = forced.suited(options, favourite), [[], *questions[1:]]
     return Case(clauses, n, task, questions[: 2 if is_small else 4], options, detour, favourite)
 
@@ -154,13 +157,13 @@ def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Coun
         if count != expected:
             return False
         totals.update({"compared": 1, "not zero": expected != 0, session.formula.task: 1})
-    stats = session.monitor.stats()
+    stats, forms = session.monitor.stats(), session.main.forms.values()
     totals["formulas"] += 1
     totals.update({name: stats.get(name, 0) > 0 for name in MACHINERY})
-    totals["completed forms"] += any(plan.form.problem.is_completed for plan in session.main.plans())
-    totals["added variables"] += any(plan.lift.record.num_vars > case.num_vars for plan in session.main.plans())
+    totals["completed forms"] += any(form.whole.is_completed for form in forms)
+    totals["added variables"] += any(form.whole.record.num_vars > case.num_vars for form in forms)
     totals["pigeonholes"] += has_pigeonholes(case)
-    totals["symmetries"] += any(plan.size.factor > 1 for plan in session.main.plans())
+    totals["symmetries"] += any(form.whole.record.factor > 1 for form in forms)
     return True
 
 

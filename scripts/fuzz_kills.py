@@ -32,7 +32,7 @@ import workers
 from exactmc import Formula
 from exactmc.formula import TASKS
 from exactmc.parallel.checkpoint import Checkpoint
-from exactmc.schedule.forms import KINDS
+from exactmc.schedule.lanes import BY_STYLE
 
 # The first run is killed within this many calls and returns, which is a few slices. Each later one may go further.
 FIRST_CALLS = 3000
@@ -62,7 +62,7 @@ def doomed_run(formula: Formula, path: Path, seed: float, calls: int, pipe: Conn
 
     Checkpoint.record = record_and_tell
     sys.setprofile(on_event)
-    with forced.favouring(rng.choice(list(KINDS))):
+    with forced.favouring(rng.choice(list(BY_STYLE))):
         pipe.send(("answer", workers.count(formula, workers.tiny_slices(rng), rng.randint(1, 3), path=path)[0]))
 
 

@@ -1,13 +1,19 @@
 """Runs exactmc with its thresholds forced low, so that small formulas reach all of its machinery."""
 
+import math
+from collections import Counter
 from contextlib import contextmanager
 from unittest import mock
 
 from exactmc import Formula
 from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
-from exactmc.schedule import policy
-from exactmc.schedule.forms import CASES, COMPONENTS, COVERS, SEARCHES
+from exactmc.schedule import rewrites
+from exactmc.schedule.forms import Form, Strategy, part_form
+from exactmc.schedule.lanes import BY_STYLE
+from exactmc.schedule.lanes.covers import COVERS
+from exactmc.schedule.lanes.search import DLCP, GUIDED, SearchLane
 from exactmc.schedule.monitor import Monitor
+from exactmc.schedule.rounds import Schedule
 from exactmc.session import Session
 
 LOW = Tuning(
@@ -18,7 +24,7 @@ LOW = Tuning(
     kernel_yield=0,
     kernel_waste=1,
     truth_table_vars=0,
-    lookahead_pause=1,
+    lookahead_share=1,
     reduction_interval=2,
     cache_bytes=0,
     longest_clause=3,
@@ -37,7 +43,7 @@ def random_options(rng, **fixed):
         signed_cost=rng.choice((0.85, 9)),
         sure_cost=rng.choice((0, 28)),
         trial_round=rng.choice((2, 4)),
-        lookahead_pause=rng.choice((0, 1000)),
+        lookahead_share=rng.choice((10**9, 0.01)),
         eager_rate=rng.choice((-1, 0.5, 2, 2)),
         cache_bytes=rng.choice((0, 1 << 30)),
         longest_clause=rng.choice((3, 100)),
@@ -49,40 +55,58 @@ def random_options(rng, **fixed):
         least_blocked=rng.choice((0, 1, 10)),
         enumeration_interval=2,
         oracle_patience=rng.choice((1, 10**7)),
-        parity_pause=rng.choice((0, 3)),
+        parity_share=rng.choice((10**9, 0.3)),
         least_group=rng.choice((3, 4, 64)),
         symmetry=rng.random() < 0.8,
         least_probed=rng.choice((0, 8)),
         probed_freedom=rng.choice((0.5, 1)),
-        least_guarded=rng.choice((1, 300, 300)),
-        case_depth=rng.choice((1, 2)),
         cover_density=rng.choice((0, 4)),
         bit_ticks=rng.choice((0, 0, 10, 10**6)),
         first_duel=0,
-        least_component=rng.choice((3, 64)),
         always_bits=rng.random() < 0.5,
     )
     if rng.random() < 0.5:
         tuning = tuning._replace(twin_stake=0)
     if rng.random() < 0.3:
-        tuning = racing_for_parts(tuning, rng)
+        tuning = with_subproblems(tuning, rng)
     options = Options(rng.choice(KERNELIZE_MODES), rng.choice(HEURISTICS), rng.random() < 0.5, tuning)
     return options._replace(**fixed)
 
 
-def racing_for_parts(tuning, rng):
-    """Covers then win some races for a search's components, and lose others."""
-    turn, share = rng.choice((30, 300, 2000)), rng.choice((3, 30, 1000))
-    return tuning._replace(cover_density=0, part_patience=0, part_turn=turn, part_share=share)
+def with_subproblems(tuning, rng):
+    """Child schedules then win some races for a search's components, and lose others."""
+    turn, share = rng.choice((30, 300, 2000)), rng.choice((1, 30))
+    return tuning._replace(
+        subproblem_age=0,
+        subproblem_passes=0,
+        subproblem_turn=turn,
+        subproblem_share=share,
+        subproblem_left=rng.choice((0.7, 0.99)),
+    )
 
 
 def session(clauses, n, options, **task):
     return Session(Formula(clauses, n, **task), options, Monitor(lambda text: None))
 
 
-def first_plan(schedule):
-    schedule.make_first_plan()
-    return schedule.plan
+def main_form(schedule):
+    schedule.begin()
+    return schedule.main
+
+
+def plain_search(form):
+    """On the same problem, without kernels or any threshold forced."""
+    return SearchLane(Strategy(part_form(form.problem, form.weights, Options("never"), Monitor()), DLCP))
+
+
+def run_in_slices(strategy, rng):
+    lane, pauses = BY_STYLE[strategy.style](strategy), 0
+    while not (result := lane.run((), rng.choice((30, 1000, 100_000)))):
+        assert not lane.has_given_up
+        pauses += 1
+    stats = Counter(lane.stats(), pauses=pauses)
+    stats.update({name: number for name, number in lane.monitor.retired.items() if name.startswith("subproblems")})
+    return (result[0], result[1] * strategy.form.ask(()).scale), stats
 
 
 def result_of(steps):
@@ -93,44 +117,65 @@ def result_of(steps):
         return end.value
 
 
+def bidding(change):
+    """`change` gets a schedule and its bids, and returns the bids that the allocator is to see."""
+    usual = Schedule.bids
+    return mock.patch.object(Schedule, "bids", lambda schedule, offers: change(schedule, usual(schedule, offers)))
+
+
 def favouring(style):
-    """Gives a style the first turn of each round and most of the workers. Small formulas would else end too soon."""
-    usual_turns = policy._turns
+    """Makes the lanes of one style clearly ahead. Small formulas would else end before they had a turn."""
 
-    def turns(known):
-        own = [lane for lane in known.lanes if lane.name.style == style]
-        if known.has_workers:
-            return usual_turns(known) + [(lane, 50 * known.budget) for lane in own]
-        return [(lane, known.budget) for lane in own] + usual_turns(known)
+    def change(_, bids):
+        return {
+            each: bid._replace(chance=1000, patience=math.inf) if each.style == style else bid
+            for each, bid in bids.items()
+        }
 
-    return mock.patch.object(policy, "_turns", turns)
+    return bidding(change)
+
+
+def only(is_wanted):
+    """Lets only the lanes of some strategies run, wherever there is one."""
+    return bidding(lambda _, bids: {each: bid for each, bid in bids.items() if is_wanted(each)} or bids)
+
+
+def favour(style, monkeypatch):
+    """For a whole test, let only lanes of one style run, wherever there is one."""
+    monkeypatch.setattr(Schedule, "bids", only(lambda strategy: strategy.style == style).new)
 
 
 @contextmanager
 def simplifying_first():
     """No lane runs in the first round, so that symmetry and the oracle's techniques see a small formula at all."""
-    usual_turns = policy._turns
+    usual_turn, usual_apply = Schedule.next_turn, rewrites.Symmetry.apply
+
+    def next_turn(schedule, offers, budget):
+        return usual_turn(schedule, offers, budget) if budget > schedule.first_budget else None
+
+    def apply_at_any_width(*arguments):
+        with mock.patch.object(Form, "is_narrow", lambda *_: False):
+            return usual_apply(*arguments)
+
     with (
-        mock.patch.object(policy, "_turns", lambda known: usual_turns(known) if known.round > 1 else []),
-        mock.patch.object(policy, "is_worth_symmetry", lambda _, tuning: tuning.symmetry),
+        mock.patch.object(Schedule, "next_turn", next_turn),
+        mock.patch.object(rewrites.Symmetry, "apply", apply_at_any_width),
     ):
         yield
 
 
 @contextmanager
 def counting_the_original():
-    """Its lanes alone run, in its chained form if it has one."""
-    usual_turns = policy._turns
+    """Its search alone runs, on its chained form if it has one."""
 
-    def turns(known):
-        side = [(lane, known.budget) for lane in known.lanes if lane.is_side and lane.name.style in SEARCHES]
-        return side or usual_turns(known)
+    def change(schedule, bids):
+        form = schedule.forms.get("chained") or schedule.forms.get("original")
+        return {each: bid for each, bid in bids.items() if each.form is form and each.style == GUIDED} or bids
 
     with (
-        mock.patch.object(policy, "_turns", turns),
-        mock.patch.object(policy, "is_much_narrower", lambda *_: True),
-        mock.patch.object(policy, "can_order_original", lambda *_: True),
-        mock.patch.object(policy, "needs_no_trial", lambda *_: False),
+        bidding(change),
+        mock.patch.object(rewrites, "_ORDER_TICKS", 0),
+        mock.patch.multiple(Form, is_much_narrower=lambda *_: True, is_easy=lambda _: False),
         simplifying_first(),
     ):
         yield
@@ -138,7 +183,5 @@ def counting_the_original():
 
 def suited(options, style):
     """Options under which a style has a lane and its levers fire, if the formula allows that at all."""
-    tuning = options.tuning._replace(cover_density=0, least_probed=0, probed_freedom=1, guarded_share=0, case_depth=1)
-    tuning = tuning._replace(least_guarded=1 if style == CASES else 300, least_component=2)
-    preprocess = style in (CASES, COMPONENTS) or (options.preprocess and style != COVERS)
-    return options._replace(heuristic="auto", preprocess=preprocess, tuning=tuning)
+    tuning = options.tuning._replace(cover_density=0, least_probed=0, probed_freedom=1)
+    return options._replace(heuristic="auto", preprocess=options.preprocess and style != COVERS, tuning=tuning)

@@ -18,7 +18,7 @@ from gmpy2 import mpq, mpz
 import exactmc
 from exactmc.base.limits import Limits
 from exactmc.formula import TASKS
-from exactmc.schedule import question_policy
+from exactmc.session import FIRST_CREDIT
 from exactmc.simplifier.native import Fate
 
 
@@ -109,8 +109,8 @@ def test_assumptions_on_variables_of_every_fate(task):
             answer = session.answer(assume)
             assert answer.count == oracle.count(clauses, n, assume=assume, **arguments), seed
             assert answer.satisfiable == (oracle.count(clauses, n, assume=assume) > 0), seed
-            if session.main.plan:
-                fates |= {session.main.plan.lift.resolve(literal)[0] for literal in assume}
+            if session.main.round:
+                fates |= {session.main.main.lift.resolve(literal)[0] for literal in assume}
     assert fates >= {Fate.KEPT, Fate.FIXED, Fate.FREE, Fate.ELIMINATED}
 
 
@@ -150,9 +150,7 @@ def test_a_counter_costs_little_more_than_fresh_counts():
         fresh = exactmc.Counter([*clauses, [variable]])
         assert counter.count([variable]) == fresh.count() == 2**23
         fresh_ticks += fresh.stats["ticks"]
-    assert (
-        counter.stats["fresh_counts"] and counter.stats["ticks"] <= 2 * fresh_ticks + 1.2 * question_policy.FIRST_CREDIT
-    )
+    assert counter.stats["fresh_counts"] and counter.stats["ticks"] <= 2 * fresh_ticks + 1.2 * FIRST_CREDIT
 
 
 def guarded_hard_counter():

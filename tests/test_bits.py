@@ -8,11 +8,11 @@ import forced
 import formulas
 import oracle
 import pytest
-from test_marginals import by_enumeration
+from references import by_enumeration
 
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
-from exactmc.schedule import question_policy
+from exactmc.marginals import policy as marginals_policy
 
 ALWAYS = Tuning(always_bits=True, truth_table_vars=0, bit_ticks=10**7)
 
@@ -59,7 +59,7 @@ def test_bits_agree_with_the_usual_way_up_to_their_largest_size(task):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_marginals_on_bits(task, monkeypatch):
-    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: True)
+    monkeypatch.setattr(marginals_policy, "is_one_counts_turn", lambda *_: True)
     tallies = 0
     for seed in range(150):
         rng, clauses, n, arguments = formulas.seeded(f"tally {seed}", task, 6, 12)
@@ -74,7 +74,7 @@ def test_marginals_on_bits(task, monkeypatch):
 
 @pytest.mark.parametrize("task", ["mc", "pmc"])
 def test_marginals_on_bits_agree_with_the_usual_way(task, monkeypatch):
-    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: True)
+    monkeypatch.setattr(marginals_policy, "is_one_counts_turn", lambda *_: True)
     tallies = 0
     for seed in range(30):
         rng = random.Random(seed)

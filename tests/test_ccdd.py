@@ -9,8 +9,8 @@ import formulas
 import oracle
 import pytest
 from conftest import run
-from test_paper import PARITY
-from test_sampling import cases, z_score
+from helpers import PARITY, sampling_cases
+from references import read_nnf, z_score
 
 import exactmc
 from exactmc.ccdd.compiler import compile_to
@@ -57,25 +57,6 @@ def read_ccdd(path, n):
     return root[0], root[2]
 
 
-def read_nnf(path, n):
-    kinds, arcs = {}, {}
-    for words in map(str.split, path.read_text().splitlines()):
-        if words[0] in "oatf":
-            kinds[int(words[1])] = words[0]
-        else:
-            arcs.setdefault(int(words[0]), []).append((int(words[1]), [int(x) for x in words[2:-1]]))
-
-    def table(node):
-        result = oracle.truth_table([], n) if kinds[node] in "at" else 0
-        for child, literals in arcs.get(node, []):
-            part = table(child) & oracle.truth_table([[x] for x in literals], n)
-            assert kinds[node] == "a" or not result & part
-            result = result & part if kinds[node] == "a" else result | part
-        return result
-
-    return table(1)
-
-
 def test_diagrams_and_their_queries(tmp_path):
     deepest, verdicts = 0, set()
     for seed in range(300):
@@ -108,7 +89,7 @@ def test_d4s_format_without_a_model_has_an_or_node_at_its_root(tmp_path):
 
 
 def test_samples_from_a_diagram_are_uniform(tmp_path):
-    for seed, (rng, clauses, n, _, weights) in enumerate(cases("mc", 10)):
+    for seed, (rng, clauses, n, _, weights) in enumerate(sampling_cases("mc", 10)):
         path = compiled(tmp_path / "f.ccdd", clauses, n, forced.random_options(rng, kernelize="always"))
         assert z_score([tuple(model) for model in exactmc.ccdd.load(path).sample(3000, seed)], weights) < 4
 

@@ -1,6 +1,7 @@
 """Wide gates as chains, and the sweep by layers that suits them."""
 
 import itertools
+import math
 import random
 from collections import Counter
 
@@ -8,13 +9,16 @@ import forced
 import formulas
 import oracle
 import pytest
-from test_marginals import by_enumeration
-from test_order import graph_of
+from helpers import graph_of
+from references import by_enumeration
 
 import exactmc
 from exactmc.base.options import Options
 from exactmc.formula import TASKS
 from exactmc.order.native import Decomposition, by_layers
+from exactmc.schedule.forms import Form, Keeps
+from exactmc.schedule.rewrites import as_written
+from exactmc.simplifier.native import chain_long_clauses
 
 
 def wide_gates(rng, n):
@@ -85,3 +89,26 @@ def test_tests_of_whole_words_are_no_cliff():
     session, size = forced.session(words_above_another(32, 4), None, Options()), 2**32
     assert session.main.attempt((), 3 * 10**9).count == sum_of_fourth_powers(size)
     assert exactmc.count(words_above_another(3, 4)) == sum_of_fourth_powers(8) == sum(k**4 for k in range(1, 9))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_chains_do_not_need_the_numbering(seed):
+    """Thirty letters of two bits, with each value somewhere. Each long clause comes twice, as encoders repeat them."""
+    clauses, fresh = [], itertools.count(61)
+    for signs in itertools.product((1, -1), repeat=2):
+        tests = list(itertools.islice(fresh, 30))
+        for letter, test in enumerate(tests):
+            bits = [signs[0] * (2 * letter + 1), signs[1] * (2 * letter + 2)]
+            clauses += [[test, -bits[0], -bits[1]], *([-test, bit] for bit in bits)]
+        either = next(fresh)
+        clauses += [[*tests, either], [*tests, -either]]
+    schedule = forced.session(formulas.renamed(random.Random(seed), clauses, 184), None, Options()).main
+    chained = Form(
+        schedule.setting,
+        chain_long_clauses(as_written(schedule.setting, Keeps.COUNT, ()).whole, 7, 184, False),
+        Keeps.ALL,
+        10**7,
+    )
+    chained.improve(10**7)
+    assert chained.width < 20
+    assert schedule.solve().count == 16 * sum((-1) ** k * math.comb(4, k) * (4 - k) ** 30 for k in range(5))

@@ -17,18 +17,21 @@ import formulas
 import oracle
 import pytest
 from conftest import ROOT, run
-from test_parts import answer_by_enumeration, colourings_of_a_chordal_graph, forced_cases
+from helpers import colourings_of_a_chordal_graph, forced_cases
+from references import answer_by_enumeration
 from workers import SMALL_SLICES, Inline, count, medium, tiny_slices
 
 import exactmc
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.parallel import checkpoint, count_in_cubes, lease
+from exactmc.parallel import policy as worker_policy
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.cubes import Ledger
 from exactmc.parallel.job import Job, Part
-from exactmc.schedule import worker_policy
-from exactmc.schedule.forms import DLCP, KINDS, TABLES
+from exactmc.schedule.lanes import BY_STYLE
+from exactmc.schedule.lanes.search import DLCP
+from exactmc.schedule.lanes.tables import TABLES
 from exactmc.schedule.monitor import Monitor
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -158,8 +161,20 @@ def test_a_changed_checkpoint_of_version_2_is_refused(tmp_path, statement, says)
     test_a_changed_checkpoint_is_refused_and_left_alone(saved, statement, says)
 
 
+@pytest.mark.parametrize("jobs", [None, 2])
+@pytest.mark.parametrize("style", ["cases", "components", "advised"])
+def test_a_lane_that_is_gone_passes_its_cubes_to_a_search(style, jobs, tmp_path):
+    """Each sample has one part finished and one open, and was written by the release that had that lane."""
+    saved = shutil.copy(SAMPLES / f"{style}-v2.checkpoint", tmp_path)
+    before = finished_cubes(saved)
+    assert rows(saved, "SELECT DISTINCT strategy FROM cubes") == [(style,)] and before
+    clauses = formulas.grid(7) + [[x + 49 if x > 0 else x - 49 for x in clause] for clause in formulas.grid(8)]
+    assert exactmc.count(clauses, checkpoint=saved, jobs=jobs) == 1280128950 * GRID_COUNT
+    assert finished_cubes(saved) > before and rows(saved, "SELECT DISTINCT strategy FROM cubes") == [(style,)]
+
+
 def test_an_unknown_way_to_count_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "KINDS", {})
+    monkeypatch.setattr(checkpoint, "BY_STYLE", {})
     with pytest.raises(exactmc.InputError, match="unknown way to count"):
         exactmc.count(formulas.grid(8), checkpoint=shutil.copy(SAMPLES / "grid-v2.checkpoint", tmp_path))
 
@@ -174,7 +189,7 @@ def test_every_lane_resumes_under_other_options_and_loses_no_cube(task, tmp_path
         with suppress(oracle.TooHard):
             expected = oracle.count_by_sweep(clauses, n) > 0, oracle.count_by_sweep(clauses, n, **arguments)
             for writes in (1, 2, 2, 10**9):
-                with forced.favouring(rng.choice(list(KINDS))):
+                with forced.favouring(rng.choice(list(BY_STYLE))):
                     workers = rng.choice(((), (3, Inline())))
                     answer = stopped(monkeypatch, writes, formula, tiny_slices(rng), *workers, path=path)
                 before, finished = finished, finished_cubes(path)
@@ -292,8 +307,8 @@ def test_a_lane_that_gives_up_keeps_its_finished_cubes(tmp_path, monkeypatch):
     monkeypatch.setattr(worker_policy, "_HUB_SHARE", 0)
     monkeypatch.setattr(worker_policy, "TICKS_PER_ROW", 5000)
     formula, path = exactmc.Formula(formulas.grid(9)), tmp_path / "saved"
-    tuning = Tuning(first_budget=2000, ticks_per_literal=0, slice_ticks=5000, crossover_share=1)
-    with forced.favouring(TABLES):
+    tuning = Tuning(first_budget=200_000, ticks_per_literal=0, slice_ticks=5000, crossover_share=1)
+    with forced.only(lambda strategy: strategy.style == TABLES):
         assert stopped(monkeypatch, 3, formula, Options(preprocess=False, tuning=tuning), 4, Inline(), path) is None
     before = finished_cubes(path)
     stopped(monkeypatch, 5, formula, Options(preprocess=False, tuning=tuning._replace(table_bytes=0)), path=path)

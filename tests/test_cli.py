@@ -148,6 +148,11 @@ def test_a_time_out_in_the_search(hard_file):
     assert fields["stopped"]["phase"] in fields["stopped"]["advice"][0]
 
 
+def heed_hangups():
+    """The tests themselves may run under nohup."""
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
 def test_a_time_out_while_waiting_for_input():
     with subprocess.Popen([*COMMAND, "--timeout=0.3"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
         assert (child.wait(60), child.stdout.read()) == (3, b"s UNKNOWN\n")
@@ -156,7 +161,9 @@ def test_a_time_out_while_waiting_for_input():
 @pytest.mark.parametrize("command", [[*COMMAND, "-v"], [WRAPPER]])
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGHUP, 129)])
 def test_signals(command, number, code, hard_file):
-    with subprocess.Popen([*command, hard_file], stdout=subprocess.PIPE, text=True, env=HARNESS) as child:
+    with subprocess.Popen(
+        [*command, hard_file], stdout=subprocess.PIPE, text=True, env=HARNESS, preexec_fn=heed_hangups
+    ) as child:
         assert "read" in child.stdout.readline()
         child.send_signal(number)
         assert (child.wait(60), child.stdout.read().splitlines()[-1]) == (code, "s UNKNOWN")
@@ -259,8 +266,8 @@ def test_an_open_descriptor_is_appended_to(command, device, tmp_path):
 
 @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGUSR1])
 def test_a_signal_leaves_no_temporary_file(number, hard_file):
-    command = [*COMMAND, "compile", "-v", hard_file, "-o", hard_file.with_suffix(".ccdd")]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
+    command = [*COMMAND, "compile", "-v", "--timeout=60", hard_file, "-o", hard_file.with_suffix(".ccdd")]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed_hangups) as child:
         while "simplified" not in child.stderr.readline():
             assert child.poll() is None
         assert list(hard_file.parent.glob("*.tmp"))

@@ -9,13 +9,18 @@ import formulas
 import oracle
 import pytest
 from conftest import run
-from test_parallel import Inline, count
-from test_projection import run_in_slices
-from test_reader import TEXT, read
+from forced import run_in_slices
+from helpers import TEXT, read
+from workers import Inline, count
 
 import exactmc
 from exactmc import Complex
-from exactmc.schedule.forms import COVERS, DLCP, ENUMERATION, HIDDEN_FIRST, TABLES, Strategy
+from exactmc.schedule.forms import Strategy
+from exactmc.schedule.lanes.covers import COVERS
+from exactmc.schedule.lanes.enumeration import ENUMERATION
+from exactmc.schedule.lanes.search import DLCP
+from exactmc.schedule.lanes.sets import HIDDEN_FIRST
+from exactmc.schedule.lanes.tables import TABLES
 
 # Small Gaussian integers, whose sums of products Python's own complex numbers hold exactly.
 WEIGHTS = (1, 1j, -1j, 1 + 1j, 2 - 1j, -1, 0, 3)
@@ -38,12 +43,12 @@ def test_each_lane_and_marginals(task):
     imaginary = 0
     for seed, rng, clauses, n, arguments, values in cases(task, 150):
         session, expected = forced.session(clauses, n, forced.random_options(rng), **arguments), sum(values.values())
-        plan = forced.first_plan(session.main)
-        strategies = [Strategy(plan.form, style) for style in (DLCP, HIDDEN_FIRST, ENUMERATION, COVERS)]
-        if not plan.form.num_hidden and not plan.form.problem.unsatisfiable and plan.form.problem.cnf.num_vars < 60:
-            strategies.append(Strategy(plan.form, TABLES, plan.candidates.orders[plan.form].best))
+        form = forced.main_form(session.main)
+        strategies = [Strategy(form, style) for style in (DLCP, HIDDEN_FIRST, ENUMERATION, COVERS)]
+        if not form.num_hidden and not form.problem.unsatisfiable and form.problem.cnf.num_vars < 60:
+            strategies.append(Strategy(form, TABLES, form.orders.best))
         for strategy in strategies:
-            satisfiable, total = run_in_slices(plan, strategy, rng)[0]
+            satisfiable, total = run_in_slices(strategy, rng)[0]
             assert (satisfiable, Complex() + total) == (bool(values), expected), (seed, strategy.style)
         total, marginals = session.marginals(())
         assert isinstance(total, Complex) and total == expected

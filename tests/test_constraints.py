@@ -11,11 +11,11 @@ import formulas
 import oracle
 import pytest
 from conftest import run
+from helpers import read
 from pysat import formula as pysat
 from pysat.card import CardEnc
 from pysat.formula import Atom, CNFPlus
-from test_marginals import by_enumeration
-from test_reader import read
+from references import by_enumeration
 
 import exactmc
 from exactmc.formula import TASKS

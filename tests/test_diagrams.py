@@ -15,9 +15,7 @@ import oracle
 import pytest
 from conftest import run
 from nnf import dsharp
-from test_ccdd import read_nnf
-from test_marginals import by_enumeration
-from test_sampling import z_score
+from references import by_enumeration, read_nnf, z_score
 
 import exactmc
 from exactmc.ccdd.compiler import compile_to

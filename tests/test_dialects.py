@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import pytest
 from conftest import run
-from test_reader import read
+from helpers import read
 
 import exactmc
 

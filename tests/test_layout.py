@@ -1,5 +1,6 @@
 """The package's shape: which part may import which, and the names that users rely on."""
 
+import graphlib
 import pickle
 import re
 import subprocess
@@ -67,6 +68,23 @@ def test_a_parts_compiled_files_are_all_included_and_share_no_name(native):
     text = "\n".join(path.read_text("utf-8") for path in native.parent.rglob("*.pyx"))
     names = Counter(re.findall(r"^(?:c?def )?(?:[\w\[\]*]+ )*(\w+)(?: =|\(|:)", text, re.MULTILINE))
     assert names and [name for name, times in names.items() if times > 1 and name != "enum"] == []
+
+
+def test_no_test_module_imports_another():
+    texts = {path.name: path.read_text("utf-8") for path in (ROOT / "tests").glob("*.py")}
+    assert [name for name, text in texts.items() if re.search(r"^(from|import) test_", text, re.MULTILINE)] == []
+
+
+def test_the_schedule_has_one_circle_of_imports():
+    """A search's subproblem is a schedule. Without that import, the modules can be put in an order."""
+    graph = {}
+    for path in (PACKAGE / "schedule").rglob("*.py"):
+        name = ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__")
+        graph[name] = set(re.findall(r"from exactmc\.(schedule\.[\w.]+) import", path.read_text()))
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(graph).prepare()
+    graph["schedule.subproblems"].remove("schedule.rounds")
+    graphlib.TopologicalSorter(graph).prepare()
 
 
 def test_released_names():

@@ -1,31 +1,26 @@
 """Marginals by each way of finding them, against enumeration."""
 
-import math
 import random
 from collections import Counter
 from fractions import Fraction
 
 import forced
 import formulas
-import oracle
 import pytest
-from test_projection import favour
+from forced import favour
+from references import by_enumeration
 
 import exactmc
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.marginals import many_counts
+from exactmc.marginals import policy as marginals_policy
+from exactmc.marginals.policy import Ways
 from exactmc.marginals.tags import Tags
-from exactmc.schedule import question_policy
-from exactmc.schedule.forms import COVERS, DLCP, GUIDED, SETS, TABLES
-from exactmc.schedule.question_policy import Ways
-
-
-def by_enumeration(clauses, n, assume=(), show=None, weights=None):
-    models = oracle.models([*clauses, *([x] for x in assume)], n, show)
-    values = {model: math.prod((weights or {}).get(x, 1) for x in model) for model in models}
-    variables = range(1, n + 1) if show is None else sorted(show)
-    return sum(values.values()), {v: sum(value for model, value in values.items() if v in model) for v in variables}
+from exactmc.schedule.lanes.covers import COVERS
+from exactmc.schedule.lanes.search import DLCP, GUIDED
+from exactmc.schedule.lanes.sets import SETS
+from exactmc.schedule.lanes.tables import TABLES
 
 
 def totals_over_cases(task, number, change=lambda options: options):
@@ -43,8 +38,8 @@ def totals_over_cases(task, number, change=lambda options: options):
 
 
 def leave_it_to_many_counts(monkeypatch):
-    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: False)
-    monkeypatch.setattr(question_policy, "_LEAST_BLOCK", 2)
+    monkeypatch.setattr(marginals_policy, "is_one_counts_turn", lambda *_: False)
+    monkeypatch.setattr(marginals_policy, "_LEAST_BLOCK", 2)
     monkeypatch.setattr(many_counts, "shares_of_free_gates", lambda *_: {})
 
 
@@ -52,7 +47,7 @@ def leave_it_to_many_counts(monkeypatch):
 @pytest.mark.parametrize("style", [GUIDED, DLCP])
 def test_a_tape_through_kernels_and_truth_tables(task, style, monkeypatch):
     favour(style, monkeypatch)
-    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: True)
+    monkeypatch.setattr(marginals_policy, "is_one_counts_turn", lambda *_: True)
 
     def without_bits(options):  # which would take these small formulas whole
         return options._replace(kernelize="always", tuning=options.tuning._replace(bit_ticks=0))
@@ -72,7 +67,7 @@ def test_a_pass_through_joins(task, monkeypatch):
 def test_eliminated_variables_are_kept_in_blocks_or_take_a_count_each(task, monkeypatch):
     favour(GUIDED, monkeypatch)
     leave_it_to_many_counts(monkeypatch)
-    monkeypatch.setattr(question_policy, "_MOST_TAGS", 0)
+    monkeypatch.setattr(marginals_policy, "_MOST_TAGS", 0)
     totals = totals_over_cases(task, 120, lambda options: options._replace(preprocess=True))
     assert totals["marginal_counts"] > 10 and totals["marginal_blocks"] > 2 and totals["tape_nodes"]
 
@@ -126,7 +121,7 @@ def test_orbits_that_hold_helper_variables():
 
 def test_a_pass_that_takes_too_long_is_given_up(monkeypatch):
     leave_it_to_many_counts(monkeypatch)
-    monkeypatch.setattr(question_policy, "pass_ticks", lambda *_: 1)
+    monkeypatch.setattr(marginals_policy, "pass_ticks", lambda *_: 1)
     clauses, options = formulas.queens(6), Options(heuristic="dlcp", tuning=Tuning(first_budget=100))
     session = forced.session(clauses, 36, options._replace(preprocess=False))
     assert session.marginals(())[1] == exactmc.Counter(clauses).marginals()
@@ -136,8 +131,8 @@ def test_a_pass_that_takes_too_long_is_given_up(monkeypatch):
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("ticks", [600, 10**6])
 def test_gates_on_free_variables_get_diagrams(task, ticks, monkeypatch):
-    monkeypatch.setattr(question_policy, "is_one_counts_turn", lambda *_: False)
-    monkeypatch.setattr(question_policy, "cone_ticks", lambda *_: ticks)
+    monkeypatch.setattr(marginals_policy, "is_one_counts_turn", lambda *_: False)
+    monkeypatch.setattr(marginals_policy, "cone_ticks", lambda *_: ticks)
     monkeypatch.setattr(formulas, "FAMILIES", (formulas.circuit, formulas.linear, formulas.one_way))
 
     def simplifying(options):
@@ -160,7 +155,7 @@ def test_a_tape_that_pauses_inside_the_oracle(task):
 
 
 def test_a_tape_that_does_not_fit_leaves_the_work_to_counts(monkeypatch):
-    monkeypatch.setattr(question_policy, "_MOST_TAGS", 0)
+    monkeypatch.setattr(marginals_policy, "_MOST_TAGS", 0)
     clauses = formulas.queens(6)
     session = forced.session(clauses, 36, Options(heuristic="dlcp", preprocess=False, tuning=Tuning(tape_bytes=0)))
     assert session.marginals(())[1] == exactmc.Counter(clauses).marginals()
@@ -187,5 +182,5 @@ def test_all_marginals_cost_a_few_counts():
 )
 def test_the_one_count_yields_to_counts_that_are_sure_to_end(ways, last_turn):
     tuning = Tuning(first_budget=10)
-    turns = [t for t in range(4000) if question_policy.is_one_counts_turn(ways._replace(one_count=t), tuning)]
+    turns = [t for t in range(4000) if marginals_policy.is_one_counts_turn(ways._replace(one_count=t), tuning)]
     assert max(turns, default=None) == last_turn

@@ -140,7 +140,7 @@ class MadeUpLane:
 
 def test_a_lane_that_gets_the_work_gets_the_memory():
     early, favourite = MadeUpLane(8000, 10**9), MadeUpLane(500, 10**9)
-    owner = LaneMemory(SimpleNamespace(lanes=[early, favourite], lane=favourite))
+    owner = LaneMemory([early, favourite], lambda: favourite)
     assert owner.reclaimable() == 4250
     while owner.rebalance():
         pass

@@ -11,7 +11,7 @@ import formulas
 import oracle
 import pytest
 from gmpy2 import fib
-from test_simplify import problem_of
+from helpers import graph_of, problem_of
 
 from exactmc import Formula, LimitReached
 from exactmc.base.limits import Limits
@@ -20,14 +20,9 @@ from exactmc.base.system import memory_in_use
 from exactmc.order import goatd_process
 from exactmc.order.native import Decomposition, Graph, min_fill
 from exactmc.order.portfolio import Portfolio, _from_goatd, elimination_order
-from exactmc.schedule.forms import TABLES
+from exactmc.schedule.lanes.tables import TABLES
 from exactmc.simplifier.lift import Lift
 from exactmc.tables.native import Tables, join_ticks
-
-
-def graph_of(clauses):
-    problem = problem_of(Formula(clauses))
-    return Graph(problem.meter, problem.cnf), problem.meter
 
 
 def fills_and_width(graph, order):
@@ -155,7 +150,7 @@ def test_tables_under_any_order_and_pauses(task):
         problem = problem_of(formula)
         if problem.unsatisfiable:
             continue
-        graph, lift = Graph(problem.meter, problem.cnf), Lift(formula, problem.record, problem.meter.limits)
+        graph, lift = Graph(problem.meter, problem.cnf), Lift(formula, problem.record)
         order = rng.sample(range(graph.num_vertices), rng.randint(0, graph.num_vertices))
         tables = Tables(problem, lift.weights, Decomposition(graph, order), 1 << 30, False, seed % 2 == 1)
         while not (result := tables.run(rng.choice((0, 100, 10_000)))):

@@ -3,12 +3,11 @@
 import forced
 import formulas
 import pytest
+from helpers import PARITY
 
 import exactmc
 from exactmc.base.options import KERNELIZE_MODES, Options
 from exactmc.simplifier.native import prime_equivalences
-
-PARITY = [[-1, -2, 3], [-1, 2, -3], [1, -2, -3], [1, 2, 3], [-1, -4], [1, 4], [-2, -5], [2, 5]]
 
 
 def equal(a, b):
@@ -53,6 +52,8 @@ def test_should_kernelize_as_published(units, size, fires):
     clauses = [[sign, v] for sign in (1, -1) for v in range(2, 2 + units)]
     clauses += [clause for v in chain[:-1] for clause in formulas.xor([1, v, v + 1])]
     options = Options("paper", "dlcp", False)
-    session = forced.session(clauses, chain[-1], options._replace(tuning=options.tuning._replace(lookahead_pause=0)))
+    session = forced.session(
+        clauses, chain[-1], options._replace(tuning=options.tuning._replace(lookahead_share=10**9))
+    )
     assert session.answer().count == 4
     assert (session.monitor.stats()["kernelizations"] > 0) == fires

@@ -27,11 +27,13 @@ from exactmc.base.options import Options
 from exactmc.formula import TASKS
 from exactmc.parallel import count_in_cubes, layout, planner, pools, processes, sharing, worker
 from exactmc.parallel.cubes import Ledger
-from exactmc.parallel.native import divide
-from exactmc.schedule.lanes import FOREVER, SearchLane
+from exactmc.schedule.forms import Form, Strategy
+from exactmc.schedule.lanes.lane import FOREVER
+from exactmc.schedule.lanes.search import DLCP, SearchLane, guided
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.plan import Plan
+from exactmc.schedule.rewrites import DeepSimplification
 from exactmc.schedule.rounds import Schedule
+from exactmc.schedule.trials import Trials
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -57,17 +59,17 @@ def test_a_divided_search_counts_the_rest(task):
     for seed in range(150):
         rng, clauses, n, arguments = formulas.seeded(seed, task, 20, 36)
         options = forced.random_options(rng, preprocess=False)
-        plan = forced.first_plan(Schedule(exactmc.Formula(clauses, n, **arguments), options, Monitor()))
-        if plan.form.problem.unsatisfiable:
+        form = forced.main_form(Schedule(exactmc.Formula(clauses, n, **arguments), options, Monitor()))
+        if form.problem.unsatisfiable:
             continue
-        strategy = rng.choice(list(plan.strategies(only_searches=True)))
+        strategy = rng.choice([guided(form), Strategy(form, DLCP)])
 
-        def expected(cube, plan=plan, strategy=strategy):
-            return SearchLane(strategy, Options("never"), plan.monitor).run(cube, FOREVER)
+        def expected(cube, strategy=strategy):
+            return forced.plain_search(strategy.form).run(cube, FOREVER)
 
-        lane, cube, ticks = SearchLane(strategy, options, plan.monitor), (), 200
+        lane, cube, ticks = SearchLane(strategy), (), 200
         while not (result := lane.run(cube, ticks := ticks * 5 // 4)):
-            for literal, other, _ in divide(lane.search, rng.randint(0, 2), 0):
+            for literal, other, _ in lane.search.divide(rng.randint(0, 2), 0):
                 assert other in (None, expected((*cube, -literal))), seed
                 cube = lane.paused_on = (*cube, literal)
                 totals.update(open=other is None, counted=bool(other and other[1]))
@@ -106,12 +108,11 @@ def test_workers_get_a_form_in_the_middle_of_a_round(monkeypatch):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_signed_forms_in_cubes(task, monkeypatch, tmp_path):
-    def prefer_the_signed_form(plan, *_):
-        if plan.form.problem.random_model(10**6):
-            plan.candidates.sign(10**6)
-            plan.ranking = [strategy for strategy in plan.candidates.strategies(10**6) if strategy.form.is_signed]
+    def prefer_the_signed_form(trials, signed, *_):
+        trials.ranking = [guided(signed)] if signed else []
 
-    monkeypatch.setattr(Plan, "hold_trials", prefer_the_signed_form)
+    monkeypatch.setattr(Trials, "hold", prefer_the_signed_form)
+    monkeypatch.setattr(Form, "model", lambda form, _: form.problem.random_model(10**6))
     signed = 0
     for seed in range(40):
         rng, clauses, n, arguments = formulas.seeded(seed, task, 14, 22)
@@ -128,9 +129,9 @@ def test_signed_forms_in_cubes(task, monkeypatch, tmp_path):
 
 
 def test_a_refuted_problem_is_a_job_without_a_model():
-    plan = forced.first_plan(Schedule(exactmc.Formula([[1], [-1], [2, 3]]), Options(), Monitor()))
-    assert plan.form.problem.unsatisfiable
-    assert Ledger(layout.Layout(plan.form).job(plan.candidates.guided(plan.form))).total() == (False, 0)
+    form = forced.main_form(Schedule(exactmc.Formula([[1], [-1], [2, 3]]), Options(), Monitor()))
+    assert form.problem.unsatisfiable
+    assert Ledger(layout.Layout(form).job(guided(form))).total() == (False, 0)
 
 
 def test_a_worker_receives_a_job_once(monkeypatch):
@@ -171,7 +172,7 @@ def test_the_count_goes_on_where_planning_runs_out_of_memory(monkeypatch):
         calls.append(schedule)
         raise MemoryError
 
-    monkeypatch.setattr(Schedule, "simplify", run_out)
+    monkeypatch.setattr(DeepSimplification, "apply", run_out)
     options = SMALL_SLICES._replace(tuning=SMALL_SLICES.tuning._replace(first_budget=4_000_000))
     assert count(formula, options, 2)[0].count == expected and len(calls) == 1
 

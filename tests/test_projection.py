@@ -11,18 +11,22 @@ import formulas
 import kinds
 import oracle
 import pytest
-from test_parallel import Inline, count
-from test_sampling import z_score
+from forced import favour, run_in_slices
+from references import z_score
+from workers import Inline, count
 
 import exactmc
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.order.native import Decomposition, sweeps
-from exactmc.schedule import policy
-from exactmc.schedule.forms import ENUMERATION, GUIDED, HIDDEN_FIRST, SETS, Strategy
-from exactmc.schedule.lanes import FOREVER
-from exactmc.schedule.runner import open_lane
+from exactmc.schedule.forms import Strategy
+from exactmc.schedule.lanes import BY_STYLE
+from exactmc.schedule.lanes.enumeration import ENUMERATION
+from exactmc.schedule.lanes.lane import FOREVER
+from exactmc.schedule.lanes.search import DLCP, GUIDED, guided
+from exactmc.schedule.lanes.sets import HIDDEN_FIRST, SETS
+from exactmc.schedule.rounds import Schedule
 
 PROJECTED = ["pmc", "pwmc"]
 
@@ -36,14 +40,6 @@ def cases(task, number, largest=40):
             yield seed, rng, clauses, n, arguments, (reference(clauses, n) > 0, reference(clauses, n, **arguments))
 
 
-def run_in_slices(plan, strategy, rng):
-    lane, pauses = open_lane(strategy, plan.options, plan.monitor), 0
-    while not (result := lane.run((), rng.choice((30, 1000, 100_000)))):
-        assert not lane.has_given_up
-        pauses += 1
-    return (result[0], result[1] * plan.form.ask(()).scale), Counter(lane.stats(), pauses=pauses)
-
-
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("order", ["min-fill", "sweep", "any", "hidden first"])
 def test_sets_in_every_order(task, order):
@@ -51,15 +47,15 @@ def test_sets_in_every_order(task, order):
     for seed, rng, clauses, n, arguments, expected in cases(
         task, 160, 16 if order == "any" else 40 if "p" in task else 24
     ):
-        plan = forced.first_plan(forced.session(clauses, n, forced.random_options(rng), **arguments).main)
-        orders = plan.candidates.orders[plan.form]
+        form = forced.main_form(forced.session(clauses, n, forced.random_options(rng), **arguments).main)
+        orders = form.orders
         graph, vertices = orders.graph, range(orders.graph.num_vertices)
         tree = {
             "min-fill": orders.best,
             "sweep": Decomposition(graph, rng.choice(list(sweeps(graph)))),
             "any": Decomposition(graph, rng.sample(vertices, len(vertices))),
         }.get(order)
-        answer, stats = run_in_slices(plan, Strategy(plan.form, SETS if tree else HIDDEN_FIRST, tree), rng)
+        answer, stats = run_in_slices(Strategy(form, SETS if tree else HIDDEN_FIRST, tree), rng)
         assert answer == expected, seed
         totals += stats
     assert totals["siftings"] > 20 and totals["pauses"] > 100 and totals["set_rows"] > totals["set_eliminations"]
@@ -69,8 +65,8 @@ def test_sets_in_every_order(task, order):
 def test_enumeration(task):
     totals = Counter()
     for seed, rng, clauses, n, arguments, expected in cases(task, 300, 20):
-        plan = forced.first_plan(forced.session(clauses, n, forced.random_options(rng), **arguments).main)
-        answer, stats = run_in_slices(plan, Strategy(plan.form, ENUMERATION), rng)
+        form = forced.main_form(forced.session(clauses, n, forced.random_options(rng), **arguments).main)
+        answer, stats = run_in_slices(Strategy(form, ENUMERATION), rng)
         assert answer == expected, seed
         totals += stats
     assert totals["enumerated_models"] > totals["enumerated_cubes"] > 100 and totals["pauses"] > 100
@@ -83,10 +79,10 @@ def test_a_search_that_drops_blocked_clauses(task, mode):
     for seed, rng, clauses, n, arguments, expected in cases(task, 300):
         options = forced.random_options(rng, kernelize=mode, preprocess=False)
         options = options._replace(tuning=options.tuning._replace(drop_blocked=True))
-        plan = forced.first_plan(forced.session(clauses, n, options, **arguments).main)
-        tree = plan.form.hidden_first(plan.candidates.orders[plan.form].graph, FOREVER)
-        strategy = rng.choice([Strategy(plan.form, GUIDED, tree), *plan.strategies(only_searches=True)])
-        answer, stats = run_in_slices(plan, strategy, rng)
+        form = forced.main_form(forced.session(clauses, n, options, **arguments).main)
+        tree = form.hidden_first
+        strategy = rng.choice([Strategy(form, GUIDED, tree), guided(form), Strategy(form, DLCP)])
+        answer, stats = run_in_slices(strategy, rng)
         assert answer == expected, seed
         totals += stats
     assert totals["blocked_clauses"] > 1000 and totals["cache_hits"]
@@ -109,11 +105,11 @@ def completed_sessions(task, number, largest):
 def test_completed_forms_have_the_count(task):
     totals = Counter()
     for seed, rng, clauses, n, arguments, session in completed_sessions(task, 400, 13):
-        forced.first_plan(session.main)
-        for plan in (session.main.plan, *session.main.side_plans):
-            problem = plan.form.problem
+        forced.main_form(session.main)
+        for form in session.main.forms.values():
+            problem = form.problem
             if problem.is_completed:
-                answer, _ = run_in_slices(plan, plan.candidates.guided(plan.form), rng)
+                answer, _ = run_in_slices(guided(form), rng)
                 assert answer == (oracle.count(clauses, n) > 0, oracle.count(clauses, n, **arguments)), seed
                 totals.update(
                     whole=not problem.num_hidden, part=problem.num_hidden > 0, new=problem.record.num_vars > n
@@ -132,32 +128,20 @@ def test_samples_whichever_lane_has_counted(style, monkeypatch):
         if models := oracle.models(clauses, n, arguments["show"]):
             drawn = [tuple(model) for batch in session.samples(4000, None, ()) for model in batch.lists()]
             assert set(drawn) <= models and z_score(drawn, dict.fromkeys(models, 1)) < 6, seed
-            strategy = session.main.winner.strategy
+            strategy = session.sampled.winner.strategy
             winners.update([strategy.style, "completed" * strategy.form.problem.is_completed])
     assert winners[style] > 5 and (winners["completed"] or style != GUIDED)
-
-
-def favour(style, monkeypatch):
-    """Let only lanes of one style run, wherever there is one."""
-    turns = policy._turns
-
-    def forced_turns(known):
-        return [(lane, known.budget) for lane in known.lanes if lane.name.style == style] or turns(known)
-
-    monkeypatch.setattr(policy, "_turns", forced_turns)
 
 
 @pytest.mark.parametrize("task", PROJECTED)
 @pytest.mark.parametrize(("style", "figure"), [(SETS, "set_rows"), (ENUMERATION, "enumerated_models")])
 def test_workers_and_checkpoints_run_the_lanes(task, style, figure, monkeypatch, tmp_path):
-    turns = policy._turns
+    def change(schedule, bids):
+        """The search has the first rounds, and then the other lane has nearly all."""
+        wanted = {GUIDED: 1, style: 1000} if schedule.runner.has_workers else {GUIDED: 1}
+        return {each: bid._replace(chance=wanted[each.style]) for each, bid in bids.items() if each.style in wanted}
 
-    def forced_turns(known):
-        """The searches have the first rounds, and then the other lane has nearly all."""
-        others = [(lane, 1000 * known.budget) for lane in known.lanes if lane.name.style == style]
-        return [turn for turn in turns(known) if turn[0].name.style == GUIDED] + others * known.has_workers
-
-    monkeypatch.setattr(policy, "_turns", forced_turns)
+    monkeypatch.setattr(Schedule, "bids", forced.bidding(change).new)
     used = Counter()
     for seed, rng, clauses, n, arguments, expected in cases(task, 80, 26):
         options = forced.random_options(rng, heuristic="auto", preprocess=False)
@@ -175,7 +159,7 @@ def test_sets_that_outgrow_their_share_give_it_back_and_the_search_goes_on():
     session = forced.session(clauses, 44, Options(tuning=Tuning(first_budget=10**5, table_bytes=50_000)), show=show)
     session.monitor.log = lines.append
     assert session.answer().count == exactmc.count(clauses, 44, show=show, heuristic="dlcp")
-    assert any(line.startswith("ran hidden-first") and line.endswith("too large") for line in lines)
+    assert any(line.startswith("hidden-first") and line.endswith("too large") for line in lines)
     assert not any(lane.bytes_held() for lane in session.monitor.lanes if lane.has_given_up)
 
 
@@ -186,8 +170,8 @@ def test_the_lanes_heed_a_limit(style):
             raise exactmc.LimitReached
 
     session = forced.session(formulas.hard(), 220, Options(), show=range(1, 150))
-    plan = forced.first_plan(session.main)
-    lane = open_lane(Strategy(plan.form, style), plan.options, plan.monitor)
+    form = forced.main_form(session.main)
+    lane = BY_STYLE[style](Strategy(form, style))
     with pytest.raises(exactmc.LimitReached), session.running(Impatient()):
         lane.run((), FOREVER)
     assert lane.is_lost and not lane.has_given_up and not lane.bytes_held()
@@ -196,7 +180,7 @@ def test_the_lanes_heed_a_limit(style):
 def test_the_original_is_counted_where_elimination_widens_it():
     clauses, expected = kinds.rising_words(40, 3).clauses, math.comb(2**40, 3)
     session = forced.session(clauses, None, Options())
-    assert session.answer().count == expected and session.main.winner.strategy.form is session.main.original.plan.form
+    assert session.answer().count == expected and session.main.winner.strategy.form is session.main.forms["original"]
 
 
 @pytest.mark.parametrize("name", kinds.SMALL)

@@ -8,23 +8,16 @@ import lzma
 import re
 import shlex
 import sys
-import warnings
 from fractions import Fraction
 
 import pytest
 from conftest import run
+from helpers import TEXT, read
 
 import exactmc
 from exactmc.formula.dimacs import reader, source
 
-TEXT = "c three clauses\np cnf 5 3\n1 -2 0\n2 3 -4 0\n-1 4 0\n"
 CLAUSES = [[1, -2], [2, 3, -4], [-1, 4]]
-
-
-def read(data, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        return exactmc.read(io.BytesIO(data.encode() if isinstance(data, str) else data), **options)
 
 
 SPELLINGS = {

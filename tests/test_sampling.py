@@ -6,61 +6,37 @@ import math
 import random
 import subprocess
 import sys
-from collections import Counter
-from fractions import Fraction
 
 import forced
 import formulas
 import oracle
 import pytest
 from conftest import run
+from helpers import sampling_cases
+from references import z_score
 
 import exactmc
 from exactmc.base.options import Options
 from exactmc.formula import TASKS
-from exactmc.schedule.forms import TABLES, Strategy
-from exactmc.schedule.whole_lanes import TableLane
+from exactmc.schedule.forms import Strategy
+from exactmc.schedule.lanes.tables import TABLES, TableLane
 from exactmc.simplifier.native import Fate
-
-WEIGHTS = (1, 1, 2, 3, Fraction(3, 4))
 
 
 def draw(session, n, seed):
     return [tuple(model) for batch in session.samples(n, seed, ()) for model in batch.lists()]
 
 
-def z_score(samples, weights):
-    """Of the chi-square statistic over all models, by the Wilson-Hilferty transform."""
-    seen, total = Counter(samples), sum(weights.values())
-    assert seen.keys() <= weights.keys()
-    expected = {model: float(len(samples) * weight / total) for model, weight in weights.items()}
-    statistic = sum((seen[model] - mean) ** 2 / mean for model, mean in expected.items())
-    freedom = len(weights) - 1
-    return ((statistic / freedom) ** (1 / 3) - 1 + 2 / (9 * freedom)) / math.sqrt(2 / (9 * freedom))
-
-
-def cases(task, count):
-    """Formulas of 8 to 150 models, with each model's weight."""
-    for seed in itertools.count():
-        rng, clauses, n, _ = formulas.seeded(seed, "mc", 9, 14)
-        arguments = formulas.random_task(rng, n, task, WEIGHTS)
-        models = oracle.models(clauses, n, arguments.get("show"))
-        weights = {m: math.prod(arguments.get("weights", {}).get(x, 1) for x in m) for m in models}
-        if 8 <= len(models) <= 150 and sum(weights.values()) < 2000 * min(weights.values()):
-            yield rng, clauses, n, arguments, weights
-            if not (count := count - 1):
-                return
-
-
 @pytest.mark.parametrize("task", TASKS)
 def test_samples_follow_the_weights(task):
     kernels, eliminated, merged, scores = 0, 0, 0, []
-    for seed, (rng, clauses, n, arguments, weights) in enumerate(cases(task, 40)):
+    for seed, (rng, clauses, n, arguments, weights) in enumerate(sampling_cases(task, 40)):
         options = forced.random_options(rng, kernelize=rng.choice(("always", "always", "never")))
         session = forced.session(clauses, n, options, **arguments)
         scores.append(z_score(draw(session, 10_000, seed), weights))
         kernels += session.monitor.stats()["kernelizations"]
-        images = [session.main.plan.lift.resolve(v) for v in range(1, n + 1)]
+        form = forced.main_form(session.sampled)
+        images = [form.lift.resolve(v) for v in range(1, n + 1)]
         classes = [(fate, abs(image)) for fate, image in images if fate != Fate.FIXED]
         eliminated += any(fate == Fate.ELIMINATED for fate, _ in classes)
         merged += len(set(classes)) < len(classes)
@@ -70,12 +46,12 @@ def test_samples_follow_the_weights(task):
 
 @pytest.mark.parametrize("task", ["mc", "wmc"])
 def test_samples_from_tables_follow_the_weights(task):
-    for seed, (_, clauses, n, arguments, weights) in enumerate(cases(task, 15)):
+    for seed, (_, clauses, n, arguments, weights) in enumerate(sampling_cases(task, 15)):
         session = forced.session(clauses, n, Options(preprocess=False), **arguments)
         session.answer()
-        plan = session.main.plan
-        strategy = Strategy(plan.form, TABLES, plan.candidates.orders[plan.form].best)
-        session.main.winner = TableLane(strategy, plan.options, plan.monitor)
+        form = session.main.main
+        strategy = Strategy(form, TABLES, form.orders.best)
+        session.main.winner = TableLane(strategy)
         assert z_score([tuple(m) for batch in session.samples(10_000, None, ()) for m in batch.lists()], weights) < 6, (
             seed
         )
@@ -83,7 +59,7 @@ def test_samples_from_tables_follow_the_weights(task):
 
 
 def test_a_biased_sampler_fails_that_test():
-    _, _, _, _, weights = next(cases("mc", 1))
+    _, _, _, _, weights = next(sampling_cases("mc", 1))
     rng, models = random.Random(0), sorted(weights)
     assert z_score(rng.choices(models, k=10_000), weights) < 4
     assert z_score(rng.choices(models, [1.3 if i % 2 else 1 for i in range(len(models))], k=10_000), weights) > 4

@@ -18,16 +18,18 @@ import exactmc
 from exactmc.base.options import HEURISTICS, KERNELIZE_MODES, Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.order.native import Decomposition
-from exactmc.schedule.lanes import FOREVER
-from exactmc.schedule.trials import Trials
+from exactmc.schedule.lanes.lane import FOREVER
+from exactmc.schedule.lanes.search import guided
+from exactmc.schedule.rewrites import SIGNED, signed_forms
+from exactmc.schedule.trials import Trials, _candidates
 
 
 @pytest.mark.parametrize("heuristic", HEURISTICS)
 @pytest.mark.parametrize("mode", KERNELIZE_MODES)
 @pytest.mark.parametrize("task", TASKS)
 def test_small_formulas_with_thresholds_forced_low(task, mode, heuristic, monkeypatch):
-    monkeypatch.setattr("exactmc.schedule.policy._TRIAL_SHARE", 0.01)  # a share of a tiny budget finds no model to try
-    totals, depth = Counter(), 0
+    monkeypatch.setattr("exactmc.schedule.trials._TRIAL_SHARE", 0.01)  # a share of a tiny budget finds no model to try
+    totals, depth, with_trials = Counter(), 0, 0
     for seed in range(150):
         rng, clauses, n, arguments = formulas.seeded(f"{seed} {mode} {heuristic}", task, 8, 19 if task == "mc" else 13)
         session = forced.session(
@@ -36,10 +38,11 @@ def test_small_formulas_with_thresholds_forced_low(task, mode, heuristic, monkey
         answer = session.answer()
         assert answer.count == oracle.count(clauses, n, **arguments), seed
         assert answer.satisfiable == (oracle.count(clauses, n) > 0), seed
+        with_trials += bool(session.main.trials and session.main.trials.ranking)  # a subproblem may hold its own
         totals.update(stats := session.monitor.stats())
         depth = max(depth, stats["kernel_depth"])
     assert totals["conflicts"] and totals["cache_hits"] and totals["oracle_calls"]
-    assert (totals["trials"] > 0) == (heuristic == "auto")
+    assert (with_trials > 0) == (heuristic == "auto")
     assert (totals["kernelizations"] > 0) == (mode != "never")
     assert depth > 1 or mode != "always"
 
@@ -69,7 +72,8 @@ def test_medium_formulas_with_a_tiny_cache(task, mode):
 
 
 @pytest.mark.parametrize("task", ["mc", "pmc"])
-def test_truth_tables_are_the_same_in_vector_instructions(task):
+def test_truth_tables_are_the_same_in_vector_instructions(task, monkeypatch):
+    forced.favour("guided", monkeypatch)
     tables = 0
     for seed in range(100):
         _, clauses, n, arguments = formulas.seeded(seed, task, 8, 18)
@@ -98,10 +102,12 @@ def test_every_strategy_gives_the_count(task):
         options = forced.random_options(rng, heuristic="auto")
         tuning = options.tuning._replace(first_budget=10**7, signed_cost=9, subtracted_lengths=(3,), table_width=-1)
         session = forced.session(clauses, n, options._replace(tuning=tuning), **arguments)
-        plan = forced.first_plan(session.main)
-        plan.hold_trials(10**5)
-        for strategy in plan.candidates.strategies(10**6):
-            plan.ranking = [strategy]
+        form = forced.main_form(session.main)
+        signed = next(signed_forms(form, 10**6), None) if form.model(10**6) else None
+        session.main.forms |= {SIGNED: signed} if signed else {}
+        session.main.trials = Trials(form)
+        for strategy in _candidates(form, signed):
+            session.main.trials.ranking = [strategy]
             session.main.runner.keep_only(())
             for assume in ([], formulas.signed(rng, rng.sample(range(1, n + 1), 3))):
                 expected = (
@@ -111,30 +117,31 @@ def test_every_strategy_gives_the_count(task):
                 if session.main.can_answer(assume):
                     assert session.main.attempt(assume, FOREVER, credit=0) == expected, seed
                 if not assume and session.main.winner and session.main.winner.strategy == strategy:
-                    winners.update([strategy.style, "signed" if strategy.form.is_signed else "plain"])
-    assert winners.keys() == {"guided", "advised", "dlcp", "active", "signed", "plain"}
+                    winners.update([strategy.style, "signed" if strategy.form.label == ", signed" else "plain"])
+    assert winners.keys() == {"guided", "dlcp", "signed", "plain"}
 
 
 def test_trials_put_a_far_better_strategy_first():
     clauses = formulas.renamed(random.Random(0), formulas.grid(14), 196)
     session = forced.session(clauses, None, Options(preprocess=False))
-    plan = forced.first_plan(session.main)
-    trials = Trials(plan.form.problem.random_model(10**6), session.options, session.monitor)
-    guided = plan.candidates.guided(plan.form)
-    shuffled = Decomposition(plan.candidates.orders[plan.form].graph, random.Random(0).sample(range(196), 196))
-    assert trials.rank([guided._replace(tree=shuffled), guided], [], 10**7)[0] == guided
+    form = forced.main_form(session.main)
+    trials, good = Trials(form), guided(form)
+    shuffled = Decomposition(form.orders.graph, random.Random(0).sample(range(196), 196))
+    trials.lay_ladder(form.model(10**6))
+    assert trials.rank([good._replace(tree=shuffled), good], [], 10**7)[0] == good
 
 
 def test_a_signed_form_counts_what_long_clauses_tie_together():
     """Three rows of forty exclusive pairs, and no row is all false."""
     rows = [range(start, start + 80) for start in (1, 81, 161)]
     clauses = [*map(list, rows), *([-v, -(v + 1)] for v in range(1, 240, 2))]
-    session = forced.session(clauses, None, Options(preprocess=False))
-    forced.first_plan(session.main).hold_trials(10**6)
-    assert session.answer().count == (3**40 - 1) ** 3 and session.main.winner.strategy.form.is_signed
+    session = forced.session(clauses, None, Options(preprocess=False, tuning=Tuning(trial_round=2)))
+    session.main.begin()
+    session.main.prepare(math.inf)
+    assert session.answer().count == (3**40 - 1) ** 3 and session.main.winner.strategy.form.label == ", signed"
     for batch in session.samples(100, None, ()):
         assert all(set(model).intersection(clause) for model in batch.lists() for clause in clauses)
-    assert not session.main.plan.candidates.signed
+    assert SIGNED not in session.sampled.forms
 
 
 def test_the_two_oracles_agree():

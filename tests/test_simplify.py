@@ -7,16 +7,14 @@ from functools import partial
 import formulas
 import oracle
 import pytest
+from helpers import PLENTY, problem_of
+from references import lifted_count
 
 from exactmc import Formula
-from exactmc.base.limits import Limits
-from exactmc.base.native import Meter
-from exactmc.formula import TASKS, literals_of
+from exactmc.formula import TASKS
 from exactmc.simplifier import passes
-from exactmc.simplifier.lift import Lift, unevenly_weighted
-from exactmc.simplifier.native import Problem, split_long_clauses, subtract_long_clauses
+from exactmc.simplifier.native import split_long_clauses, subtract_long_clauses
 
-PLENTY = 10**9
 TECHNIQUES = {
     "cycles": passes.merge_cycles,
     "probe": passes.probe,
@@ -33,25 +31,8 @@ TECHNIQUES = {
 }
 
 
-def problem_of(formula):
-    return Problem(Meter(Limits()), literals_of(formula), formula.show, unevenly_weighted(formula))
-
-
 def shape(problem):
     return problem.cnf.num_vars, problem.cnf.num_literals, problem.num_support
-
-
-def lifted_count(formula, problem, subtracting=()):
-    """By enumeration, which also checks that the support tells the counted models apart."""
-    if problem.unsatisfiable:
-        return 0
-    lift = Lift(formula, problem.record, Limits())
-    weights = {sign * v: int(w) for v, pair in lift.weights.items() for sign, w in zip((1, -1), pair, strict=True)}
-    weights |= {sign * v: -sign for v in subtracting for sign in (1, -1)}
-    clauses, n = problem.cnf.clauses(), problem.cnf.num_vars
-    support, counted = problem.variables(), problem.variables(defined=True)
-    assert oracle.count(clauses, n, support) == oracle.count(clauses, n, counted)
-    return int(oracle.count(clauses, n, counted, weights)) * lift.ask([]).scale
 
 
 @pytest.mark.parametrize("task", TASKS)

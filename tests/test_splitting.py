@@ -9,14 +9,20 @@ import forced
 import formulas
 import oracle
 import pytest
-from test_parts import answer_by_enumeration, colourings_of_a_chordal_graph, forced_cases
+from helpers import colourings_of_a_chordal_graph, forced_cases
+from references import answer_by_enumeration
 from workers import Separate, count, tiny_slices
 
 import exactmc
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
 from exactmc.parallel import errands, splitting
-from exactmc.schedule import forms, worker_policy
+from exactmc.parallel import policy as worker_policy
+from exactmc.schedule.lanes.covers import COVERS
+from exactmc.schedule.lanes.enumeration import ENUMERATION
+from exactmc.schedule.lanes.probing import PROBING
+from exactmc.schedule.lanes.sets import SETS
+from exactmc.schedule.lanes.tables import TABLES
 from exactmc.simplifier import helpers
 
 
@@ -24,9 +30,7 @@ def counted_on_workers(seed, task, **fixed):
     """The statistics of a count that was checked."""
     rng, clauses, n, arguments = formulas.seeded(seed, task, 20, 34)
     options = tiny_slices(rng)._replace(heuristic="auto", **fixed)
-    options = options._replace(
-        tuning=options.tuning._replace(cover_density=0, least_guarded=1, guarded_share=0, trial_round=2)
-    )
+    options = options._replace(tuning=options.tuning._replace(cover_density=0, trial_round=2))
     pool = Separate(rng.choice((2, 5)), rng, stray=rng.choice((0, 0, 0.3)))
     with suppress(oracle.TooHard), patch("exactmc.parallel._pool", return_value=pool):
         expected = oracle.count_by_sweep(clauses, n) > 0, oracle.count_by_sweep(clauses, n, **arguments)
@@ -39,13 +43,12 @@ def counted_on_workers(seed, task, **fixed):
 @pytest.mark.parametrize(
     ("style", "tasks", "statistic"),
     [
-        (forms.TABLES, ("mc", "wmc"), "split_tables"),
-        (forms.COVERS, ("mc", "wmc"), "divided_covers"),
-        (forms.COVERS, ("pmc", "pwmc"), "split_supports"),
-        (forms.ENUMERATION, ("pmc", "pwmc"), "divided_enumerations"),
-        (forms.SETS, TASKS, "set_rows"),
-        (forms.PROBING, TASKS, "probed_literals"),
-        (forms.CASES, TASKS, "cases"),
+        (TABLES, ("mc", "wmc"), "split_tables"),
+        (COVERS, ("mc", "wmc"), "divided_covers"),
+        (COVERS, ("pmc", "pwmc"), "split_supports"),
+        (ENUMERATION, ("pmc", "pwmc"), "divided_enumerations"),
+        (SETS, TASKS, "set_rows"),
+        (PROBING, TASKS, "probed_literals"),
     ],
 )
 def test_a_lane_in_cubes(style, tasks, statistic, monkeypatch):
@@ -53,10 +56,7 @@ def test_a_lane_in_cubes(style, tasks, statistic, monkeypatch):
     monkeypatch.setattr(worker_policy, "TICKS_PER_ROW", 5000)
     monkeypatch.setattr(worker_policy, "_SLICES_BEFORE_A_RESTART", 0)
     with forced.favouring(style):
-        runs = [
-            counted_on_workers(f"{style} {seed}", tasks[seed % len(tasks)], preprocess=style == forms.CASES)
-            for seed in range(60)
-        ]
+        runs = [counted_on_workers(f"{style} {seed}", tasks[seed % len(tasks)], preprocess=False) for seed in range(60)]
     assert sum(bool(stats.get(statistic)) for stats in runs) > 5
 
 
@@ -86,13 +86,13 @@ def test_projected_covers_stay_whole_until_they_have_shown_their_pace(monkeypatc
 
     def note(self, task):
         ticks, reply = self.lane.ticks, split(self, task)
-        if reply and self.style == forms.COVERS and not task.cube:
+        if reply and self.style == COVERS and not task.cube:
             spent.append(ticks * task.workers / task.options.tuning.slice_ticks)
             last_sizes.append(reply.sizes[-1])
         return reply
 
     monkeypatch.setattr(splitting._Restarting, "split", note)
-    with forced.favouring(forms.COVERS):
+    with forced.favouring(COVERS):
         for seed in range(60):
             counted_on_workers(f"whole {seed}", "pmc", preprocess=False)
     assert len(spent) > 5 and min(spent) >= worker_policy._SLICES_BEFORE_A_RESTART

@@ -14,7 +14,7 @@ import pytest
 from conftest import COMMAND, run
 
 import exactmc
-from exactmc.schedule.lanes import History
+from exactmc.schedule.pace import History
 
 HARD = formulas.hard()
 CALLS = {
@@ -128,6 +128,7 @@ def test_a_worker_at_its_processor_limit_ends_the_run_quietly(hard_file):
         while not (
             workers := [each for each in parent.children() if each.num_threads() > 1 and "-I" not in each.cmdline()]
         ):
+            assert child.poll() is None
             time.sleep(0.02)
         workers[0].send_signal(signal.SIGXCPU)
         output, errors = child.communicate()

@@ -10,10 +10,9 @@ import forced
 import formulas
 import oracle
 import pytest
-from test_marginals import by_enumeration
-from test_projection import favour, run_in_slices
-from test_sampling import z_score
-from test_simplify import PLENTY, lifted_count
+from forced import favour, run_in_slices
+from helpers import PLENTY
+from references import answer_by_enumeration, by_enumeration, lifted_count, z_score
 
 import exactmc
 from exactmc.base.limits import Limits
@@ -21,8 +20,12 @@ from exactmc.base.native import Meter
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS, literals_of
 from exactmc.marginals.passes import backward_pass
-from exactmc.schedule.forms import CASES, COVERS, DLCP, PROBING, Strategy, signed_forms
-from exactmc.schedule.lanes import FOREVER, SearchLane
+from exactmc.schedule.forms import Strategy
+from exactmc.schedule.lanes.covers import COVERS
+from exactmc.schedule.lanes.lane import FOREVER
+from exactmc.schedule.lanes.probing import PROBING, ProbingLane
+from exactmc.schedule.lanes.search import DLCP, SearchLane
+from exactmc.schedule.rewrites import signed_forms
 from exactmc.schedule.rounds import Answer
 from exactmc.simplifier.lift import unevenly_weighted
 from exactmc.simplifier.native import Problem, break_symmetry, compress_groups, fill_pigeonholes, pivot_xors
@@ -34,10 +37,6 @@ def cases(family, task, number, largest=13, **task_options):
         n = rng.randint(6, largest)
         clauses, arguments = family(rng, n), formulas.random_task(rng, n, task, **task_options)
         yield seed, rng, clauses, n, arguments
-
-
-def answer_by_enumeration(clauses, n, arguments):
-    return oracle.count(clauses, n) > 0, oracle.count(clauses, n, **arguments)
 
 
 def growing_problem(formula):
@@ -109,8 +108,8 @@ def test_covers(task):
     for family in (formulas.domains, formulas.random_cnf, formulas.one_way):
         for seed, rng, clauses, n, arguments in cases(family, task, 100):
             options = forced.random_options(rng, preprocess=False)
-            plan = forced.first_plan(forced.session(clauses, n, options, **arguments).main)
-            answer, stats = run_in_slices(plan, Strategy(plan.form, COVERS), rng)
+            form = forced.main_form(forced.session(clauses, n, options, **arguments).main)
+            answer, stats = run_in_slices(Strategy(form, COVERS), rng)
             assert answer == answer_by_enumeration(clauses, n, arguments), seed
             totals += stats
     assert totals["cover_nodes"] > 3000 and totals["pauses"] > 100
@@ -122,23 +121,23 @@ def test_covers_with_states_of_many_words():
     followers = [clause for v in range(82, 382) for clause in ([-v, v % 81 + 1], [v, -(v % 81 + 1)])]
     for show, expected in ((None, 352), (range(1, 19), exactmc.count(formulas.queens(9), show=range(1, 19)))):
         clauses = formulas.queens(9) + followers
-        plan = forced.first_plan(forced.session(clauses, None, Options(preprocess=False), show=show).main)
-        assert run_in_slices(plan, Strategy(plan.form, COVERS), random.Random(0))[0] == (True, expected)
+        form = forced.main_form(forced.session(clauses, None, Options(preprocess=False), show=show).main)
+        assert run_in_slices(Strategy(form, COVERS), random.Random(0))[0] == (True, expected)
 
 
 @pytest.mark.parametrize("n", [255, 256])
 def test_covers_without_a_support_still_look_for_a_model(n):
     """With 256 variables a state has no spare bits, and once passed for a model."""
     clauses = formulas.xor([1, 2, 3], 0) + formulas.xor([1, 2, 3], 1) + [[-v, -v - 1] for v in range(4, n)]
-    plan = forced.first_plan(forced.session(clauses, n, Options(preprocess=False), show=[]).main)
-    assert run_in_slices(plan, Strategy(plan.form, COVERS), random.Random(0))[0] == (False, 0)
+    form = forced.main_form(forced.session(clauses, n, Options(preprocess=False), show=[]).main)
+    assert run_in_slices(Strategy(form, COVERS), random.Random(0))[0] == (False, 0)
 
 
 def test_listed_projections_that_outgrow_their_share_are_given_up():
     options = Options(preprocess=False, tuning=Tuning(table_bytes=3000))
     session = forced.session(formulas.queens(9), None, options, show=range(1, 60))
-    plan = forced.first_plan(session.main)
-    lane = session.main.runner.lane(Strategy(plan.form, COVERS))
+    form = forced.main_form(session.main)
+    lane = session.main.runner.lane(Strategy(form, COVERS))
     assert lane.run((), PLENTY) is None and lane.has_given_up
 
 
@@ -147,8 +146,8 @@ def test_the_search_solves_components_of_xors(task):
     totals = Counter()
     for seed, rng, clauses, n, arguments in cases(formulas.linear, task, 200 if task == "mc" else 600, 12):
         options = forced.random_options(rng, preprocess=False, kernelize=rng.choice(("auto", "never")))
-        plan = forced.first_plan(forced.session(clauses, n, options, **arguments).main)
-        answer, stats = run_in_slices(plan, Strategy(plan.form, DLCP), rng)
+        form = forced.main_form(forced.session(clauses, n, options, **arguments).main)
+        answer, stats = run_in_slices(Strategy(form, DLCP), rng)
         assert answer == answer_by_enumeration(clauses, n, arguments), seed
         totals += stats
     assert totals["linear_systems"] > 40
@@ -167,12 +166,12 @@ def test_assumptions_marginals_and_samples_after_a_count(family, task, monkeypat
         budget = 300 if family is formulas.symmetric else 10**5
         tuning = options.tuning._replace(first_budget=budget, least_group=4, symmetry=True, cover_density=0)
         session = forced.session(clauses, n, options._replace(tuning=tuning), **arguments)
-        forced.first_plan(session.main)
-        session.main.simplify(10**6, math.inf)
-        session.main.order(10**6)
+        forced.main_form(session.main)
+        session.main.budget = 10**6
+        session.main.prepare(math.inf)
         assert session.answer() == answer_by_enumeration(clauses, n, arguments), seed
-        record = session.main.plan.lift.record
-        used.update(symmetric=record.factor > 1, domains=record.num_vars > n, linear=not session.main.plan.size.total)
+        record = session.main.main.lift.record
+        used.update(symmetric=record.factor > 1, domains=record.num_vars > n, linear=not session.main.main.size)
         assert session.marginals(()) == by_enumeration(clauses, n, **arguments), seed
         for size in (1, 2):
             assume = formulas.signed(rng, rng.sample(range(1, n + 1), size))
@@ -264,9 +263,9 @@ def test_probes_before_each_decision(task):
         rng, clauses, n, arguments = formulas.seeded(f"probes {seed}", task, 8, 14)
         options = forced.random_options(rng, heuristic="auto", preprocess=False)
         session = forced.session(clauses, n, options, **arguments)
-        plan = forced.first_plan(session.main)
-        question = plan.form.ask(())
-        lane = SearchLane(Strategy(plan.form, PROBING), options, session.monitor)
+        form = forced.main_form(session.main)
+        question = form.ask(())
+        lane = ProbingLane(Strategy(form, PROBING))
         while not (result := lane.run((), 3000)):
             pass
         expected = oracle.count(clauses, n) > 0, oracle.count(clauses, n, **arguments)
@@ -305,39 +304,18 @@ def test_unused_gates_are_subtracted(task):
         rng, n = random.Random(seed), 6 + seed % 6
         clauses, arguments = noisy_or(rng, n), formulas.random_task(rng, n, task)
         options = forced.random_options(rng, preprocess=False)
+        options = options._replace(tuning=options.tuning._replace(subtracted_lengths=(4,)))
         schedule = forced.session(clauses, n, options, **arguments).main
-        plan, count = forced.first_plan(schedule), oracle.count(clauses, n, **arguments)
-        forms = list(signed_forms(plan.form, (4,))) if oracle.count(clauses, n) else []
+        main, count = forced.main_form(schedule), oracle.count(clauses, n, **arguments)
+        forms = list(signed_forms(main, 1000)) if oracle.count(clauses, n) else []
         for form in forms:
-            schedule.winner = SearchLane(Strategy(form, DLCP), options, schedule.monitor)
+            schedule.winner = SearchLane(Strategy(form, DLCP))
             assert schedule.winner.run((), FOREVER)[1] * form.ask(()).scale == count, seed
             schedule.answer = Answer(True, count)
             marginals = by_enumeration(clauses, n, [], **arguments)[1]
             assert forced.result_of(backward_pass(schedule, marginals)) == marginals, seed
             totals.update(signs > 0 for signs in form.gate_weights)
     assert totals[True] > 10 and totals[False] > 10
-
-
-@pytest.mark.parametrize("task", TASKS)
-def test_cases_of_a_guard(task):
-    totals = Counter()
-    for seed in range(80):
-        rng, clauses, n, arguments = formulas.seeded(f"cases {seed}", task, 8, 13)
-        if seed % 4 == 0 and "weights" in arguments:
-            arguments["weights"] = {x: exactmc.Complex(w, seed % 3) for x, w in arguments["weights"].items()}
-        options = forced.random_options(rng, heuristic="auto", preprocess=True)
-        options = options._replace(tuning=options.tuning._replace(least_guarded=1, guarded_share=0, case_depth=2))
-        session = forced.session(clauses, n, options, **arguments)
-        with forced.favouring(CASES):
-            answer = session.answer()
-        models, weights = list(oracle.models(clauses, n, arguments.get("show"))), arguments.get("weights", {})
-        assert answer == (bool(models), sum(math.prod(weights.get(x, 1) for x in model) for model in models)), seed
-        totals.update(
-            one=session.monitor.stats().get("cases", 0) >= 2, nested=session.monitor.stats().get("cases", 0) > 2
-        )
-        session.main.close()
-        assert not session.monitor.lanes
-    assert totals["one"] > 10 and totals["nested"]
 
 
 def test_parity_under_a_guard():
@@ -351,4 +329,4 @@ def test_parity_under_a_guard():
             variables.insert(1, n)
         clauses += formulas.xor(variables)
     counter = exactmc.Counter([[101, *clause] for clause in clauses], n)
-    assert counter.count() == 2 ** (n - 1) + 2**60 and counter.stats["cases"] == 2
+    assert counter.count() == 2 ** (n - 1) + 2**60 and counter.stats["linear_systems"]

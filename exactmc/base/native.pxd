@@ -1,3 +1,4 @@
 include "meter.pxd"
+include "budget.pxd"
 include "bignum.pxd"
 include "rng.pxd"

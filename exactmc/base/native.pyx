@@ -1,6 +1,7 @@
 """The compiled files of this part, as one extension module: see setup.py."""
 
 include "meter.pyx"
+include "budget.pyx"
 include "bignum.pyx"
 include "gaussian.pyx"
 include "rng.pyx"

@@ -34,36 +34,32 @@ class Tuning(NamedTuple):
     drop_blocked: bool = True  # clauses, inside a projected search: see search/blocked.pyx
     vectors: bool = True  # truth tables use AVX2 if the processor has it
     mask_vars: int = 62  # a component this small is split with one bit for each variable: see search/components.pyx
-    lookahead_pause: int = 1000  # where probing finds nothing, it slows to once in this many branches
+    lookahead_share: float = 0.01  # of a search's ticks, for probes that find no failed literal
     lookahead_probes: int = 16  # a round of them then costs about a few decisions, whatever the component's size
     least_probed: int = 40  # a component with fewer variables costs less to count than to probe at each decision
     probed_freedom: float = 0.3  # random 3-CNF leaves 0.18 bits a variable at the threshold: see search/probes.pyx
     eager_rate: float = 0.1  # if more branches than this have no model, the oracle sees each before it is split
     oracle_patience: int = 20_000_000  # ticks for that, at first; most formulas that we count show a model sooner
-    parity_pause: int = 200  # while no component is all XORs, one in this many is tested
+    parity_share: float = 0.01  # of a search's ticks, for tests of components that are not all XORs
     least_group: int = 150  # a smaller at-most-one group stays pairwise, which suits sets, covers and symmetry
     least_holes: int = 5  # with fewer, the solver soon learns what the pigeons imply
     symmetry: bool = True  # see simplifier/symmetry.pyx
     twin_stake: int = 16  # a branch must have cost this many times what a look for its twins may waste
-    # Covers that race a search for a dense component get at most this many times its ticks. They then win only where
-    # they are the faster.
-    part_share: float = 1
-    part_patience: int = 200  # passes over a component before that. Setting covers up takes about a tenth of them
-    part_turn: int = 300_000  # the search's ticks between their turns: long against the cost of calling Python
+    subproblem_share: float = 1 / 32  # of a search's ticks, for child schedules that do not win
+    subproblem_age: int = 2_000_000  # ticks; a component that has cost less could not earn back a child's start
+    subproblem_passes: int = 100  # over it, likewise, since a child's first simplification takes about as many
+    subproblem_left: float = 0.7  # a step that leaves at most this share of a component may have bared a new structure
+    subproblem_turn: int = 1_000_000  # a child's turn and its first budget: long against the cost of calling Python
     # Covers neither split nor learn, so they need this many binary clauses for each variable. That is more than a
     # circuit of AND gates has, and fewer than at-most-one groups have even when they are written as trees.
     cover_density: float = 2.5
-    least_component: int = 64  # variables; a search counts a smaller component on bits
-    least_guarded: int = 300  # clauses; what fewer than these hide, a search counts at once anyway
-    guarded_share: float = 0.15  # of all clauses. In a formula without guards no literal comes near that
-    case_depth: int = 6  # cases within cases get ever less of the time, and deeper ones would get none
     reduction_interval: int = 2000  # conflicts before learnt clauses are first forgotten, as in Glucose
     subtracted_lengths: tuple[int, ...] = (12, 6)  # each is tried as the least length of a subtracted clause
     signed_cost: float = 0.85  # a signed form propagates less, so its decomposition may cost only this share
     sure_cost: float = 28  # a narrow decomposition up to this cost takes seconds, so it is followed without a trial
     trial_round: int = 4  # the first round with trials; a formula that ends sooner would not earn them back
     table_width: int = 33  # past this width even sparse tables outgrow the memory
-    table_bytes: int = 4 << 30  # tables that need more have not been seen to finish
+    table_bytes: int = 1 << 42  # no bound but the memory limit; the tests lower it
     keep_tables: bool = False  # all of them, for a backward pass; a count frees each once it is joined
     tape_bytes: int = 1 << 42  # no bound but the memory limit; the tests lower it
     least_blocked: int = 10  # enumeration narrows its cube after this many easy models, as their clauses slow it

@@ -15,7 +15,9 @@ from exactmc.ccdd.export import BOTTOM, format_of
 from exactmc.ccdd.format import Output, Parser
 from exactmc.ccdd.native import NodeWriter
 from exactmc.formula import Clauses, Formula, encoded, shown_variables, unweighted
-from exactmc.schedule.lanes import FOREVER, SearchLane
+from exactmc.schedule.forms import Keeps
+from exactmc.schedule.lanes.lane import FOREVER
+from exactmc.schedule.lanes.search import SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
 from exactmc.simplifier.prelite import prelite, removed_facts
@@ -84,13 +86,13 @@ def _trace(write: Callable[[bytes], object], formula: Formula, options: Options,
     elif options.kernelize == "never" and options.preprocess:  # so that the root is no kernel either
         monitor.enter("simplifying")
         counted = prelite(counted, monitor.meter)
-    tuning = options.tuning._replace(crossover_share=_CROSSOVER_SHARE, drop_gates=False, table_width=-1)
+    tuning = options.tuning._replace(crossover_share=_CROSSOVER_SHARE, drop_gates=False, symmetry=False)
     if not has_others:
         tuning = tuning._replace(longest_clause=formula.num_vars)
         options = options._replace(preprocess=options.preprocess and options.kernelize != "never")
-    kept = shown_variables(counted) if has_others else None
-    with closing(Schedule(counted, options._replace(tuning=tuning), monitor, not has_others, kept)) as schedule:
-        schedule.keep_all_models()
+    needs = Keeps.MODELS | Keeps.TRACE | (Keeps.COUNT if has_others else Keeps.VARIABLES)
+    kept = shown_variables(counted) if has_others else ()
+    with closing(Schedule(counted, options._replace(tuning=tuning), monitor, needs, kept)) as schedule:
         output = Output(write, formula, has_sums=has_others)
         output.end(_write_nodes(schedule, output.write) if schedule.solve().satisfiable else BOTTOM)
 
@@ -98,12 +100,11 @@ def _trace(write: Callable[[bytes], object], formula: Formula, options: Options,
 def _write_nodes(schedule: Schedule, write: Callable[[bytes], None]) -> int:
     """Returns the root."""
     assert isinstance(schedule.winner, SearchLane)
-    strategy, options, monitor = schedule.winner.strategy, schedule.options, schedule.monitor
+    kind, strategy, monitor = type(schedule.winner), schedule.winner.strategy, schedule.monitor
     users, units, equivalences = removed_facts(strategy.form.problem, shown_variables(schedule.formula))
     schedule.reset()
-    options = options._replace(tuning=options.tuning._replace(truth_table_vars=0))
-    with closing(SearchLane(strategy, options, monitor)) as lane:
-        lane.search.tracer = writer = NodeWriter(write, users)
+    with closing(kind(strategy, strategy.form.tuning._replace(truth_table_vars=0))) as lane:
+        lane.search.trace_to(writer := NodeWriter(write, users))
         monitor.enter("writing the trace", lane)
         lane.search.start()
         lane.search.run(FOREVER)

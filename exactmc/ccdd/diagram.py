@@ -3,13 +3,14 @@
 import os
 import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache
 from itertools import islice
 from typing import IO, Any
 
 from gmpy2 import mpz
 
 from exactmc.base.files import checked_path, compressing, replacing, write_lines
+from exactmc.base.lazy import lazy
 from exactmc.base.limits import Limits, expect_numbers, limits_in_force, paced
 from exactmc.base.native import Meter, Rng
 from exactmc.ccdd import export
@@ -154,11 +155,11 @@ class Diagram:
         """Threads may share a diagram, so each query has a meter of its own."""
         return self._given_meter or Meter(Limits())
 
-    @cached_property
+    @lazy
     def _variables(self) -> Sequence[int]:
         return shown_variables(self._task)
 
-    @cached_property
+    @lazy
     def _num_models(self) -> mpz:
         expect_numbers(count_bits(self._task))
         share, exponent = self._nodes.share(self._meter)
@@ -166,7 +167,7 @@ class Diagram:
             raise InputError("the diagram is no CCDD: it uses a variable twice, or a hidden one")
         return share << (len(self._variables) - exponent)
 
-    @cached_property
+    @lazy
     def _circuit(self) -> Circuit:
         return smooth(self._meter, self._nodes, self._variables)
 

@@ -1,8 +1,8 @@
 """Finds the literals that names stand for."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 
+from exactmc.base.lazy import lazy
 from exactmc.base.limits import paced
 from exactmc.errors import InputError
 from exactmc.formula.weights import abridged
@@ -18,7 +18,7 @@ class NameTable:
     def __init__(self, names: Mapping[int, str], aliases: Iterable[Alias] = ()) -> None:
         self.names, self.aliases = names, aliases
 
-    @cached_property
+    @lazy
     def meanings(self) -> dict[str, list[Bits]]:
         """An alias counts only where no variable has that name as its own."""
         own: dict[str, list[Bits]] = {}

@@ -11,10 +11,10 @@ from typing import Any
 from exactmc.base.limits import paced
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, shown_variables
+from exactmc.marginals import policy
 from exactmc.marginals.free_gates import shares_of_free_gates
 from exactmc.marginals.passes import Result, Steps, backward_pass, count, has_a_pass, keeping
 from exactmc.marginals.tags import Tags
-from exactmc.schedule import question_policy
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule, answer_to
 from exactmc.simplifier.lift import Lift
@@ -50,9 +50,8 @@ class ManyCounts:
 
     def run(self, usual: Schedule, usual_ticks: int) -> Steps[None]:
         """From the usual schedule, which has found the count in these ticks."""
-        assert usual.plan is not None
-        lift, variables, self.spent = usual.plan.lift, shown_variables(self.formula), usual_ticks
-        ticks = question_policy.pass_ticks(usual_ticks, usual.plan.form.problem.cnf.num_vars, self.options.tuning)
+        lift, variables, self.spent = usual.main.lift, shown_variables(self.formula), usual_ticks
+        ticks = policy.pass_ticks(usual_ticks, usual.main.num_vars, self.options.tuning)
         can_pass = has_a_pass(usual)
         passed = yield from self.within(ticks, backward_pass(usual, variables))
         usual.close()
@@ -70,27 +69,27 @@ class ManyCounts:
 
     def add_free_gates(self, lift: Lift) -> None:
         missing = [variable for variable in paced(shown_variables(self.formula)) if variable not in self.found]
-        budget = question_policy.cone_ticks(len(missing), self.options.tuning)
+        budget = policy.cone_ticks(len(missing), self.options.tuning)
         for variable, share in paced(shares_of_free_gates(lift, missing, self.monitor.meter, budget).items()):
             self.note([variable], share * self.found[0])
-            self.monitor.retired["free_gates"] += 1
+            self.monitor.count("free_gates")
 
     def count_classes(self, missing: Classes) -> Steps[None]:
         tags = Tags(self.formula, self.found[0]) if Tags.suit(self.formula, self.found[0]) else None
-        most_tags = question_policy.most_tags(tags.bits) if tags else 0
-        number, start, block = len(missing), self.spent, question_policy.Block(len(missing) // 2)
+        most_tags = policy.most_tags(tags.bits) if tags else 0
+        number, start, block = len(missing), self.spent, policy.Block(len(missing) // 2)
         while missing := [literals for literals in missing if abs(literals[0]) not in self.found]:
             if (done := number - len(missing)) > 0:
                 self.expected = start + (self.spent - start) * number / done
             if not self.has_passes:
                 block = block._replace(size=min(block.size, most_tags))
-            if not (ticks := question_policy.block_ticks(block, self.usual_ticks)):
+            if not (ticks := policy.block_ticks(block, self.usual_ticks)):
                 yield from self.within(math.inf, self.count_one(missing[-1]))
             elif tags and block.size <= most_tags:
                 yield from self.within(ticks, self.count_with_tags(tags, missing[-block.size :]))
             else:
                 yield from self.within(ticks, self.count_a_block(missing[-block.size :], missing))
-            block = question_policy.next_block(block, has_worked=abs(missing[-1][0]) in self.found)
+            block = policy.next_block(block, has_worked=abs(missing[-1][0]) in self.found)
 
     def count_a_block(self, block: Classes, missing: Classes) -> Steps[None]:
         """In a form that keeps these variables, and perhaps others that are missing."""
@@ -99,20 +98,20 @@ class ManyCounts:
             yield from count(schedule)
             found = yield from backward_pass(schedule, [abs(literals[0]) for literals in missing])
         self.note_classes(missing, found)
-        self.monitor.retired["marginal_blocks"] += 1
+        self.monitor.count("marginal_blocks")
 
     def count_with_tags(self, tags: Tags, block: Classes) -> Steps[None]:
         variables = [abs(literals[0]) for literals in block]
         with closing(Schedule(tags.tagged(variables), self.options, self.monitor)) as schedule:
             answer = yield from count(schedule)
         self.note_classes(block, tags.marginals(variables, answer.count))
-        self.monitor.retired["tagged_counts"] += 1
+        self.monitor.count("tagged_counts")
 
     def count_one(self, literals: list[int]) -> Steps[None]:
         with closing(Schedule(assuming(self.formula, literals[:1]), self.options, self.monitor)) as schedule:
             answer = yield from count(schedule)
         self.note(literals, answer.count)
-        self.monitor.retired["marginal_counts"] += 1
+        self.monitor.count("marginal_counts")
 
     def note_classes(self, classes: Classes, marginals: dict[int, Any]) -> None:
         """Those whose first variable has a marginal."""

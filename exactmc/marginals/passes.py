@@ -10,13 +10,13 @@ from exactmc.base.limits import paced
 from exactmc.base.options import Options
 from exactmc.errors import LimitReached
 from exactmc.formula import Formula
+from exactmc.marginals import policy
 from exactmc.marginals.native import Tape, marginals_of_joins
-from exactmc.schedule import question_policy
-from exactmc.schedule.forms import Form, Strategy
-from exactmc.schedule.lanes import SearchLane
+from exactmc.schedule.forms import Form, Keeps, Strategy
+from exactmc.schedule.lanes.search import SearchLane
+from exactmc.schedule.lanes.tables import TableLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule, answer_to
-from exactmc.schedule.whole_lanes import TableLane, keeping_tables
 from exactmc.simplifier.native import Fate
 from exactmc.tables.native import Tables
 
@@ -29,7 +29,7 @@ Pass = tuple[mpz, Sequence[mpz]]  # a form's count, and its marginals by variabl
 
 
 def count(schedule: Schedule) -> Steps[Answer]:
-    turns = question_policy.turns(schedule.options.tuning)
+    turns = policy.turns(schedule.options.tuning)
     while (answer := schedule.attempt((), next(turns))) is None:
         yield
     return answer
@@ -38,13 +38,13 @@ def count(schedule: Schedule) -> Steps[Answer]:
 def keeping(variables: Sequence[int], formula: Formula, options: Options, monitor: Monitor) -> Schedule:
     """A schedule whose count a backward pass can repeat at about the same cost, for these variables."""
     tuning = options.tuning._replace(drop_gates=False, keep_tables=True)
-    return Schedule(formula, options._replace(tuning=tuning), monitor, kept=variables)
+    return Schedule(formula, options._replace(tuning=tuning), monitor, Keeps.MARGINALS, variables)
 
 
 def has_a_pass(schedule: Schedule) -> bool:
     """Not if the winning lane keeps no record, or if symmetry has left only some of the models."""
     winner = schedule.winner
-    return isinstance(winner, SearchLane | TableLane) and winner.strategy.form.problem.record.factor == 1
+    return winner is not None and Keeps.MARGINALS in winner.keeps & winner.strategy.form.keeps
 
 
 def backward_pass(schedule: Schedule, variables: Iterable[int]) -> Steps[dict[int, Any]]:
@@ -60,9 +60,10 @@ def backward_pass(schedule: Schedule, variables: Iterable[int]) -> Steps[dict[in
         return {}
     strategy = winner.strategy
     if isinstance(winner, TableLane):
-        steps = _through_joins(schedule, strategy, winner.engine if winner.options.tuning.keep_tables else None)
+        steps = _through_joins(schedule, strategy, winner.engine if winner.keeps_tables else None)
     else:
-        steps = _through_a_search(schedule, strategy)
+        assert isinstance(winner, SearchLane)
+        steps = _through_a_search(schedule, strategy, type(winner))
     del winner
     schedule.reset()
     with suppress(MemoryError, LimitReached):
@@ -72,32 +73,30 @@ def backward_pass(schedule: Schedule, variables: Iterable[int]) -> Steps[dict[in
     return {}
 
 
-def _through_a_search(schedule: Schedule, strategy: Strategy) -> Steps[Pass | None]:
+def _through_a_search(schedule: Schedule, strategy: Strategy, kind: type[SearchLane]) -> Steps[Pass | None]:
     monitor, tuning = schedule.monitor, schedule.options.tuning
-    options = schedule.options._replace(tuning=tuning._replace(drop_gates=False))
-    with closing(SearchLane(strategy, options, monitor)) as lane:
+    with closing(kind(strategy, tuning._replace(drop_gates=False, subproblem_share=0))) as lane:
         max_bytes = min(monitor.meter.limits.available() // _TAPE_SHARE, tuning.tape_bytes)
-        lane.search.tracer = tape = Tape(lane.search, max(max_bytes, 0))
-        turns = question_policy.turns(tuning)
+        lane.search.trace_to(tape := Tape(lane.search, max(max_bytes, 0)))
+        turns = policy.turns(tuning)
         while (result := lane.run((), next(turns))) is None:
             yield
     del lane  # and its cache with it
-    monitor.retired.update(tape.stats)
+    monitor.absorb(tape.stats)
     monitor.enter("going through the tape")
     return result[1], tape.marginals()
 
 
 def _through_joins(schedule: Schedule, strategy: Strategy, tables: Tables | None) -> Steps[Pass | None]:
     """The tables are joined again unless they were kept."""
-    with closing(TableLane(strategy, keeping_tables(schedule.options), schedule.monitor)) as lane:
-        lane.engine = tables
-        turns = question_policy.turns(schedule.options.tuning)
+    with closing(TableLane(strategy, keeps_tables=True, joined=tables)) as lane:
+        turns = policy.turns(schedule.options.tuning)
         while (result := lane.run((), next(turns))) is None and not lane.has_given_up:
             yield
         tables = lane.engine
     if result is None or tables is None:
         return None
-    schedule.monitor.retired["backward_joins"] += 1
+    schedule.monitor.count("backward_joins")
     return result[1], marginals_of_joins(tables)
 
 
@@ -108,7 +107,7 @@ def _under_its_own_weight(form: Form, output: int, marginal: Any) -> Any:
 
 def _lifted(schedule: Schedule, form: Form, found: Pass, variables: Iterable[int]) -> dict[int, Any]:
     (count, marginals), lift, question = found, form.lift, form.ask(())
-    assert lift is not None and question is not None
+    assert question is not None
     total, lifted = count * question.scale, {}
     shared: dict[Any, Any] = {}  # equal marginals are one number, since each may be as long as the count
 

@@ -11,12 +11,12 @@ from typing import Any
 from exactmc.base.limits import paced
 from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, showing_helpers, shown_variables
+from exactmc.marginals import policy
 from exactmc.marginals.many_counts import ManyCounts
 from exactmc.marginals.orbits import Symmetry, averaged, find_symmetries
 from exactmc.marginals.passes import Steps, backward_pass, count, keeping
-from exactmc.schedule import question_policy
+from exactmc.marginals.policy import Ways
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.question_policy import Ways
 from exactmc.schedule.rounds import Schedule, answer_to
 
 Marginals = tuple[Any, dict[int, Any]]  # the count, and the marginal of each shown variable in rising order
@@ -41,7 +41,7 @@ def _by_symmetry(symmetries: list[Symmetry], formula: Formula, options: Options,
     total, marginals = find_marginals(assuming(showing_helpers(formula), units), options, monitor)
     for symmetry in reversed(symmetries):
         total, marginals = averaged(symmetry, total, marginals)
-        monitor.retired["averaged_symmetries"] += 1
+        monitor.count("averaged_symmetries")
     variables = paced(shown_variables(formula), hashed=True)
     exact = {variable: answer_to(formula, True, marginals[variable]).count for variable in variables}
     return answer_to(formula, True, total).count, exact
@@ -62,11 +62,11 @@ def _take_turns(usual: Schedule, usual_ticks: int, found: dict[int, Any]) -> Non
     with closing(one), closing(one_count()) as one_steps, closing(many.run(usual, usual_ticks)) as many_steps:
         while len(found) <= len(variables):
             ways = Ways(ways.one_count, ways.is_promising, many.spent, many.usual_ticks, many.has_passes, many.expected)
-            if has_ended or not question_policy.is_one_counts_turn(ways, options.tuning):
+            if has_ended or not policy.is_one_counts_turn(ways, options.tuning):
                 next(many_steps, None)
                 continue
             before = meter.ticks
             next(one_steps, None)
-            # Its plan is gone once the count has ended and the backward pass has begun.
-            is_promising = one.plan is None or question_policy.is_promising(one.known(), many.expected - many.spent)
+            # It is reset once the count has ended and the backward pass has begun.
+            is_promising = not one.round or policy.is_promising(one, many.expected - many.spent)
             ways = ways._replace(one_count=ways.one_count + meter.ticks - before, is_promising=is_promising)

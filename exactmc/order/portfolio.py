@@ -20,6 +20,12 @@ Method = Callable[[Meter, Graph], Found]
 _SEEDS = 100
 _TICKS_PER_LATE_SEED = 5_000_000
 
+# After a look that finds no better decomposition, the next keeps this share of its effort, down to the second figure.
+_WANING = 0.7
+_LEAST_EFFORT = 0.3
+# What a node of a guided search costs, roughly.
+_TICKS_PER_NODE = 1000
+
 # What the sweeps cost, with the decompositions that they give.
 _SWEEP_TICKS_PER_EDGE = 100
 
@@ -46,12 +52,18 @@ class Portfolio:
         self.settled = self.best  # changes only when that is worth a search's restart
         self.by_method = {"min-fill": self.best}  # likewise
         self.sweeps: list[Decomposition] = []  # by the numbering and then by the graph alone, each in both directions
+        self.effort = 1.0  # the share of its budget that a look for better ones takes
         self.seed = 0
         self.dissected = False
         self.flow_iterations = 0
 
+    def is_worth_improving(self, budget: int) -> bool:
+        """Not if a search along the best decomposition would cost less than the looking."""
+        return self.best.cost > math.log2(budget / _TICKS_PER_NODE + 1)
+
     def improve(self, budget: int, use_goatd: bool, helpers: Helpers | None = None) -> None:
-        for method, order in self.orders(budget, use_goatd, helpers):
+        before = self.best.cost
+        for method, order in self.orders(int(self.effort * budget), use_goatd, helpers):
             tree = Decomposition(self.graph, order)
             if method == "sweep":
                 self.sweeps.append(tree)
@@ -60,6 +72,7 @@ class Portfolio:
                 self.by_method[method] = tree
         if self.best.cost <= self.settled.cost - self.worthwhile:
             self.settled = self.best
+        self.effort = 1 if self.best.cost <= before - self.worthwhile else max(self.effort * _WANING, _LEAST_EFFORT)
 
     def orders(self, budget: int, use_goatd: bool, helpers: Helpers | None) -> Iterator[tuple[str, list[int]]]:
         deadline, last_seed = self.meter.ticks + budget // 2, _SEEDS + budget // _TICKS_PER_LATE_SEED

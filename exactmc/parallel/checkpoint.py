@@ -17,10 +17,11 @@ from exactmc.base.limits import expect_numbers, paced, require
 from exactmc.errors import InputError, OutputError
 from exactmc.formula import Formula, count_bits, literals_of
 from exactmc.parallel.cubes import Cover, Leaves, Ledger, first_cubes
-from exactmc.parallel.job import Job, decode
+from exactmc.parallel.job import Job, decode, present_style
 from exactmc.parallel.lease import InUse, Lease
 from exactmc.parallel.messages import Copies, Cube, Cubes, Reply
-from exactmc.schedule.forms import KINDS, SEARCHES
+from exactmc.schedule.lanes import BY_STYLE
+from exactmc.schedule.lanes.lane import WholeLane
 
 VERSION = 2
 _APPLICATION_ID = 0x584D4321
@@ -158,10 +159,11 @@ class Checkpoint:
             cubes[cube] = None if satisfiable is None else (bool(satisfiable), from_text(count, mpz))
             if satisfiable is None and count is not None:
                 copies[cube] = int(mpz(count.removeprefix("*")))
-        if not job.shares.keys() <= KINDS.keys():
+        if not set(map(present_style, job.shares)) <= BY_STYLE.keys():
             raise ValueError("it names an unknown way to count")
         expected = first_cubes(job).keys()
-        if not {key for key in expected if key[1] in SEARCHES} <= covers.keys() <= expected:
+        searches = {style for style, lane in BY_STYLE.items() if not issubclass(lane, WholeLane)}  # which never give up
+        if not {key for key in expected if key[1] in searches} <= covers.keys() <= expected:
             raise ValueError("a part is missing")
         if not all(_is_partition(list(cubes)) for cubes, _ in covers.values()):
             raise ValueError("its cubes do not add up to the formula")

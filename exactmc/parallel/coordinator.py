@@ -12,10 +12,10 @@ from exactmc.base.options import Options
 from exactmc.errors import Error, LimitReached
 from exactmc.parallel.checkpoint import Checkpoint
 from exactmc.parallel.cubes import Assignment, Cover, Ledger
+from exactmc.parallel.job import lane_of, present_style
 from exactmc.parallel.messages import Errand, Outcome, Reply, Task
 from exactmc.parallel.pools import Pool
-from exactmc.schedule.forms import INDIVISIBLE, SEARCHES
-from exactmc.schedule.lanes import FOREVER
+from exactmc.schedule.lanes.lane import FOREVER, WholeLane
 from exactmc.schedule.monitor import Monitor
 
 # A cube that fails more often than this is itself the cause, so trying again would never end.
@@ -148,14 +148,16 @@ class Coordinator:
         return Task(
             run=self.name,
             memory=self.pool.memory,
-            jobs=tuple(each.name for each in (*self.ledgers, *self.resting)),
+            jobs=tuple(
+                name for each in (*self.ledgers, *self.resting) for name in (each.name, each.predecessor) if name
+            ),
             options=self.options,
             workers=self.size,
             job=ledger.name,
             predecessor=ledger.predecessor,
             payload=None,
             part=cover.part,
-            strategy=cover.strategy,
+            strategy=present_style(cover.strategy),
             cube=assignment.cube,
             ticks=min(ticks, self.longest_slice) << assignment.stalls,
             pieces=pieces,
@@ -171,17 +173,17 @@ class Coordinator:
 
     def workers_due(self, cover: Cover) -> int:
         """By its share. What a cover that cannot be split is due beyond one worker goes to the others."""
-        if cover.strategy in INDIVISIBLE:
+        if not lane_of(cover.strategy).is_divisible:
             return 1
         covers = self.covers()
         whole = sum(each.share for each in covers)
-        single = [each.share for each in covers if each.strategy in INDIVISIBLE]
+        single = [each.share for each in covers if not lane_of(each.strategy).is_divisible]
         workers = self.size - sum(min(self.size * share / whole, 1) for share in single)
         return math.ceil(workers * cover.share / (whole - sum(single)))
 
     def pieces(self, cover: Cover, assignment: Assignment, due: int, lacking: int) -> int:
         """A cube is split when its cover has too few for the workers that are due to it."""
-        if cover.strategy in INDIVISIBLE:
+        if not lane_of(cover.strategy).is_divisible:
             return 0
         if due > 1 and (assignment.ticks or not cover.waiting) and lacking + _SPARE_CUBES > 0:
             return min(2 * (lacking + _SPARE_CUBES), _MAX_PIECES)
@@ -213,11 +215,11 @@ class Coordinator:
             if assignment.failures > _MAX_FAILURES:
                 raise Error(f"workers keep failing on one cube: {type(error).__name__}: {error}") from error
             self.monitor.log(f"a worker failed ({type(error).__name__}); its cube is counted again")
-            self.monitor.retired["worker_failures"] += 1
+            self.monitor.count("worker_failures")
             self.launch(running)
             return
         if outcome is None:
-            self.monitor.retired["formulas_sent"] += 1
+            self.monitor.count("formulas_sent")
             self.launch(running._replace(task=running.task._replace(payload=cover.ledger.payload)))
             return
         cover.running -= 1
@@ -228,7 +230,8 @@ class Coordinator:
     def record(self, cover: Cover, assignment: Assignment, reply: Reply, stats: dict[str, Any]) -> None:
         assignment.failures, assignment.progress, assignment.bytes_held = 0, reply.progress, reply.bytes_held
         assignment.stalls += reply.started_over or (
-            cover.strategy in SEARCHES and not stats["decisions"] + stats["conflicts"] + stats.get("bit_searches", 0)
+            not issubclass(lane_of(cover.strategy), WholeLane)
+            and not stats["decisions"] + stats["conflicts"] + stats.get("bit_searches", 0)
         )
         assignment.ticks += stats["ticks"]
         cover.ticks += stats["ticks"]
@@ -245,6 +248,6 @@ class Coordinator:
             cover.ledger.settle()
             self.winner = cover.ledger if cover.ledger.is_finished else self.winner
         finished = sum(result is not None for result in reply.cubes.values())
-        self.monitor.retired.update(cubes=finished, restarted_cubes=int(reply.started_over))
+        self.monitor.absorb({"cubes": finished, "restarted_cubes": int(reply.started_over)})
         if not self.pool.is_here:
             self.monitor.absorb(stats)

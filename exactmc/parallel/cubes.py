@@ -12,7 +12,7 @@ from exactmc.formula.weights import product
 from exactmc.parallel.job import Job
 from exactmc.parallel.messages import Copies, Cube, Cubes, Reply
 from exactmc.parallel.sharing import SharedEntries
-from exactmc.schedule.lanes import Result
+from exactmc.schedule.lanes.lane import Result
 
 Leaves = dict[tuple[int, str], tuple[Cubes, Copies]]  # by part and strategy
 
@@ -121,10 +121,10 @@ class Cover:
 
 
 class Ledger:
-    def __init__(self, job: Job, leaves: Leaves | None = None) -> None:
+    def __init__(self, job: Job, leaves: Leaves | None = None, predecessor: str | None = None) -> None:
         self.job = job
         self.number: int | None = None  # in the checkpoint, once it is there
-        self.predecessor: str | None = None  # the name of a job whose caches the workers may take over
+        self.predecessor = predecessor  # the name of a job whose caches the workers may take over
         self.scale, self.satisfiable, self.num_parts = job.scale, job.satisfiable, len(job.parts)
         self.payload = pickle.dumps(job)  # once for all workers, and opaque: Dask would walk through its lists
         self.name = os.urandom(8).hex()  # by which workers know the job

@@ -7,6 +7,21 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from exactmc.schedule.lanes import BY_STYLE
+from exactmc.schedule.lanes.lane import Lane
+from exactmc.schedule.lanes.search import DLCP, GUIDED
+
+# Checkpoints of earlier releases name lanes that are gone. A search takes over their cubes.
+_SUCCESSORS = {"cases": DLCP, "components": DLCP, "active": DLCP, "advised": GUIDED}
+
+
+def present_style(stored: str) -> str:
+    return _SUCCESSORS.get(stored, stored)
+
+
+def lane_of(stored: str) -> type[Lane]:
+    return BY_STYLE[present_style(stored)]
+
 
 class Part(NamedTuple):
     """Its variables are numbered from 1, and each stands in a clause."""

@@ -11,10 +11,10 @@ from exactmc.simplifier.native import into_parts
 _OWN_PART_VARS = 40
 
 
-def whole_shares(weights: Mapping[Strategy, int]) -> dict[Strategy, int]:
+def whole_shares(weights: Mapping[Strategy, float]) -> dict[Strategy, int]:
     """Small integers in about the proportions of the weights."""
-    least = min(weights.values())
-    return {strategy: round(weight / least) for strategy, weight in weights.items()}
+    least = max(min(weights.values()), 1e-3 * max(weights.values()))
+    return {strategy: max(round(weight / least), 1) for strategy, weight in weights.items()}
 
 
 class Layout:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from exactmc.base.options import Options
-from exactmc.schedule.lanes import Result
+from exactmc.schedule.lanes.lane import Result
 from exactmc.simplifier.native import Problem
 
 Cube = tuple[int, ...]  # literals of a part

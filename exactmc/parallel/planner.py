@@ -4,7 +4,7 @@ On workers the lanes run side by side. In this process's own thread they take tu
 so that a checkpoint can record them.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 
 from exactmc.errors import Error, LimitReached
@@ -13,15 +13,14 @@ from exactmc.parallel.cubes import Ledger
 from exactmc.parallel.errands import WorkerHelpers
 from exactmc.parallel.job import finished_job
 from exactmc.parallel.layout import Layout, whole_shares
+from exactmc.parallel.policy import Pace
 from exactmc.parallel.saved import SavedJobs
-from exactmc.schedule import policy
-from exactmc.schedule.forms import COMPONENTS, INDIVISIBLE, SEARCHES, Form, Strategy
-from exactmc.schedule.lanes import FOREVER, Lane
+from exactmc.schedule.forms import Form, Strategy
+from exactmc.schedule.lanes import BY_STYLE
+from exactmc.schedule.lanes.lane import FOREVER, Lane, WholeLane
+from exactmc.schedule.pace import History
 from exactmc.schedule.rounds import Schedule
 from exactmc.schedule.runner import Runner
-from exactmc.schedule.worker_policy import Pace
-from exactmc.simplifier.native import Problem
-from exactmc.simplifier.passes import size
 
 # The workers move to a problem that is still being simplified once it has this share of the size of theirs,
 _EARLY_SIZE = 0.6
@@ -38,14 +37,13 @@ class _PlanningEnded(Exception):
 
 class _CubeLane(Lane):
     def __init__(self, strategy: Strategy, ledger: Ledger, planner: "Planner") -> None:
-        super().__init__(strategy, planner.monitor)
-        self.ledger = ledger
-        self.planner = planner
-        self.round_start = ledger.ticks
-        if planner.has_workers and strategy.style not in INDIVISIBLE:
-            self.history.pace_from = _PACE_FROM
-        if strategy.style not in SEARCHES:  # the start of a search says little about its pace
-            self.note_progress()
+        super().__init__(strategy)
+        kind = BY_STYLE[strategy.style]
+        self.ledger, self.planner, self.ticks = ledger, planner, ledger.ticks
+        if planner.has_workers and kind.is_divisible:
+            self.history = History(_PACE_FROM)
+        if issubclass(kind, WholeLane):  # the start of a search says little about its pace
+            self.history.note(self.ticks, self.progress())
 
     def run(self, literals: tuple[int, ...], ticks: int) -> None:
         """The answer is the coordinator's to give."""
@@ -54,12 +52,10 @@ class _CubeLane(Lane):
         else:
             self.planner.take_turn(self.ledger, ticks)
 
-    def repeats_others(self) -> bool:
-        return self.strategy.style == COMPONENTS  # every job is in components already
-
-    @property
-    def ticks(self) -> int:
-        return self.ledger.ticks
+    def note_progress(self) -> None:
+        self.ticks, self.has_given_up = self.ledger.ticks, not self.ledger.can_finish()
+        if self.ticks > self.history.ticks:
+            super().note_progress()
 
     def progress(self) -> float:
         return self.ledger.progress()
@@ -73,20 +69,21 @@ class _CubeLane(Lane):
 
     def __str__(self) -> str:
         """On workers all lanes have had the turn, so this speaks of the one that is nearest its end."""
-        lane = min(self.planner.cube_lanes(), key=Lane.ticks_left) if self.planner.has_workers else self
+        lanes = self.planner.cube_lanes() if self.planner.has_workers else [self]
+        lane = min(lanes, key=lambda lane: lane.history.ticks_left())
         return f"counted cubes, {lane.strategy}: {lane.progress():.2%} done"
 
 
 class Planner(Runner):
     def __init__(self, schedule: Schedule, coordinator: Coordinator, saved: SavedJobs) -> None:
-        super().__init__(schedule.options, schedule.monitor)
+        super().__init__()
+        self.options, self.monitor = schedule.options, schedule.monitor
         self.has_workers = not coordinator.pool.is_here
         self.schedule = schedule
         self.coordinator = coordinator
         self.saved = saved
         self.layouts: dict[Form, Layout] = {}
         self.shares: dict[Ledger, int] = {}  # of those that race on the workers
-        self.last_closed: _CubeLane | None = None
         self.noted_at = 0  # the workers' ticks when the lanes' progress was last noted
         self.paused = 0  # the workers' ticks for which the present preparation has waited
         self.is_arranging = False
@@ -95,44 +92,41 @@ class Planner(Runner):
     def run(self) -> None:
         """Until the coordinator has a winner, or the memory is too short for planning."""
         schedule = self.schedule
-        schedule.runner = self
-        self.monitor.helpers = WorkerHelpers(self.coordinator, self.step) if self.has_workers else None
+        schedule.run_on(self)
         try:
-            answer = schedule.solve()  # it returns only if simplification refutes the formula
+            with self.monitor.helped_by(WorkerHelpers(self.coordinator, self.step) if self.has_workers else None):
+                answer = schedule.solve()  # it returns only if simplification refutes the formula
             self.coordinator.winner = Ledger(finished_job(*answer))
         except _PlanningEnded as ended:
             if ended.__cause__ is not None:
                 raise ended.__cause__ from ended.__cause__.__cause__
-        finally:
-            self.monitor.helpers = None
         schedule.reset()
         self.layouts.clear()
 
     def cube_lanes(self) -> list[_CubeLane]:
         return [lane for lane in self.lanes.values() if isinstance(lane, _CubeLane)]
 
-    def open(self, strategy: Strategy) -> Lane:
-        forms = {form for plan in self.schedule.plans() for form in plan.candidates.orders}
+    def open(self, strategy: Strategy, predecessor: Lane | None = None) -> Lane:
+        forms = self.schedule.forms.values()
         self.layouts = {form: layout for form, layout in self.layouts.items() if form in forms}
         if strategy.form not in self.layouts:
-            assert self.schedule.plan is not None
             self.layouts[strategy.form] = Layout(strategy.form)
-            self.size, self.moved_at = self.schedule.plan.size.total, self.monitor.meter.ticks
+            self.size, self.moved_at = self.schedule.main.size, self.monitor.meter.ticks
         job = self.layouts[strategy.form].job(strategy)
-        ledger, last = self.saved.take(job) or Ledger(job), self.last_closed
-        if last is not None and (last.strategy.form, last.strategy.kind) == (strategy.form, strategy.kind):
-            ledger.predecessor = last.ledger.name
-        self.last_closed = None
-        self.monitor.retired["jobs"] += 1
-        return _CubeLane(strategy, ledger, self)
+        name = predecessor.ledger.name if isinstance(predecessor, _CubeLane) else None
+        self.monitor.count("jobs")
+        return _CubeLane(strategy, self.saved.take(job) or Ledger(job, predecessor=name), self)
+
+    def keep_only(self, strategies: Collection[Strategy]) -> None:
+        with self.arranging():
+            super().keep_only(strategies)
 
     def retire(self, lane: _CubeLane) -> None:
-        self.last_closed = lane
-        self.saved.add(lane.ledger, lane.ticks_left())
+        self.saved.add(lane.ledger, lane.history.ticks_left())
 
     def saved_rival(self) -> tuple[Ledger, int] | None:
         lanes = self.cube_lanes()
-        left = min((lane.ticks_left() for lane in lanes), default=FOREVER)
+        left = min((lane.history.ticks_left() for lane in lanes), default=FOREVER)
         return self.saved.rival(Pace(sum(lane.ticks for lane in lanes), left))
 
     def step(self) -> None:
@@ -155,7 +149,7 @@ class Planner(Runner):
         self.note_progress()
         spent = 0
         while (rival := self.saved_rival()) and spent < rival[1] * ticks:
-            turn = min(policy.short_turn(self.schedule.budget), rival[1] * ticks - spent)
+            turn = min(self.schedule.short_turn(), rival[1] * ticks - spent)
             self.run_here(rival[0], turn)
             spent += turn
 
@@ -170,26 +164,27 @@ class Planner(Runner):
     def note_progress(self) -> None:
         self.noted_at = self.coordinator.ticks
         for lane in self.cube_lanes():
-            lane.has_given_up = not lane.ledger.can_finish()
-            if lane.ticks > lane.history.ticks:
-                lane.note_progress()
+            lane.note_progress()
 
     def review(self) -> None:
-        """In the middle of a preparation: share the workers anew, and pause it while a lane is about to end."""
-        ticks = policy.short_turn(self.schedule.budget)
+        """In the middle of a preparation: share the workers anew, and pause it while a lane is about to end.
+
+        It pauses for at most a budget in all, since a lane whose end keeps receding would else starve it.
+        """
+        schedule, ticks = self.schedule, self.schedule.short_turn()
         is_due = self.coordinator.ticks >= self.noted_at + min(ticks, self.options.tuning.slice_ticks)
         if self.coordinator.winner or not is_due:
             return
         self.note_progress()
-        while weights := {each: weight for each, weight in self.schedule.worker_shares().items() if self.find(each)}:
-            self.line_up(weights)
-            if not policy.is_worth_a_pause(self.schedule.known(), self.paused):
+        while bids := schedule.bids([offer for offer in schedule.offered if self.find(offer.strategy)]):
+            self.line_up(schedule.worker_shares(bids))
+            if self.paused + min(bid.ticks_left for bid in bids.values()) > schedule.budget:
                 return
             before = self.coordinator.ticks
             self.run_all(ticks)
             self.paused += self.coordinator.ticks - before
 
-    def line_up(self, weights: Mapping[Strategy, int]) -> None:
+    def line_up(self, weights: Mapping[Strategy, float]) -> None:
         """A job for each strategy. One that has a job goes on with it."""
         shares, words = {}, []
         for strategy, share in whole_shares(weights).items():
@@ -248,7 +243,7 @@ class Planner(Runner):
         finally:
             limits.on_check, limits.memory = on_check, memory
 
-    def wants_early(self, problem: Problem) -> bool:
-        ordering = self.options.tuning.ticks_per_literal * size(problem)
+    def wants_early(self, form: Form) -> bool:
+        ordering = self.options.tuning.ticks_per_literal * form.size
         is_cheap = self.monitor.meter.ticks > self.moved_at + _EARLY_SHARE * ordering
-        return self.has_workers and is_cheap and size(problem) < _EARLY_SIZE * self.size
+        return is_cheap and form.size < _EARLY_SIZE * self.size

@@ -3,8 +3,8 @@
 from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger
 from exactmc.parallel.job import Job
-from exactmc.schedule.lanes import History
-from exactmc.schedule.worker_policy import Pace, saved_share
+from exactmc.parallel.policy import Pace, saved_share
+from exactmc.schedule.pace import History
 
 # A resumed count begins with at most this many jobs: those that have had most work, which were the last plan's.
 _RESUMED_JOBS = 3

@@ -7,26 +7,26 @@ a formula of its own. An enumeration gives branches of that away too, and the re
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from gmpy2 import mpz
 
 from exactmc.base.complex import from_text
 from exactmc.base.limits import paced
-from exactmc.base.native import Meter
 from exactmc.base.options import Options
 from exactmc.formula.weights import product
 from exactmc.order.native import Decomposition, Graph
 from exactmc.parallel.job import Part
 from exactmc.parallel.messages import Copies, Cube, Cubes, Reply, Task
-from exactmc.parallel.native import divide
+from exactmc.parallel.policy import has_shown_its_pace, is_worth_fixing, is_worth_restarting
 from exactmc.parallel.sharing import least_ticks, most_bytes
-from exactmc.schedule.forms import COVERS, ENUMERATION, SEARCHES, TABLES, WITH_A_TREE, Form, Strategy
-from exactmc.schedule.lanes import Lane, Result, SearchLane
+from exactmc.schedule.forms import Form, Strategy, part_form
+from exactmc.schedule.lanes import BY_STYLE
+from exactmc.schedule.lanes.covers import CoverLane
+from exactmc.schedule.lanes.enumeration import EnumerationLane
+from exactmc.schedule.lanes.lane import Lane, Result
+from exactmc.schedule.lanes.search import SearchLane
 from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.runner import open_lane
-from exactmc.schedule.whole_lanes import CoverLane, EnumerationLane
-from exactmc.schedule.worker_policy import has_shown_its_pace, is_worth_fixing, is_worth_restarting
 from exactmc.search.native import Cache
 from exactmc.simplifier.native import Fate, Problem
 
@@ -43,10 +43,10 @@ class _Branch(NamedTuple):
     twins: Sequence[int] = ()  # of the literal
 
 
-def _restricted(meter: Meter, part: Part, cube: Cube = ()) -> tuple[Form, mpz]:
+def _restricted(options: Options, monitor: Monitor, part: Part, cube: Cube = ()) -> tuple[Form, mpz]:
     """The part under a cube of counted literals, and the factor that the variables which that settles give."""
     units = array("i", [number for literal in cube for number in (literal, 0)])
-    problem = Problem(meter, memoryview(part.literals + units), part.counted)
+    problem = Problem(monitor.meter, memoryview(part.literals + units), part.counted)
     record, weights, factors = problem.record, {}, []
     problem.mark_defined(image for fate, image in map(record.resolve, part.defined) if fate == Fate.KEPT)
     num_free = record.num_free
@@ -57,11 +57,11 @@ def _restricted(meter: Meter, part: Part, cube: Cube = ()) -> tuple[Form, mpz]:
         else:
             factors.append(positive + negative if fate == Fate.FREE else positive if image > 0 else negative)
             num_free -= fate == Fate.FREE
-    return Form(problem, weights), product(factors) * (mpz(1) << num_free)
+    return part_form(problem, weights, options, monitor), product(factors) * (mpz(1) << num_free)
 
 
 def _strategy(form: Form, part: Part, style: str) -> Strategy:
-    if style not in WITH_A_TREE:
+    if not part.order:
         return Strategy(form, style)
     numbers = {user - 1: vertex for vertex, user in paced(enumerate(form.problem.user_variables()), hashed=True)}
     order = [numbers[vertex] for vertex in paced(part.order) if vertex in numbers]
@@ -104,8 +104,8 @@ class PartLane(ABC):
 class _Search(PartLane):
     lane: SearchLane
 
-    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
-        self.lane = cast(SearchLane, open_lane(strategy, options, monitor))
+    def __init__(self, lane: SearchLane) -> None:
+        self.lane = lane
 
     def follow(self, part: Part, style: str) -> bool:
         return self.lane.follow(_strategy(self.lane.strategy.form, part, style))
@@ -114,24 +114,23 @@ class _Search(PartLane):
         lane, search = self.lane, self.lane.search
         for dump in task.shared_entries:
             search.cache.load(dump)
-        shared = search.shared_entries = Cache(lane.monitor.meter, most_bytes(task.memory))
-        search.sharing_ticks = least_ticks(task.workers)
+        search.share_to(shared := Cache(lane.monitor.meter, most_bytes(task.memory)), least_ticks(task.workers))
         starts_over = task.is_retry and lane.paused_on != task.cube  # then it is split, or it might never end
         result = lane.run(task.cube, task.ticks)
-        lane.paused_on = None  # a division that is interrupted leaves the search on neither cube
-        fixed = [] if result else divide(search, task.pieces or int(starts_over), lane.options.tuning.slice_ticks)
+        lane.pause_on(None)  # a division that is interrupted leaves the search on neither cube
+        fixed = [] if result else search.divide(task.pieces or int(starts_over), lane.options.tuning.slice_ticks)
         reply = _reply(task.cube, [_Branch(each, other, twins=twins) for each, other, twins in fixed], result, lane)
-        lane.monitor.retired["divided_twins"] += bool(reply.copies)
-        lane.paused_on = None if result else next(reversed(reply.cubes))
-        lane.monitor.retired["shared_counts"] += shared.entries
+        lane.monitor.count("divided_twins", bool(reply.copies))
+        lane.pause_on(None if result else next(reversed(reply.cubes)))
+        lane.monitor.count("shared_counts", shared.entries)
         return reply._replace(shared_entries=shared.dump(), started_over=starts_over)
 
 
 class _Covers(PartLane):
     lane: CoverLane
 
-    def __init__(self, strategy: Strategy, options: Options, monitor: Monitor) -> None:
-        self.lane = CoverLane(strategy, options, monitor)
+    def __init__(self, lane: CoverLane) -> None:
+        self.lane = lane
 
     def slice(self, task: Task) -> Reply:
         lane = self.lane
@@ -143,8 +142,8 @@ class _Covers(PartLane):
             return _GAVE_UP
         branches = [] if result else lane.engine.divide(task.pieces or int(starts_over))
         reply = _reply(task.cube, [_Branch(*branch) for branch in branches], result, lane)
-        lane.cube = next(reversed(reply.cubes))
-        lane.monitor.retired["divided_covers"] += bool(branches)
+        lane.move_to(next(reversed(reply.cubes)), starts_over=False)
+        lane.monitor.count("divided_covers", bool(branches))
         return reply._replace(started_over=starts_over)
 
 
@@ -160,10 +159,10 @@ class _Restricted(PartLane):
         starts_over = task.is_retry and self.cube != task.cube
         if self.cube != task.cube:
             self.close()
-            form, self.factor = _restricted(self.monitor.meter, self.part, task.cube)
+            form, self.factor = _restricted(self.options, self.monitor, self.part, task.cube)
             if form.problem.unsatisfiable or not form.problem.cnf.num_vars:
                 return Reply({task.cube: _NOTHING if form.problem.unsatisfiable else (True, self.factor)}, [1], {})
-            self.lane = open_lane(_strategy(form, self.part, self.style), self.options, self.monitor)
+            self.lane = BY_STYLE[self.style](_strategy(form, self.part, self.style))
             self.cube = task.cube
         result = self.lane.run((), task.ticks)
         if result is None and not self.lane.has_given_up:
@@ -195,7 +194,7 @@ class _Enumeration(_Restricted):
             branches.append(_Branch(origin if literal > 0 else -origin, other and (other[0], other[1] * self.factor)))
         reply = _reply(task.cube, branches, None, self.lane)
         self.cube = next(reversed(reply.cubes))
-        self.monitor.retired["divided_enumerations"] += bool(branches)
+        self.monitor.count("divided_enumerations", bool(branches))
         return reply
 
 
@@ -205,7 +204,7 @@ class _Restarting(_Restricted):
         lane, tree, problem = self.lane, self.lane.strategy.tree, self.lane.strategy.form.problem
         if tree is None:
             may_split = task.cube or has_shown_its_pace(lane.ticks, task.workers, self.options.tuning.slice_ticks)
-            is_worth_it = may_split and is_worth_restarting(lane.ticks, lane.ticks_left(), task.is_awaited)
+            is_worth_it = may_split and is_worth_restarting(lane.ticks, lane.history.ticks_left(), task.is_awaited)
             chosen = problem.variables()[: task.pieces] if is_worth_it else []
         else:
             is_worth_it = task.is_awaited and is_worth_fixing(lane.ticks, tree.cost, tree.hub_share)
@@ -216,14 +215,17 @@ class _Restarting(_Restricted):
         # The cube with all of them false is often nearly the whole, so it counts as half, however many they are.
         branches = [_Branch(-origins[each - 1], share=1 / (2 * len(chosen) - i)) for i, each in enumerate(chosen)]
         reply = _reply(task.cube, branches, None, lane)
-        self.monitor.retired["split_tables" if self.style == TABLES else "split_supports"] += 1
+        self.monitor.count("split_supports" if tree is None else "split_tables")
         self.close()
         return reply._replace(progress=0)
 
 
 def open_part(part: Part, style: str, options: Options, monitor: Monitor) -> PartLane:
-    if style in SEARCHES or style == COVERS:
-        form, _ = _restricted(monitor.meter, part)
-        if style in SEARCHES or not form.num_hidden:
-            return (_Search if style in SEARCHES else _Covers)(_strategy(form, part, style), options, monitor)
-    return (_Enumeration if style == ENUMERATION else _Restarting)(part, style, options, monitor)
+    kind = BY_STYLE[style]
+    if issubclass(kind, SearchLane | CoverLane):
+        strategy = _strategy(_restricted(options, monitor, part)[0], part, style)
+        if issubclass(kind, SearchLane):
+            return _Search(kind(strategy))
+        if not strategy.form.num_hidden:
+            return _Covers(kind(strategy))
+    return (_Enumeration if kind is EnumerationLane else _Restarting)(part, style, options, monitor)

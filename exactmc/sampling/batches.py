@@ -10,10 +10,11 @@ from exactmc.base.native import Meter, Rng
 from exactmc.errors import InputError
 from exactmc.formula import Formula, literals_of, shown_variables
 from exactmc.sampling.native import Batch, Enumerator, Sampler, TableSampler
-from exactmc.schedule.forms import Form
-from exactmc.schedule.lanes import FOREVER, SearchLane
+from exactmc.schedule.forms import Form, Keeps
+from exactmc.schedule.lanes.lane import FOREVER
+from exactmc.schedule.lanes.search import SearchLane, guided
+from exactmc.schedule.lanes.tables import TableLane
 from exactmc.schedule.rounds import Schedule
-from exactmc.schedule.whole_lanes import TableLane, keeping_tables
 
 # The more samples a batch has, the more of the descent they share. Past this many that gains little.
 _MAX_SAMPLES = 8192
@@ -44,17 +45,15 @@ def check_weights(formula: Formula) -> None:
 
 
 def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
-    """Independent, and each as likely as its share of the count."""
+    """Independent, and each as likely as its share of the count. The form that gives the count must keep the models."""
     formula = schedule.formula
     check_weights(formula)
-    schedule.keep_all_models()
     answer = schedule.solve()
     if not answer.satisfiable:
         raise InputError("cannot sample: the formula, with any assumptions, is unsatisfiable")
     if answer.count == 0:
         raise InputError("cannot sample: every model has the weight 0")
     sampler, form = _sampler(schedule)
-    assert form.lift is not None
     num_vars = max(formula.num_vars, form.problem.record.num_vars)
     rng = Rng(random.Random(seed).getrandbits(64))
     schedule.monitor.enter("sampling")
@@ -71,16 +70,18 @@ def _sampler(schedule: Schedule) -> tuple[Sampler | TableSampler, Form]:
 
     Sets and enumerations draw no samples, and leave that to a search.
     """
-    lane, plan = schedule.winner, schedule.plan
-    assert plan is not None
+    lane = schedule.winner
     if isinstance(lane, TableLane):
-        with closing(TableLane(lane.strategy, keeping_tables(schedule.options), schedule.monitor)) as kept:
+        with closing(TableLane(lane.strategy, keeps_tables=True)) as kept:
             if kept.run((), FOREVER) and kept.engine is not None:
                 return TableSampler(kept.engine), lane.strategy.form
     if not isinstance(lane, SearchLane):
-        lane = schedule.runner.lane(next(iter(plan.strategies(only_searches=True))))
+        assert lane is not None
+        lane = schedule.runner.lane(
+            guided(schedule.main if Keeps.MODELS in schedule.main.keeps else lane.strategy.form)
+        )
     assert isinstance(lane, SearchLane)
-    lane.paused_on = None
+    lane.pause_on(None)
     return Sampler(lane.search), lane.strategy.form
 
 

@@ -53,9 +53,7 @@ cdef class Sampler:
         self.batch = batch
         self.rng = rng
         self.ids = range(batch.size)
-        self.search.start()
-        self.search.deadline = self.search.pause = INT64_MAX
-        self.search.failure_rate = 0
+        self.search.start_sampling()
         self.steps.clear()
         self.push(self.components.stack.back(), NONE, 0, batch.size)
         with nogil:

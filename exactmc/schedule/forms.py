@@ -1,124 +1,197 @@
-"""What a lane counts, and how: a form of the formula, and a strategy on it."""
+"""What a lane counts: a form of the formula, with the way back to the user's count and its decompositions."""
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from enum import Flag, auto
 from typing import NamedTuple
 
 from gmpy2 import mpz
 
-from exactmc.order.native import Decomposition, Graph, min_fill
-from exactmc.schedule.facts import Kind, Shape
-from exactmc.schedule.policy import WORTH_A_RESTART
+from exactmc.base.lazy import lazy
+from exactmc.base.options import Options
+from exactmc.formula import Formula
+from exactmc.order.native import Decomposition, min_fill
+from exactmc.order.portfolio import Portfolio
+from exactmc.schedule.monitor import Monitor
 from exactmc.simplifier.lift import Lift, Question
-from exactmc.simplifier.native import Problem, subtract_long_clauses, subtract_unused_gates
+from exactmc.simplifier.native import Problem, into_parts, split_long_clauses
+from exactmc.simplifier.passes import size
 
 Weights = dict[int, tuple[mpz, mpz]]
 
-# The styles of counting. Checkpoints hold these names.
-GUIDED = "guided"  # a search that branches by depth in a decomposition
-ADVISED = "advised"  # one that branches by DLCP and conflict activity, leaning towards a decomposition's top
-DLCP = "dlcp"  # one that branches by DLCP more than by conflict activity
-ACTIVE = "active"  # one that branches by conflict activity more than by DLCP
-PROBING = "probing"  # one that probes many variables before each decision
-TABLES = "tables"  # joins along a decomposition
-SETS = "sets"  # joins along a decomposition, of tables whose rows are sets
-HIDDEN_FIRST = "hidden-first"  # the same, in an order that forgets hidden variables before shown ones
-ENUMERATION = "enumeration"  # of the support's assignments
-COVERS = "covers"  # backtracking on bit sets
-CASES = "cases"  # a whole schedule for each value of one variable
-COMPONENTS = "components"  # a whole schedule for each component
-SEARCHES = (GUIDED, ADVISED, DLCP, ACTIVE, PROBING)  # only these take a user's assumptions
-WITH_A_TREE = (GUIDED, ADVISED, TABLES, SETS)
-# Fixing a variable seldom halves a diagram or a simplification, so cubes would multiply the work of these.
-INDIVISIBLE = (SETS, HIDDEN_FIRST, CASES, COMPONENTS)
+# A decomposition whose cost is lower by this halves the work, which pays for starting a lane again.
+WORTH_A_RESTART = 1
+# A form with less than this share of another's size is clearly smaller, and so is one with the second share of its
+# support or its hidden variables, since a search's cost is exponential in those.
+CLEAR_GAIN = 0.95
+_SUPPORT_GAIN = 0.8
+# A form with more variables than another is counted beside it if its decomposition costs at most this share. Within
+# reach of tables, a cost that is lower by the second figure is enough.
+_MUCH_NARROWER = 0.75
+_NARROWER_BY = 4
+# A form is long if it has this many variables for each assignment of a bag. Its tables are then sure to be small.
+_LONG = 1000
+# Covers take up to this many variables. A state then has about a hundred words, and the masks fit a large cache.
+_COVER_VARS = 2500
+# A search counts a component with fewer variables on bits, whatever its structure.
+_LARGE_PART_VARS = 64
 
-KINDS = {
-    GUIDED: Kind.GUIDED_SEARCH,
-    ADVISED: Kind.GUIDED_SEARCH,
-    DLCP: Kind.FREE_SEARCH,
-    ACTIVE: Kind.FREE_SEARCH,
-    PROBING: Kind.PROBING_SEARCH,
-    TABLES: Kind.TABLES,
-    SETS: Kind.SETS,
-    HIDDEN_FIRST: Kind.HIDDEN_FIRST,
-    ENUMERATION: Kind.ENUMERATION,
-    CASES: Kind.CASES,
-    COVERS: Kind.COVERS,
-    COMPONENTS: Kind.COMPONENTS,
-}
+
+class Keeps(Flag):
+    """What a rewrite or a lane keeps besides the count. A question says which of these it needs."""
+
+    COUNT = 0
+    MODELS = auto()  # over the shown variables, so that samples can be drawn
+    ASSUMPTIONS = auto()  # on the shown variables that are left
+    HIDDEN_VALUES = auto()  # hidden variables take all the values that they could, so they can be assumed too
+    VARIABLES = auto()  # none is eliminated
+    MARGINALS = auto()  # a backward pass over the count gives them
+    TRACE = auto()  # the count can be written as a diagram
+    ALL = MODELS | ASSUMPTIONS | HIDDEN_VALUES | VARIABLES | MARGINALS | TRACE
+
+
+class Setting(NamedTuple):
+    """What all forms of one schedule share."""
+
+    formula: Formula
+    options: Options
+    monitor: Monitor
 
 
 class Form:
-    """A problem whose count gives the formula's.
+    """A problem whose count gives the formula's. All that takes time to find is found when it is first asked for."""
 
-    A signed form has that count by inclusion and exclusion, so it does not have the formula's models. A worker's form
-    has no lift, since only the coordinator needs the user's count.
-    """
-
-    def __init__(self, problem: Problem, weights: Weights, lift: Lift | None = None, is_signed: bool = False) -> None:
-        self.problem = problem
-        self.weights = weights
-        self.lift = lift
-        self.is_signed = is_signed
+    def __init__(self, setting: Setting, whole: Problem, keeps: Keeps, budget: int, label: str = "") -> None:
+        self.setting, self.tuning = setting, setting.options.tuning
+        self.whole = whole  # for further rewrites; lanes count `problem`
+        self.keeps = keeps
+        self.budget = budget  # for its first decomposition
+        self.label = label
+        self.size = size(whole)
+        self.num_support, self.num_hidden = whole.num_support, whole.num_hidden
         self.gate_weights: dict[int, mpz] = {}  # by literal: the true weights of those that a signed form has changed
-        self.num_support, self.num_hidden = problem.num_support, problem.num_hidden
+        self.improved_with = 0  # ticks
+        self.found_model: list[int] | None = None
 
-    def ask(self, assumptions: Sequence[int]) -> Question | None:
-        """None if this form cannot take the assumptions. A signed one could not tell whether they leave a model."""
-        assert self.lift is not None
-        if self.problem.is_completed and not (self.lift.show or frozenset()).issuperset(map(abs, assumptions)):
-            return None  # its hidden variables no longer take all the values that they could
-        if assumptions and self.lift.record.factor > 1:
-            return None  # they would break the symmetry
-        question = self.lift.ask(assumptions)
-        return None if question is None or (self.is_signed and question.literals) else question
+    @lazy
+    def problem(self) -> Problem:
+        return split_long_clauses(self.whole, self.tuning.longest_clause)
 
-    def shape(self, tree: Decomposition) -> Shape:
-        return Shape(self.problem.cnf.num_vars, tree.width, tree.cost, self.num_support, self.num_hidden)
+    @lazy
+    def lift(self) -> Lift:
+        return Lift(self.setting.formula, self.whole.record)
 
-    def hidden_first(self, graph: Graph, budget: int) -> Decomposition:
+    @lazy
+    def weights(self) -> Weights:
+        return self.lift.weights
+
+    @lazy
+    def orders(self) -> Portfolio:
+        self.setting.monitor.enter("ordering")
+        return Portfolio(self.problem, self.budget, WORTH_A_RESTART)
+
+    @lazy
+    def hidden_first(self) -> Decomposition:
         """The shown neighbours of a connected hidden part then share a bag, which is what they are to a count."""
         last = [variable - 1 for variable in {*self.problem.variables(), *self.weights}]
-        return Decomposition(graph, min_fill(graph, budget, last=last))
+        return Decomposition(self.orders.graph, min_fill(self.orders.graph, 2 * self.budget, last=last))
+
+    @lazy
+    def is_dense(self) -> bool:
+        cnf = self.whole.cnf
+        return cnf.num_vars <= _COVER_VARS and cnf.num_binaries >= self.tuning.cover_density * cnf.num_vars
+
+    @lazy
+    def falls_apart(self) -> bool:
+        """Whether it has several large components."""
+        _, _, (_, *large) = into_parts(self.problem, _LARGE_PART_VARS)
+        return len(large) > 1
+
+    @property
+    def num_vars(self) -> int:
+        return self.problem.cnf.num_vars
+
+    @property
+    def width(self) -> int:
+        return self.orders.best.width
+
+    @property
+    def cost(self) -> float:
+        """The logarithm of the number of assignments of all bags."""
+        return self.orders.best.cost
+
+    def __str__(self) -> str:
+        cnf = self.whole.cnf
+        variables = f"{cnf.num_vars} variables, {self.num_support} in the support"
+        return f"{variables}, {cnf.num_clauses} clauses, width {self.width}"
+
+    def is_narrow(self, tree: Decomposition | None = None) -> bool:
+        """The paper's crossover between min-fill and DLCP."""
+        width = (tree or self.orders.best).width
+        return width <= min(self.tuning.crossover_width, self.num_vars / self.tuning.crossover_share)
+
+    def is_long(self, tree: Decomposition | None = None) -> bool:
+        return self.num_vars >> (tree or self.orders.best).width > _LONG
+
+    def is_easy(self) -> bool:
+        """Whether a search along its decomposition is sure to be fast enough."""
+        return self.cost <= self.tuning.sure_cost and self.is_narrow()
+
+    def is_clearly_smaller(self, old: "Form") -> bool:
+        fewer = self.num_support < _SUPPORT_GAIN * old.num_support or self.num_hidden < _SUPPORT_GAIN * old.num_hidden
+        return fewer or self.size < CLEAR_GAIN * old.size or self.whole.record.factor > old.whole.record.factor
+
+    def is_much_narrower(self, other: "Form") -> bool:
+        return self.cost <= max(_MUCH_NARROWER * other.cost, min(self.tuning.sure_cost, other.cost - _NARROWER_BY))
+
+    def rivals(self, main: "Form") -> bool:
+        """Whether it is worth all the lanes that the main form has. Without elimination it must be much narrower."""
+        return self is main or Keeps.VARIABLES not in self.keeps or self.is_much_narrower(main)
+
+    def improve(self, ticks: int) -> None:
+        """Look for better decompositions, unless that has been done with as many ticks."""
+        heuristic, monitor = self.setting.options.heuristic, self.setting.monitor
+        if heuristic != "dlcp" and ticks > self.improved_with and self.orders.is_worth_improving(ticks):
+            monitor.enter("ordering")
+            self.orders.improve(ticks, heuristic == "auto", monitor.helpers)
+            self.improved_with = ticks
+            monitor.log(f"ordered{self.label}: width {self.width}")
+
+    def model(self, ticks: int) -> list[int] | None:
+        """The support's literals in a random model, if one can be found."""
+        self.found_model = self.found_model or self.problem.random_model(ticks)
+        return self.found_model
+
+    def ask(self, assumptions: Sequence[int]) -> Question | None:
+        """None if this form cannot take the assumptions."""
+        show = self.lift.show
+        needs = Keeps.ASSUMPTIONS if assumptions else Keeps.COUNT
+        if show is not None and not show.issuperset(map(abs, assumptions)):
+            needs |= Keeps.HIDDEN_VALUES
+        return self.lift.ask(assumptions) if needs in self.keeps else None
 
 
-def signed_forms(form: Form, lengths: Sequence[int]) -> Iterator[Form]:
-    """With the weighted gates that nothing uses subtracted, and then also with each choice of long clauses."""
-    uneven = [variable for variable, (positive, negative) in form.weights.items() if positive != negative]
-    base, outputs = subtract_unused_gates(form.problem, uneven) if uneven and lengths else (form.problem, [])
-    weights, sizes = dict(form.weights), set() if outputs else {base.cnf.num_vars}
-    for output in outputs:
-        positive, negative = weights[abs(output)]
-        weights[abs(output)] = (positive - negative, negative) if output > 0 else (positive, negative - positive)
-    choices = [(shortest, False) for shortest in lengths] + [(shortest, True) for shortest in lengths[-1:]]
-    for problem in itertools.chain([base], (subtract_long_clauses(base, *choice) for choice in choices)):
-        if problem.cnf.num_vars not in sizes:
-            sizes.add(problem.cnf.num_vars)
-            signs = dict.fromkeys(range(base.cnf.num_vars + 1, problem.cnf.num_vars + 1), (mpz(-1), mpz(1)))
-            signed = Form(problem, weights | signs, form.lift, is_signed=True)
-            signed.gate_weights = {output: form.weights[abs(output)][output < 0] for output in outputs}
-            yield signed
+class WeightedForm(Form):
+    """One whose weights do not come from the formula: a signed form, or a part of a form on a worker."""
+
+    def __init__(
+        self, setting: Setting, problem: Problem, weights: Weights, keeps: Keeps, budget: int, label: str = ""
+    ) -> None:
+        super().__init__(setting, problem, keeps, budget, label)
+        self.problem, self.weights = problem, weights
+
+
+def part_form(problem: Problem, weights: Weights, options: Options, monitor: Monitor) -> Form:
+    """For a worker, which needs no way back to the user's count."""
+    budget = max(options.tuning.first_budget, options.tuning.ticks_per_literal * size(problem))
+    return WeightedForm(Setting(Formula([]), options, monitor), problem, weights, Keeps.COUNT, budget)
 
 
 class Strategy(NamedTuple):
+    """What one lane does: a style of counting on a form, perhaps along a decomposition."""
+
     form: Form
-    style: str
+    style: str  # checkpoints hold these names
     tree: Decomposition | None = None
 
     def __str__(self) -> str:
-        width = "" if self.tree is None else f" at width {self.tree.width}"
-        form = ", signed" if self.form.is_signed else ", completed" if self.form.problem.is_completed else ""
-        return f"{self.style}{width}{form}"
-
-    @property
-    def kind(self) -> Kind:
-        return KINDS[self.style]
-
-    def stands_for(self, other: "Strategy") -> bool:
-        """Whether a lane that follows this strategy should go on when the other is asked for.
-
-        Tables lose all their work when they start again, so they change only to a much better decomposition.
-        """
-        if self.style == other.style == TABLES and self.form is other.form and self.tree and other.tree:
-            return other.tree.cost > self.tree.cost - WORTH_A_RESTART
-        return self == other
+        return self.style + ("" if self.tree is None else f" at width {self.tree.width}") + self.form.label

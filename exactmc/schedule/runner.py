@@ -1,88 +1,54 @@
 """Keeps a schedule's open lanes, and runs them in this process. The parallel planner runs them on workers instead."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import AbstractContextManager, nullcontext
 
-from exactmc.base.options import Options
-from exactmc.schedule.facts import Kind
-from exactmc.schedule.forms import (
-    CASES,
-    COMPONENTS,
-    COVERS,
-    ENUMERATION,
-    HIDDEN_FIRST,
-    PROBING,
-    SETS,
-    TABLES,
-    Form,
-    Strategy,
-)
-from exactmc.schedule.lanes import Lane, ProbingLane, SearchLane
-from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.nested_lanes import CaseLane, ComponentLane
-from exactmc.schedule.whole_lanes import CoverLane, EnumerationLane, SetLane, TableLane
-from exactmc.simplifier.native import Problem
-
-_LANES: dict[str, Callable[[Strategy, Options, Monitor], Lane]] = {
-    PROBING: ProbingLane,
-    CASES: CaseLane,
-    TABLES: TableLane,
-    SETS: SetLane,
-    HIDDEN_FIRST: SetLane,
-    ENUMERATION: EnumerationLane,
-    COVERS: CoverLane,
-    COMPONENTS: ComponentLane,
-}
-
-
-def open_lane(strategy: Strategy, options: Options, monitor: Monitor) -> Lane:
-    return _LANES.get(strategy.style, SearchLane)(strategy, options, monitor)
+from exactmc.schedule.forms import Form, Strategy
+from exactmc.schedule.lanes import BY_STYLE
+from exactmc.schedule.lanes.lane import Lane
 
 
 class Runner:
-    """A form has at most one lane of each kind, so a search that changes its strategy keeps its cache."""
-
     has_workers = False
 
-    def __init__(self, options: Options, monitor: Monitor) -> None:
-        self.options = options
-        self.monitor = monitor
-        self.lanes: dict[tuple[Form, Kind], Lane] = {}
+    def __init__(self) -> None:
+        self.lanes: dict[Strategy, Lane] = {}  # by the strategy that each was last offered
 
     def find(self, strategy: Strategy) -> Lane | None:
-        """The open lane that follows the strategy, if there is one."""
-        lane = self.lanes.get((strategy.form, strategy.kind))
-        return lane if lane is not None and lane.strategy.stands_for(strategy) and not lane.is_lost else None
+        lane = self.lanes.get(strategy)
+        return None if lane is None or lane.is_lost else lane
 
     def lane(self, strategy: Strategy) -> Lane:
-        """The lane that follows the strategy: as it is, changed to it, or new."""
-        if found := self.find(strategy):
-            return found
-        key = strategy.form, strategy.kind
-        if key in self.lanes and not self.lanes[key].follow(strategy):
-            self.lanes.pop(key).close()
-        if key not in self.lanes:
-            self.lanes[key] = self.open(strategy)
-        return self.lanes[key]
+        """It is opened if need be."""
+        if not self.find(strategy):
+            if strategy in self.lanes:
+                self.lanes.pop(strategy).close()
+            self.lanes[strategy] = self.open(strategy)
+        return self.lanes[strategy]
 
-    def open(self, strategy: Strategy) -> Lane:
-        return open_lane(strategy, self.options, self.monitor)
+    def open(self, strategy: Strategy, predecessor: Lane | None = None) -> Lane:
+        return BY_STYLE[strategy.style](strategy)
 
-    def keep_only(self, forms: Collection[Form]) -> None:
-        for key in [key for key in self.lanes if key[0] not in forms]:
-            self.lanes.pop(key).close()
+    def keep_only(self, strategies: Collection[Strategy]) -> None:
+        """A lane whose strategy is gone passes to a new one of its kind on its form, so a search keeps its cache."""
+        for old in [each for each in self.lanes if each not in strategies]:
+            lane, kind = self.lanes.pop(old), BY_STYLE[old.style]
+            heirs = (new for new in strategies if new.form is old.form and BY_STYLE[new.style] is kind)
+            heir = next((new for new in heirs if new not in self.lanes and bool(new.tree) == bool(old.tree)), None)
+            if heir and (kind.stands_for(lane.strategy, heir) or lane.follow(heir)):
+                self.lanes[heir] = lane
+                continue
+            lane.close()
+            if heir:
+                self.lanes[heir] = self.open(heir, lane)
 
-    def start_round(self) -> None:
-        for lane in self.lanes.values():
-            lane.round_start = lane.ticks
-
-    def line_up(self, weights: Mapping[Strategy, int]) -> None:
+    def line_up(self, shares: Mapping[Strategy, float]) -> None:
         """Hear how much the round wants of each lane. Only lanes that run side by side need to know in advance."""
 
     def preparing(self) -> AbstractContextManager[None]:
-        """The context in which the schedule simplifies, orders and holds trials."""
+        """The context in which the schedule rewrites, orders and holds trials."""
         return nullcontext()
 
-    def wants_early(self, problem: Problem) -> bool:
-        """Whether the lanes should move to this problem at once, in the middle of its simplification."""
+    def wants_early(self, form: Form) -> bool:
+        """Whether the lanes should move to this form at once, in the middle of its simplification."""
         return False

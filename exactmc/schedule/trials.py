@@ -12,12 +12,20 @@ from typing import NamedTuple
 
 from exactmc.base.options import Options
 from exactmc.order.native import Decomposition, Graph
-from exactmc.schedule.forms import Form, Strategy, Weights
-from exactmc.schedule.lanes import SearchLane
+from exactmc.schedule.forms import Form, Strategy, Weights, part_form
+from exactmc.schedule.lanes.search import DLCP, GUIDED, SearchLane, guided
 from exactmc.schedule.monitor import Monitor
 from exactmc.simplifier.helpers import Helpers
 from exactmc.simplifier.native import Problem
 
+# Each strategy's trial gets one part in this many of the first budget that has trials. With five strategies that is a
+# quarter of a round. It then grows as the root of the budget, since a longer trial rarely changes the ranking.
+_TRIAL_SHARE = 18
+# What trials need for each unit of a form's size, as measured: every strategy has a solver of its own.
+_TRIAL_BYTES = 600
+# A decomposition is worth a trial if its cost is at most this many times the least. The cost is only a bound, and
+# another method's slightly wider tree is often the faster to search.
+_CONTENDER = 1.25
 # The share of a rung's literals that the next rung keeps, while the climb has taken fewer than so many decisions.
 # The steps get smaller as the rungs get harder, because the cost grows exponentially with what is released.
 _STEPS = ((0.75, 1), (0.92, 1000), (0.97, math.inf))
@@ -51,32 +59,59 @@ class _Ladder(NamedTuple):
                 self.rungs.append(int(fixed * next(share for share, below in _STEPS if decisions < below)))
 
 
+def _climber(strategy: Strategy) -> SearchLane:
+    """Subproblems do not depend on the strategy, so their ticks would only blur the ranking."""
+    return SearchLane(strategy, strategy.form.tuning._replace(subproblem_share=0))
+
+
+def _candidates(main: Form, signed: Form | None) -> list[Strategy]:
+    """The searches that are worth a trial. A signed form that has only lost clauses takes the main form's place."""
+    form = signed if signed and signed.num_vars == main.num_vars else main
+    best = form.orders.settled
+    trees = {round(tree.cost, 1): tree for tree in (*form.orders.by_method.values(), best)}
+    found = [guided(form)]
+    found += [Strategy(form, GUIDED, tree) for tree in trees.values() if tree.cost <= _CONTENDER * best.cost]
+    found += [Strategy(form, GUIDED, form.hidden_first)] if form.num_hidden else []
+    found += [guided(signed)] if signed else []
+    return [*found, Strategy(form, DLCP)]
+
+
 def _climb_as_an_errand(
-    ladder: _Ladder,
-    ticks: int,
-    options: Options,
-    weights: Weights,
-    style: str,
-    order: list[int] | None,
-    problem: Problem,
+    ladder: _Ladder, ticks: int, options: Options, weights: Weights, style: str, order: list[int] | None, copy: Problem
 ) -> list[int]:
     """From the bottom, on a worker."""
-    tree = None if order is None else Decomposition(Graph(problem.meter, problem.cnf), order)
-    lane, record = SearchLane(Strategy(Form(problem, weights), style, tree), options, Monitor()), list[int]()
-    ladder.climb(lane, record, ticks)
+    tree = None if order is None else Decomposition(Graph(copy.meter, copy.cnf), order)
+    record: list[int] = []
+    ladder.climb(_climber(Strategy(part_form(copy, weights, options, Monitor()), style, tree)), record, ticks)
     return record
 
 
 class Trials:
-    def __init__(self, model: list[int], options: Options, monitor: Monitor) -> None:
-        import random  # few counts get this far, and every start would pay for it
-
-        self.ladder = _Ladder(random.Random(0).sample(model, len(model)), [len(model) * 3 // 4])
-        # Covers do not depend on the strategy, so their ticks would only blur the ranking.
-        self.options = options._replace(tuning=options.tuning._replace(part_share=0))
-        self.monitor = monitor
+    def __init__(self, main: Form) -> None:
+        self.main = main
+        _, self.options, self.monitor = main.setting
+        self.ranking: list[Strategy] = []  # those that are not clearly beaten, the best first
+        self.ladder = _Ladder([], [])
         self.climbers: dict[Strategy, tuple[SearchLane, list[int]]] = {}  # each with its record
         self.beaten: dict[Strategy, int] = {}  # with the ticks of the trial that each lost
+
+    def hold(self, signed: Form | None, in_use: Iterable[Strategy], round_: int, budget: int) -> None:
+        main = self.main
+        ticks = int(budget / _TRIAL_SHARE / math.sqrt(3) ** (round_ - main.tuning.trial_round))
+        has_room = self.ladder.model or self.monitor.meter.limits.available() > _TRIAL_BYTES * main.size
+        if main.is_long() or not has_room or not (model := main.model(ticks)):
+            return
+        self.monitor.enter("holding trials")
+        if not self.ladder.model:
+            import random  # few counts get this far, and every start would pay for it
+
+            self.ladder = _Ladder(random.Random(0).sample(model, len(model)), [len(model) * 3 // 4])
+        narrowest = min(signed or main, main, key=lambda form: form.cost)
+        if narrowest.is_easy():
+            self.ranking = [guided(narrowest)]
+        else:
+            leader = self.ranking[:1]
+            self.ranking = self.rank([*leader, *_candidates(main, signed)], [*leader, *in_use], ticks)
 
     def retire(self) -> None:
         while self.climbers:
@@ -93,7 +128,7 @@ class Trials:
             climbs = self.climb_elsewhere(helpers, field, ticks)
         else:
             climbs = [self.climb(strategy, ticks) for strategy in field]
-        self.monitor.retired["trials"] += len(field)
+        self.monitor.count("trials", len(field))
         loyalty = dict.fromkeys(in_use, _LOYALTY)
         records = {strategy: [0, *record] for strategy, record in zip(field, climbs, strict=True)}
         field.sort(key=lambda strategy: (-len(records[strategy]), records[strategy][-1] * loyalty.get(strategy, 1)))
@@ -110,9 +145,10 @@ class Trials:
         return field
 
     def climb(self, strategy: Strategy, ticks: int) -> list[int]:
-        if strategy not in self.climbers:
-            self.climbers[strategy] = SearchLane(strategy, self.options, self.monitor), []
-        self.ladder.climb(*self.climbers[strategy], ticks)
+        with self.monitor.aside():
+            if strategy not in self.climbers:
+                self.climbers[strategy] = _climber(strategy), []
+            self.ladder.climb(*self.climbers[strategy], ticks)
         return self.climbers[strategy][1]
 
     def climb_elsewhere(self, helpers: Helpers, field: list[Strategy], ticks: int) -> list[list[int]]:

@@ -10,6 +10,9 @@ cdef float BINARY = 2
 cdef float LEARNT_BINARY = 1
 # Every literal starts with this much, so that the products of pure literals are not all 0.
 cdef float ABSENT = 0.05
+# A variable scores at least this share of its two sums together. Else a guard, which stands in many clauses but with
+# one sign only, would be decided last, and what it guards could never become a subproblem.
+cdef float GUARD = 0.1
 
 
 @cython.final
@@ -55,7 +58,8 @@ cdef class Brancher:
                 scope.solver.meter.ticks += scope.solver.partners[lit].size()
                 for partner in scope.solver.partners[lit]:
                     appearances[lit] += LEARNT_BINARY * (scope.solver.values[partner] == 0)
-            appearances[2 * var] = sqrtf(appearances[2 * var] * appearances[2 * var + 1])
+            score = GUARD * (appearances[2 * var] + appearances[2 * var + 1])
+            appearances[2 * var] = max(sqrtf(appearances[2 * var] * appearances[2 * var + 1]), score)
             most_dlcp = max(most_dlcp, appearances[2 * var])
             most_activity = max(most_activity, activity[var])
         for var in self.candidates:

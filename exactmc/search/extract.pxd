@@ -14,7 +14,6 @@ cdef class Extractor:
     cdef int num_vars
 
     cdef int number(self, Scope scope, const Component* component) except -1 nogil
-    cdef int count_binaries(self, Scope scope, const Component* component) except -1 nogil
     cdef int copy_clauses(self, Scope scope, const Component* component, Cnf cnf) except -1 nogil
     cdef int copy_clause(self, const Lit* lits, int size, Cnf cnf) except -1 nogil
     cdef Problem problem(self, Scope scope, const Component* component)

@@ -22,19 +22,6 @@ cdef class Extractor:
             self.numbers[self.variables[i]] = i
         return 0
 
-    cdef int count_binaries(self, Scope scope, const Component* component) except -1 nogil:
-        """With the clauses that decisions have shortened to two literals."""
-        cdef const int* handles = self.components.handles(component)
-        cdef int count = component.num_binaries, i, k, size
-        self.number(scope, component)
-        for i in range(component.num_clauses):
-            size = 0
-            for k in range(scope.size(handles[i])):
-                size += self.holds(scope.literals(handles[i])[k])
-            count += size == 2
-        self.components.meter.ticks += size_of(component)
-        return count
-
     cdef int copy_clauses(self, Scope scope, const Component* component, Cnf cnf) except -1 nogil:
         cdef const int* handles = self.components.handles(component)
         cdef int i

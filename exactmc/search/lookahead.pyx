@@ -1,27 +1,31 @@
-"""Implicit BCP in the search: probes the variables of recent conflicts, and backs off while none fails."""
+"""Implicit BCP in the search: probes the variables of recent conflicts, on a budget that failed literals refill."""
 
 cimport cython
 
 from exactmc.formula.native cimport NONE, Lit
 from exactmc.sat.native cimport Ref, resolve_conflicts
 
+# A round of probes that finds a failed literal is taken to save this many times its cost,
+cdef Ticks PROBING_GAIN = 3
+# and savings count for some dozens of rounds, since failed literals come in runs.
+cdef Ticks MOST_PROBING_SAVINGS = 100_000
+
 
 @cython.final
 cdef class Lookahead:
     def __init__(self, tuning):
-        self.max_pause, self.max_probes = tuning.lookahead_pause, tuning.lookahead_probes
+        self.budget, self.max_probes = Budget(tuning.lookahead_share, MOST_PROBING_SAVINGS), tuning.lookahead_probes
 
-    cdef int run(self, Solver solver, const Var* variables, int count) except -1 nogil:
+    cdef int run(self, Solver solver, const Var* variables, int count, Ticks now) except -1 nogil:
         """Assert the negations of failed literals on the current level. False if that level has no model."""
         cdef int level = solver.level(), probes = 0, i
         cdef long long before = self.failed_literals
         cdef float most = 0
         cdef Lit lit
         cdef Ref conflict
-        self.skipped += 1
-        if self.skipped <= self.pause:
+        cdef Ticks start = solver.meter.ticks
+        if self.budget.balance_at(now) < 0:
             return True
-        self.skipped = 0
         for i in range(count):
             if solver.values[2 * variables[i]] == 0:
                 most = max(most, solver.activity[variables[i]])
@@ -38,5 +42,6 @@ cdef class Lookahead:
                 if not resolve_conflicts(solver, conflict, level):
                     return False
                 solver.backtrack(level)
-        self.pause = self.pause // 4 if self.failed_literals > before else min(2 * self.pause + 1, self.max_pause)
+        cdef Ticks cost = solver.meter.ticks - start
+        self.budget.book(cost, PROBING_GAIN * cost * (self.failed_literals > before))
         return True

@@ -21,6 +21,9 @@ cdef enum:
     NO_MODEL = -2       # a cache entry's note; otherwise that is the tracer's number, the variable decided, or NONE
     UNCACHED_VARS = 6   # up to here a truth table is cheaper than a look-up
     MISSED = 3          # beside the outcomes DEAD and ALIVE
+    REVIEW_TICKS = 10_000  # times the twins' stake: the frames are reviewed so often, which is long against a pass
+    PATIENCE_SHARE = 3  # calls of the oracle that give no answer take one part in this many of a search
+    IMPATIENCE = 32     # until the search has made up for one, the others are this many times as short
 
 
 cdef inline Frame new_frame(Component component, int scope, Path path, size_t weights) noexcept nogil:
@@ -35,7 +38,7 @@ cdef inline Frame new_frame(Component component, int scope, Path path, size_t we
 
 
 @cython.final
-cdef class Search:
+cdef class Search(Frames):
     def __init__(self, Problem problem not None, weights, tuning):
         """`weights` maps DIMACS variables of the problem to the integer weights of their two literals."""
         cdef int n = problem.cnf.num_vars, i
@@ -56,9 +59,9 @@ cdef class Search:
         self.tiny = tuning.truth_table_vars
         self.eager_rate = tuning.eager_rate
         self.failure_rate = 1
-        self.patience = tuning.oracle_patience
+        self.patience, self.oracle_budget = tuning.oracle_patience, Budget(1.0 / PATIENCE_SHARE)
         self.extractor = Extractor(self.components)
-        self.parity = Parity(self.extractor, tuning.parity_pause)
+        self.parity = Parity(self.extractor, tuning.parity_share)
         self.twins = Twins(self.extractor, tuning)
         self.next_review = 0 if tuning.symmetry else INT64_MAX
         self.duels = Duels(self.components, tuning)
@@ -95,6 +98,19 @@ cdef class Search:
         self.policy = KernelPolicy(kernelize, root.variables.size(), self.tuning)
         self.kernelizer.drops_gates = self.tuning.drop_gates and kernelize != "paper"
 
+    def trace_to(self, Tracer tracer not None):
+        self.tracer = tracer
+
+    def share_to(self, Cache entries not None, Ticks least_cost):
+        """Store the counts that cost this much there too, for other searches that share the work."""
+        self.shared_entries, self.sharing_ticks = entries, least_cost
+
+    def start_sampling(self):
+        """`count_part` then runs to its end. It is asked only for parts that have models."""
+        self.start()
+        self.deadline = self.pause = INT64_MAX
+        self.failure_rate = 0
+
     def start(self, assumptions=()):
         """Begin a count under DIMACS literals of the problem, abandoning any that is under way."""
         cdef Scope root = self.owned_scopes[0]
@@ -103,7 +119,7 @@ cdef class Search:
         catch_up(root.solver)
         self.frames.clear()
         self.twins.stack.clear()
-        self.duels.depth = 0
+        self.duels.call_off(0)
         self.sums.size = self.factors.size = 0
         self.weights.size = self.root_weights
         self.components.release(Mark(0, 0, 0))
@@ -125,21 +141,6 @@ cdef class Search:
         finally:
             self.ticks = self.meter.ticks - self.started
         return (self.satisfiable, big_to_python(&self.sums.items[0])) if done else None
-
-    def progress(self):
-        """The share of the search that is done, if every branch and every component were of one size."""
-        cdef double done = 0, share = 1
-        cdef size_t i
-        cdef const Frame* frame
-        for i in range(min(self.frames.size(), <size_t>TOP_FRAMES)):
-            frame = &self.frames[i]
-            if frame.decision != NONE and not frame.is_fixed:
-                share /= 2
-                done += share * (2 - frame.branches)
-            if i + 1 < self.frames.size():
-                share /= max(self.end_of_components(i) - frame.mark.components, <size_t>1)
-                done += share * (frame.next - 1 - frame.mark.components)
-        return min(done, 1)
 
     def release_memory(self):
         return self.cache.shrink() | self.kernelizer.names.shrink()
@@ -184,7 +185,7 @@ cdef class Search:
             if self.meter.ticks >= self.pause:
                 return False
             if self.now() >= self.next_review:
-                review(self, floor)
+                self.review(floor)
             frame = &self.frames.back()
             if frame.branches == 0:
                 self.leave(<Scope>self.scopes[frame.scope], floor)
@@ -197,6 +198,15 @@ cdef class Search:
             else:
                 self.close_branch(<Scope>self.scopes[frame.scope], frame)
         return True
+
+    cdef int review(self, size_t floor) except -1 nogil:
+        """Turn round the topmost decision whose negation has twins."""
+        cdef size_t depth
+        self.next_review = self.now() + self.twins.stake * REVIEW_TICKS
+        for depth in range(floor, min(self.frames.size(), <size_t>TOP_FRAMES) if self.tracer is None else 0):
+            if self.turn_round(depth, self.now() - self.frames[depth].entered):
+                break
+        return 0
 
     cdef int enter(self, Scope scope, Component component, int depth, Path path) except -1 nogil:
         """Start on a component that the cache lacks: kernelize it, or else decide one of its variables."""
@@ -229,7 +239,7 @@ cdef class Search:
                 return self.push(frame)
         var = self.brancher.pick(scope, &component)
         frame.decision = 2 * var + scope.solver.model[var]
-        if self.twins.debt < 0 and self.twins.likelier(scope, &component, frame.decision) != frame.decision:
+        if self.twins.budget.balance > 0 and self.twins.likelier(scope, &component, frame.decision) != frame.decision:
             frame.decision, frame.source.has_model = frame.decision ^ 1, False
         self.statistics.decisions += 1
         return self.push(frame)
@@ -250,9 +260,9 @@ cdef class Search:
                 self.scopes.push_back(<void*>self.owned_scopes[depth])
         cdef int gain = self.kernelizer.detect(scope, &frame.owner, <Scope>self.scopes[depth])
         if not self.policy.is_worth_a_core(frame.owner.num_vars, gain, self.kernelizer.dropped if gain else 0):
-            self.policy.wasted += self.meter.ticks - before
+            self.policy.book(self.meter.ticks - before, False)
             return False
-        self.policy.wasted -= <Ticks>(self.policy.refund * (self.meter.ticks - before))
+        self.policy.book(self.meter.ticks - before, True)
         self.kernelizer.construct_core(scope, &frame.owner, <Scope>self.scopes[depth])
         self.components.push_whole(<Scope>self.scopes[depth])
         frame.source = self.components.stack.back()
@@ -267,15 +277,6 @@ cdef class Search:
         self.statistics.unused_gates += self.kernelizer.dropped
         self.statistics.kernel_depth = max(self.statistics.kernel_depth, <int64_t>depth)
         return True
-
-    cdef int push(self, Frame frame) except -1 nogil:
-        frame.branches = 1 if frame.decision == NONE else 2
-        frame.satisfiable = frame.is_open = frame.is_fixed = frame.is_reviewed = False
-        frame.mark = self.components.mark()
-        frame.twins, frame.num_twins = self.twins.stack.size(), 0
-        self.frames.push_back(frame)
-        big_set_word(self.sums.push(), 0)
-        return 0
 
     cdef int open_branch(self, Scope scope, Frame* frame) except -1 nogil:
         """Assign the decision, split what is left, and multiply in all that needs no further search."""
@@ -312,7 +313,7 @@ cdef class Search:
                     return DEAD
         if self.probes_all:
             outcome = ALIVE if self.probes.run(scope, &frame.source) else DEAD
-        elif not self.lookahead.run(scope.solver, variables, frame.source.num_vars):
+        elif not self.lookahead.run(scope.solver, variables, frame.source.num_vars, self.now()):
             return DEAD
         elif not frame.source.has_model and (self.failure_rate > self.eager_rate or frame == self.frames.data()):
             outcome = self.ask_oracle(scope, frame)
@@ -324,16 +325,19 @@ cdef class Search:
 
         But XORs and pigeons are exponential for it and not for a count, so in the end the branch is split anyway.
         """
-        cdef Ticks before = self.meter.ticks, deadline = min(self.deadline, before + self.patience - self.waited)
+        cdef Ticks before = self.meter.ticks, patience = max(self.patience, self.now() // PATIENCE_SHARE)
+        if self.oracle_budget.balance_at(self.now()) < 0:
+            patience = self.patience // IMPATIENCE
+        cdef Ticks deadline = min(self.deadline, before + patience - self.waited)
         cdef const Var* variables = self.components.variables(&frame.source)
         cdef int answer = solve_part(scope.solver, variables, frame.source.num_vars, deadline)
         self.statistics.oracle_calls += 1
         self.waited += self.meter.ticks - before
-        if answer == UNKNOWN and self.waited < self.patience:
+        if answer == UNKNOWN and self.waited < patience:
             return PAUSED
+        self.oracle_budget.book(self.waited * (answer == UNKNOWN), 0)
         self.waited = 0
         if answer == UNKNOWN:
-            self.patience *= 2
             return ALIVE
         self.failure_rate += ((answer != SATISFIABLE) - self.failure_rate) / 64
         frame.source.has_model = answer == SATISFIABLE
@@ -409,7 +413,7 @@ cdef class Search:
     cdef int solve_linear(self, Scope scope, Frame* frame, const Component* component) except -1 nogil:
         """Multiply in a component's count if it is all XORs."""
         cdef bint is_wanted = self.tracer is None and self.policy.mode != ALWAYS  # which is there to show kernels
-        cdef int dimension = self.parity.dimension(scope, component) if is_wanted else NOT_LINEAR
+        cdef int dimension = self.parity.dimension(scope, component, self.now()) if is_wanted else NOT_LINEAR
         if dimension == NOT_LINEAR:
             return MISSED
         cdef Big* count = self.sums.push()
@@ -443,7 +447,7 @@ cdef class Search:
         cdef Big* total = &self.sums.items[self.frames.size() - 1]
         cdef Big* product
         if frame.num_twins:
-            count_twins(self, frame)
+            self.count_twins(frame)
         if frame.alive:
             product = self.factors.product(frame.factors)
             if frame.doublings:
@@ -458,33 +462,10 @@ cdef class Search:
         frame.is_open = frame.source.has_model = False
         frame.branches -= 1
         if frame.branches and self.tracer is None:
-            find_twins(self, scope, frame)
+            self.find_twins(scope, frame)
         if frame.decision != NONE:
             frame.decision ^= 1
         return 0
-
-    cdef int cut_back(self, size_t depth) except -1 nogil:
-        """Abandon all above a frame, and leave that one with no branch to count."""
-        cdef Frame* frame
-        while True:
-            frame = &self.frames.back()
-            if frame.is_open:
-                self.undo_branch(<Scope>self.scopes[frame.scope], frame)
-            if self.frames.size() == depth + 1:
-                break
-            self.weights.size = frame.weights
-            self.frames.pop_back()
-        self.twins.stack.resize(frame.twins)
-        self.sums.size, self.waited = depth + 1, 0
-        if self.duels.depth > depth:
-            self.duels.depth = 0
-        frame.is_open, frame.branches, frame.num_twins = False, 0, 0
-        return 0
-
-    cdef int undo_branch(self, Scope scope, Frame* frame) except -1 nogil:
-        scope.solver.backtrack(frame.level)
-        self.factors.size = frame.factors
-        return self.components.release(frame.mark)
 
     cdef int leave(self, Scope scope, size_t floor) except -1 nogil:
         """Cache the finished frame's count, and multiply it into its parent's branch."""
@@ -513,10 +494,6 @@ cdef class Search:
         self.frames.pop_back()
         self.sums.size -= 1
         return 0
-
-    cdef size_t end_of_components(self, size_t index) noexcept nogil:
-        """Of a frame that is not the last. Above them lies the next frame's core, if it has one."""
-        return self.frames[index + 1].mark.components - (self.frames[index + 1].scope != self.frames[index].scope)
 
     cdef bint has_support(self, Scope scope, const Component* component) noexcept nogil:
         cdef const Var* variables = self.components.variables(component)

@@ -1,5 +1,5 @@
 import builtins
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 from gmpy2 import mpz
 
@@ -21,12 +21,9 @@ class Cache:
 # tracer.pyx
 class Tracer: ...
 
-# loop.pyx
+# frames.pyx and loop.pyx
 class Search:
     cache: Cache
-    tracer: Tracer | None
-    shared_entries: Cache | None
-    sharing_ticks: int
     ticks: int
     stats: dict[str, int]
     def __init__(self, problem: Problem, weights: Mapping[int, tuple[mpz, mpz]], tuning: Tuning) -> None: ...
@@ -38,6 +35,9 @@ class Search:
         kernelize: str,
         probes_all: bool = False,
     ) -> None: ...
+    def trace_to(self, tracer: Tracer) -> None: ...
+    def share_to(self, entries: Cache, least_cost: int) -> None: ...
+    def divide(self, pieces: int, least_cost: int) -> list[tuple[int, tuple[bool, mpz] | None, list[int]]]: ...
     def start(self, assumptions: Iterable[int] = ()) -> None: ...
     def run(self, budget: int, pause: int | None = None) -> tuple[bool, mpz] | None: ...
     def progress(self) -> float: ...
@@ -49,10 +49,12 @@ class OpenPart:
     weights: dict[int, tuple[mpz, mpz]]
     is_open: bool
     age: int
-    def put_off(self, age: int) -> None: ...
+    share_left: float
     def settle(self, satisfiable: bool, count: mpz) -> None: ...
 
-def dense_part(search: Search, is_dense: Callable[[int, int, int], bool], patience: int) -> OpenPart | None: ...
+def costly_part(
+    search: Search, tuning: Tuning, retry: int, present: OpenPart | None, invested: int
+) -> OpenPart | None: ...
 
 # enumeration.pyx
 class Enumeration:

@@ -1,28 +1,34 @@
-"""Lets another way of counting race for a component that a paused search is still at."""
+"""Finds the component under way that a paused search should hand to a child schedule."""
 
 cimport cython
-from libc.stdint cimport INT64_MAX
 
 
-def dense_part(Search search not None, is_dense, int patience):
-    """The topmost component under way for which `is_dense(num_vars, num_binaries, num_clauses)` holds, or None.
+cdef double share_of(const Component* part, const Component* whole) noexcept:
+    return min(<double>part.num_vars / whole.num_vars, <double>size_of(part) / size_of(whole))
 
-    A component is considered once it has taken the ticks of `patience` passes over it.
+
+def costly_part(Search search not None, tuning, int retry, OpenPart present, Ticks invested):
+    """Of those that have cost enough, the one that shrank most in the step that made it; or None.
+
+    If a child is at another already, it must have shrunk more, and have cost what that child has `invested`.
+    It is then passed over until it has cost `retry` times as much.
     """
-    cdef Frame* frame
-    cdef Scope scope
-    cdef size_t depth
+    cdef const Frame* frame
+    cdef size_t depth, best = 0
+    cdef Ticks least_age = max(tuning.subproblem_age, invested), passes = tuning.subproblem_passes
+    cdef double least = tuning.subproblem_left if present is None else present.share_left
     for depth in range(1, min(search.frames.size(), <size_t>TOP_FRAMES) if search.tracer is None else 0):
         frame = &search.frames[depth]
-        if not frame.owner.key_size or not frame.branches:
+        if search.ticks - frame.entered < least_age:
+            break
+        if search.ticks - frame.entered < max(frame.rival_due, passes * size_of(&frame.owner)):
             continue
-        if search.ticks - frame.entered >= max(frame.rival_due, patience * size_of(&frame.owner)):
-            scope = <Scope>search.scopes[(frame - 1).scope]
-            num_binaries = search.extractor.count_binaries(scope, &frame.owner)
-            if is_dense(frame.owner.num_vars, num_binaries, frame.owner.num_clauses + frame.owner.num_binaries):
-                return OpenPart(search, depth)
-            frame.rival_due = INT64_MAX
-    return None
+        if frame.owner.key_size and frame.branches and share_of(&frame.owner, &(frame - 1).source) < least:
+            best, least = depth, share_of(&frame.owner, &(frame - 1).source)
+    if best == 0:
+        return None
+    search.put_off(best, retry * (search.ticks - search.frames[best].entered))
+    return OpenPart(search, best)
 
 
 @cython.final
@@ -30,6 +36,7 @@ cdef class OpenPart:
     cdef Search search
     cdef size_t depth
     cdef Ticks entered
+    cdef readonly double share_left  # by the step that made it
     cdef readonly Problem problem
     cdef readonly dict weights      # as for a Search
 
@@ -39,6 +46,7 @@ cdef class OpenPart:
         cdef const Big* weights = search.weights.items.data()
         cdef int i, place
         self.search, self.depth, self.entered = search, depth, frame.entered
+        self.share_left = share_of(&frame.owner, &(frame - 1).source)
         self.problem, self.weights = search.extractor.problem(scope, &frame.owner), {}
         for i in range(frame.owner.num_vars):
             place = scope.variables[search.components.variables(&frame.owner)[i]].weight
@@ -58,14 +66,7 @@ cdef class OpenPart:
         """The ticks that the search has spent on it."""
         return self.search.ticks - self.entered
 
-    def put_off(self, Ticks age):
-        """`dense_part` passes it over until it has this age."""
-        assert self.is_open
-        self.search.frames[self.depth].rival_due = age
-
     def settle(self, bint satisfiable, count):
         """End its search with this result."""
         assert self.is_open
-        self.search.cut_back(self.depth)
-        self.search.frames.back().satisfiable = satisfiable
-        big_from_python(&self.search.sums.items[self.depth], count)
+        self.search.settle(self.depth, satisfiable, count)

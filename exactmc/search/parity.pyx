@@ -9,27 +9,30 @@ from libc.stdint cimport INT64_MAX
 
 from exactmc.simplifier.native cimport Equation
 
+# The first components are the largest, and the likeliest to lie just below a guard. This many ticks test them all.
+cdef Ticks FIRST_CREDIT = 1_000_000
+
 
 @cython.final
 cdef class Parity:
-    def __init__(self, Extractor extractor not None, int max_pause):
-        self.extractor, self.components, self.max_pause = extractor, extractor.components, max_pause
+    def __init__(self, Extractor extractor not None, double share):
+        self.extractor, self.components, self.budget = extractor, extractor.components, Budget(share)
+        self.budget.book(0, FIRST_CREDIT)
         self.system, self.cnf = LinearSystem(self.components.meter), Cnf()
 
-    cdef int dimension(self, Scope scope, const Component* component) except -1 nogil:
+    cdef int dimension(self, Scope scope, const Component* component, Ticks now) except -1 nogil:
         """The logarithm of the count. It may say NOT_LINEAR unseen, but not for long."""
-        self.skipped += 1
-        if self.skipped <= self.pause:
+        cdef Ticks before = self.components.meter.ticks
+        if self.budget.balance_at(now) < 0:
             return NOT_LINEAR
-        self.skipped, self.pause = 0, min(2 * self.pause + 1, self.max_pause)
-        if not self.is_balanced(scope, component) or has_weights(scope, self.components, component):
-            return NOT_LINEAR
-        self.extractor.copy_clauses(scope, component, self.cnf)
-        if self.system.find(self.cnf):
-            return NOT_LINEAR
-        self.pause = 0
-        self.systems += 1
-        return self.solve(scope, component)
+        if self.is_balanced(scope, component) and not has_weights(scope, self.components, component):
+            self.extractor.copy_clauses(scope, component, self.cnf)
+            if not self.system.find(self.cnf):
+                self.budget.book(0, self.components.meter.ticks - before)  # its siblings are likely to be linear too
+                self.systems += 1
+                return self.solve(scope, component)
+        self.budget.book(self.components.meter.ticks - before, 0)
+        return NOT_LINEAR
 
     cdef bint is_balanced(self, Scope scope, const Component* component) noexcept nogil:
         """A quick test: in XORs each variable is as often positive as negative."""

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from exactmc.base.native cimport Ticks
+from exactmc.base.native cimport Budget, Ticks
 from exactmc.formula.native cimport Lit
 
 
@@ -11,8 +11,7 @@ cdef class Twins:
     cdef Extractor extractor
     cdef vector[Lit] stack  # those of the frames under way, end to end
     cdef Ticks stake        # a branch must have cost this many times what a look for its twins may waste; or NONE
-    cdef Ticks debt         # what such looks have cost, less a share of what they saved
-    cdef Ticks seen         # the search's ticks when the debt was last brought up to date
+    cdef Budget budget
     cdef int64_t found, turns
 
     cdef bint is_due(self, const Component* component, Ticks cost, Ticks now) noexcept nogil

@@ -18,9 +18,8 @@ cdef Ticks LOOK_SHARE = 3
 # beyond the second figure there is no look unless it fits.
 cdef Ticks BYTES_PER_UNIT = 100
 cdef Ticks SURE_BYTES = 1 << 20
-# The debt shrinks by one part in this many of the search's ticks, which is all that looks cost where there is no
-# symmetry.
-cdef Ticks DEBT_RELIEF = 200
+# Looks take this share of the search's ticks where there is no symmetry.
+cdef double LOOKS_SHARE = 0.005
 # One part in this many of a twin's cost counts as saved, since the cache would have spared much of it.
 cdef Ticks SAVED_SHARE = 8
 # Savings count up to this, so that old ones do not pay for long.
@@ -31,15 +30,13 @@ cdef Ticks MOST_SAVINGS = 10_000_000
 cdef class Twins:
     def __init__(self, Extractor extractor not None, tuning):
         self.extractor, self.stake = extractor, tuning.twin_stake if tuning.symmetry else NONE
+        self.budget = Budget(LOOKS_SHARE, MOST_SAVINGS)
 
     cdef bint is_due(self, const Component* component, Ticks cost, Ticks now) noexcept nogil:
         """Whether a branch that has taken `cost` ticks is worth a look."""
         if self.stake == NONE or cost < self.stake * PASSES * size_of(component):
             return False
-        if self.debt > 0:
-            self.debt = max(self.debt - (now - self.seen) // DEBT_RELIEF, 0)
-        self.seen = now
-        return cost >= self.stake * self.debt
+        return cost + self.stake * self.budget.balance_at(now) >= 0
 
     cdef int find(self, Scope scope, const Component* component, Lit decision, Ticks cost) except -1 nogil:
         """Push the twins of a decision whose branch took `cost` ticks, and return their number."""
@@ -54,19 +51,20 @@ cdef class Twins:
             for twin in twins_of(problem, self.extractor.renamed(decision), budget):
                 self.stack.push_back(2 * self.extractor.components.variables(component)[twin >> 1] + (twin & 1))
         cdef int count = self.stack.size() - first
-        self.debt = max(self.debt + scope.solver.meter.ticks - before - count * cost // SAVED_SHARE, -MOST_SAVINGS)
+        self.budget.book(scope.solver.meter.ticks - before, count * cost // SAVED_SHARE)
+        self.found += count
         return count
 
     cdef int should_turn(self, Scope scope, const Component* component, Lit decision, Ticks cost) except -1 nogil:
         """Whether to give up a branch after `cost` ticks, for the other. That takes more than one twin."""
         cdef size_t first = self.stack.size()
-        self.debt += size_of(component)
+        self.budget.book(size_of(component), 0)
         if self.likelier(scope, component, decision) == decision:
             return False
         cdef int count = self.find(scope, component, decision ^ 1, cost)
         self.stack.resize(first)
         if count > 1:
-            self.debt = max(min(self.debt, -cost), -MOST_SAVINGS)
+            self.budget.book(0, max(cost - self.budget.balance, 0))
             self.turns += 1
         return count > 1
 

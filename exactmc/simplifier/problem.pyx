@@ -1,10 +1,10 @@
 """A formula on its way through the simplifier."""
 
 cimport cython
-from libcpp.algorithm cimport count as count_equal, nth_element
+from libcpp.algorithm cimport count as count_equal
 from libc.stdint cimport INT64_MAX
 
-from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, Literals, from_dimacs, scramble, to_dimacs
+from exactmc.formula.native cimport DEFINED, HIDDEN, NONE, SUPPORT, Lit, Literals, from_dimacs, scramble
 from exactmc.base.native cimport Ticks
 from exactmc.sat.native cimport SATISFIABLE, solve
 
@@ -62,19 +62,6 @@ cdef class Problem:
         """The support, as in DIMACS; with `defined`, all that are counted."""
         self.meter.require(40 * <size_t>self.cnf.num_vars)
         return [var + 1 for var in range(self.cnf.num_vars) if self.roles[var] >= (DEFINED if defined else SUPPORT)]
-
-    def commonest_literal(self, int rank):
-        """Of the counted variables, as in DIMACS; and how many more clauses it has than the literal of this rank."""
-        cdef vector[int] counts
-        cdef Lit lit, best = 0
-        counts.assign(2 * self.cnf.num_vars + rank, 0)
-        for lit in self.cnf.lits:
-            counts[lit] += self.roles[lit >> 1] != HIDDEN
-            best = lit if counts[lit] > counts[best] else best
-        self.meter.spend(self.cnf.lits.size())
-        cdef int most = counts[best]
-        nth_element(counts.begin(), counts.end() - rank, counts.end())
-        return to_dimacs(best), most - counts[counts.size() - rank]
 
     def mark_defined(self, variables):
         for variable in variables:

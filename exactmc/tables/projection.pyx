@@ -14,12 +14,16 @@ assignments to numbers, and joining and forgetting are its product and its sum.
 """
 
 cimport cython
+from libc.math cimport log2
 from libc.stdint cimport uint8_t
 
 from exactmc.formula.native cimport SUPPORT
 
 # What a row takes with its number, apart from that number's limbs.
 cdef size_t ROW_BYTES = 64
+# Work slows as the BDDs outgrow the processor's caches, by about its usual time for each doubling past this size, as
+# measured. Its ticks are raised to match, or sets would take more than their share of the time.
+cdef double CACHE_BYTES = 16 << 20
 # Sifting may take this many times the ticks of all else. It is where the gain comes from, so a lower bound hurt.
 cdef int SIFTING_SHARE = 8
 # Garbage is collected when the nodes are this many times those that the last collection kept, and the diagrams are
@@ -122,10 +126,14 @@ cdef class SetTables:
 
     def run(self, Ticks budget):
         """As a Search's."""
-        cdef Ticks deadline = self.meter.ticks + budget
+        cdef Ticks deadline = self.meter.ticks + budget, before
+        cdef double surcharge
         with nogil:
             while self.position < self.cnf.num_vars and not self.is_refuted and not self.given_up:
+                before = self.meter.ticks
                 self.advance(deadline)
+                surcharge = min(log2(1 + self.bytes_held() / CACHE_BYTES), 3)
+                self.meter.ticks += <Ticks>((self.meter.ticks - before) * surcharge)
                 if self.meter.ticks >= deadline:
                     break
         if self.is_refuted:

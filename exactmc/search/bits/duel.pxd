@@ -1,6 +1,6 @@
 cimport cython
 
-from exactmc.base.native cimport Big, Ticks
+from exactmc.base.native cimport Big, Budget, Ticks
 
 
 @cython.final
@@ -10,8 +10,7 @@ cdef class Duels:
     cdef Ticks usual        # what a search on bits should take
     cdef int most_clauses   # in its component, so that it does
     cdef bint is_forced     # the bits win without a duel
-    cdef Ticks credit       # what they may spend. While it is negative, there is no duel either
-    cdef Ticks seen         # the search's ticks when the credit was last brought up to date
+    cdef Budget budget      # the bits run while it has savings, and there is no duel while it has a debt
     cdef size_t depth       # the number of frames up to that of the duel under way, or 0
     cdef Ticks start        # the search's ticks when that frame began
     cdef Ticks rival        # what the bits took for its component
@@ -23,3 +22,7 @@ cdef class Duels:
     cdef bint allows_bits(self, Ticks now) noexcept nogil
     cdef void adjust_size(self, int num_clauses, Ticks ticks) noexcept nogil
     cdef void settle(self, Ticks now) noexcept nogil
+
+    cdef inline void call_off(self, size_t frames_left) noexcept nogil:
+        """The duel under way, if its frame is among those that the search abandons."""
+        self.depth = self.depth if self.depth <= frames_left else 0

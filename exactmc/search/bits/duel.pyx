@@ -8,7 +8,7 @@ cimport cython
 
 # The usual way must take this many times the ticks, since what it leaves in the cache pays later.
 cdef Ticks HANDICAP = 2
-# Each tick that a duel saves is this much credit, and each that it loses this much debt. So duels take a few percent.
+# Each tick that a duel saves lets the bits run for this many, and each that it loses makes them rest as long.
 cdef Ticks STAKE = 24
 # A duel ends once the usual way has taken this many times the ticks. Its first visit to a region says little more.
 cdef Ticks ROUT = 12
@@ -21,7 +21,8 @@ cdef class Duels:
     def __init__(self, Components components not None, tuning):
         self.bits = BitSearch(components, tuning.vectors)
         self.tally = BitTally(self.bits)
-        self.usual, self.credit, self.is_forced = tuning.bit_ticks, -tuning.first_duel, tuning.always_bits
+        self.usual, self.is_forced, self.budget = tuning.bit_ticks, tuning.always_bits, Budget(1.0 / STAKE)
+        self.budget.book(tuning.first_duel // STAKE, 0)
         self.most_clauses = BIT_CLAUSES // 2 if self.usual else 0
 
     cdef int count(
@@ -41,9 +42,9 @@ cdef class Duels:
         cdef Ticks ticks = self.bits.meter.ticks - before
         self.adjust_size(num_clauses, ticks)
         if place == GAVE_UP:
-            self.credit -= STAKE * ticks
-        elif self.credit > 0 or self.is_forced:
-            self.credit = max(self.credit - ticks, 0)
+            self.budget.book(ticks, 0)
+        elif self.budget.balance > 0 or self.is_forced:
+            self.budget.book(min(ticks // STAKE + 1, max(self.budget.balance, 0)), 0)
             self.counted += 1
             return place
         else:
@@ -54,10 +55,7 @@ cdef class Duels:
     cdef bint allows_bits(self, Ticks now) noexcept nogil:
         if self.depth and now - self.start > ROUT * self.rival:
             self.settle(now)
-        if self.credit < 0:  # time pays the debt
-            self.credit = min(self.credit + now - self.seen, 0)
-        self.seen = now
-        return self.is_forced or (not self.depth and self.credit >= 0)
+        return self.is_forced or (not self.depth and self.budget.balance_at(now) >= 0)
 
     cdef void adjust_size(self, int num_clauses, Ticks ticks) noexcept nogil:
         """Larger components would lose more of the cache's hits, and smaller ones leave more to the usual way."""
@@ -68,5 +66,6 @@ cdef class Duels:
 
     cdef void settle(self, Ticks now) noexcept nogil:
         """End the duel: the usual way is done, or beaten."""
-        self.credit += STAKE * (min(now - self.start, ROUT * self.rival) - HANDICAP * self.rival)
-        self.depth, self.seen = 0, now
+        self.budget.balance_at(now)
+        self.budget.book(HANDICAP * self.rival, min(now - self.start, ROUT * self.rival))
+        self.depth = 0

@@ -1,6 +1,6 @@
 cimport cython
 
-from exactmc.base.native cimport Ticks
+from exactmc.base.native cimport Budget, Ticks
 
 cdef enum Mode:
     NEVER
@@ -20,9 +20,8 @@ cdef class KernelPolicy:
     cdef int min_units
     cdef double min_yield   # AUTO: the share of a component's variables that a kernel must remove
     cdef double merge_worth  # AUTO: a merged variable counts this much in that share, and a dropped gate 1
-    cdef double waste       # AUTO: the share of the search's work that may go to attempts that fail
     cdef double refund      # AUTO: the failed attempts that one success pays for
-    cdef Ticks wasted
+    cdef Budget budget      # AUTO
 
     cdef inline bint should_kernelize(self, int num_vars, Path path, Ticks searched) noexcept nogil:
         """ShouldKernelize: many implied literals from few decisions hint at new equivalences."""
@@ -30,7 +29,10 @@ cdef class KernelPolicy:
             return self.mode == ALWAYS
         if num_vars <= self.easy_bound or path.units <= max(self.min_units, 2 * path.decisions):
             return False
-        return self.mode == PAPER or self.wasted <= self.waste * searched
+        return self.mode == PAPER or self.budget.balance_at(searched) >= 0
+
+    cdef inline void book(self, Ticks cost, bint has_paid) noexcept nogil:
+        self.budget.book(cost, <Ticks>((1 + self.refund) * cost) * has_paid)
 
     cdef inline bint is_worth_a_core(self, int num_vars, int gain, int dropped) noexcept nogil:
         """`gain` is the variables that it would lose. Those that are not dropped as gates are merged."""

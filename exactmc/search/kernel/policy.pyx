@@ -14,4 +14,4 @@ cdef class KernelPolicy:
         self.min_yield = tuning.kernel_yield
         self.merge_worth = tuning.merge_worth if tuning.drop_gates else 1
         self.refund = tuning.kernel_refund
-        self.waste = tuning.kernel_waste
+        self.budget = Budget(tuning.kernel_waste)

@@ -1,9 +1,9 @@
-"""The policy's rules for a count in cubes: when a lane starts again to be split, and what a saved job is due."""
+"""The rules for a count in cubes: when a lane starts again to be split, and what a saved job is due."""
 
 import math
 from typing import NamedTuple
 
-from exactmc.schedule.policy import IN_SIGHT, TICKS_PER_ROW
+from exactmc.schedule.lanes.tables import TICKS_PER_ROW
 
 # A lane that starts again loses what it has spent on its cube. So it must have this many times as much left if a
 # worker is waiting, and the second figure otherwise.
@@ -16,6 +16,8 @@ _SLICES_BEFORE_A_RESTART = 32
 _HUB_SHARE = 0.7
 # A saved job that is nearer its end than the present plan gets this many ticks for each of the plan's.
 _SAVED_LEAD = 3
+# A pace says little of work that is more than this many times what it was taken over.
+_IN_SIGHT = 16
 
 
 def has_shown_its_pace(spent: int, workers: int, slice_ticks: int) -> bool:
@@ -38,6 +40,6 @@ class Pace(NamedTuple):
 
 def saved_share(saved: Pace, present: Pace) -> int:
     """The ticks that a job from an earlier plan or run gets for each tick of the present plan."""
-    if saved.left < min(present.left, IN_SIGHT * saved.spent):
+    if saved.left < min(present.left, _IN_SIGHT * saved.spent):
         return _SAVED_LEAD
-    return int(saved.spent > IN_SIGHT * present.spent)  # until the present plan has had time to show its pace
+    return int(saved.spent > _IN_SIGHT * present.spent)  # until the present plan has had time to show its pace

@@ -1,23 +1,13 @@
-"""The policy's rules for questions that several counts can answer: those to a Counter, and marginals."""
+"""How the ways to the marginals share the time."""
 
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactmc.base.options import Tuning
-from exactmc.schedule.facts import Known
-from exactmc.schedule.policy import needs_no_trial
+from exactmc.schedule.rounds import Schedule
 
-# The ticks that a Counter's warm schedule may spend before fresh counts have earned it any: about a third of a second.
-FIRST_CREDIT = 100_000_000
-# For each tick of a fresh count the warm schedule earns this many. Below 1, it cannot double a series' cost.
-_WARM_INCOME = 0.75
-# The income halves with each question in a row that a fresh count answered first, up to this many times.
-_MOST_HALVINGS = 3
-# Within one question the warm schedule may lead by this factor, so that saved credit is not lost on one bad question.
-_WARM_LEAD = 4
-
-# For marginals, the one count that gives them all starts after the usual count. It may take this many first budgets
+# The one count that gives them all starts after the usual count. It may take this many first budgets
 # and this many times the usual count, since it is made twice, the second time on a tape.
 _ONE_COUNT_START = 3
 _ONE_COUNT_COST = 2
@@ -45,16 +35,6 @@ _CONE_SHARE = 50
 _MOST_CONE_BUDGETS = 20
 
 
-def warm_income(fresh_ticks: int, losses: int) -> int:
-    """The credit that a Counter's warm schedule earns when a fresh count took, or was sure to take, these ticks."""
-    return int(_WARM_INCOME * fresh_ticks) >> min(losses, _MOST_HALVINGS)
-
-
-def warm_turn(credit: int, warm_ticks: int, fresh_ticks: int) -> int:
-    """The warm schedule's next turn at a question on which each has spent these ticks."""
-    return min(credit, FIRST_CREDIT + _WARM_LEAD * fresh_ticks - warm_ticks)
-
-
 class Ways(NamedTuple):
     """What is known of the two ways to the marginals, in ticks."""
 
@@ -80,9 +60,10 @@ def turns(tuning: Tuning) -> Iterator[int]:
         spent += ticks
 
 
-def is_promising(known: Known, expected: float) -> bool:
-    """Whether the one count, of which this is known, is likely to end before the many counts."""
-    return any(lane.ticks_left < expected or needs_no_trial(lane.shape, known.tuning) for lane in known.lanes)
+def is_promising(one_count: Schedule, expected: float) -> bool:
+    """Whether it is likely to end before the many counts."""
+    bids = one_count.bids(one_count.offers())
+    return any(bid.ticks_left < expected or strategy.form.is_easy() for strategy, bid in bids.items())
 
 
 def pass_ticks(usual_ticks: int, num_vars: int, tuning: Tuning) -> int:

@@ -1,3 +1,0 @@
-"""The compiled files of this part, as one extension module: see setup.py."""
-
-include "divide.pyx"

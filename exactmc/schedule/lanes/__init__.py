@@ -1,0 +1,21 @@
+"""The ways to count a form. A new one is a file here, and a line in this list."""
+
+from exactmc.schedule.lanes.covers import CoverLane
+from exactmc.schedule.lanes.enumeration import EnumerationLane
+from exactmc.schedule.lanes.lane import Lane
+from exactmc.schedule.lanes.probing import ProbingLane
+from exactmc.schedule.lanes.search import SearchLane
+from exactmc.schedule.lanes.sets import HiddenFirstLane, SetLane
+from exactmc.schedule.lanes.tables import TableLane
+
+LANES: tuple[type[Lane], ...] = (
+    SearchLane,
+    TableLane,
+    SetLane,
+    HiddenFirstLane,
+    EnumerationLane,
+    CoverLane,
+    ProbingLane,
+)
+
+BY_STYLE = {style: lane for lane in LANES for style in lane.styles}

@@ -1,0 +1,116 @@
+"""The paper's search, with components, a cache and kernels. It alone takes assumptions and leaves a trace."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import ClassVar
+
+from exactmc.base.options import Tuning
+from exactmc.schedule.allocator import FAIR, LIKELY, POSSIBLE, UNLIKELY
+from exactmc.schedule.forms import Form, Keeps, Strategy
+from exactmc.schedule.lanes.lane import Field, Lane, Offer, Result
+from exactmc.schedule.subproblems import Subproblems
+from exactmc.search.native import Search
+
+GUIDED = "guided"  # branches by depth in a decomposition
+DLCP = "dlcp"  # branches by DLCP more than by conflict activity
+
+# By style: what a level of the decomposition costs and what the most conflict activity earns, where the best DLCP
+# value earns 1. Each blend won on some kind of formula in the corpus.
+_BLENDS: dict[str, tuple[float, float]] = {GUIDED: (3, 0.1), DLCP: (0, 0.3)}
+# A decomposition with one in this many variables in a bag says little, so its levels cost only the second figure.
+_WIDE = 4
+_WIDE_DEPTH_WEIGHT = 0.3
+
+
+def guided(form: Form) -> Strategy:
+    return Strategy(form, GUIDED, form.orders.settled)
+
+
+class SearchLane(Lane):
+    styles: ClassVar[tuple[str, ...]] = tuple(_BLENDS)
+    keeps = Keeps.ALL
+    trust = FAIR
+    patience = math.inf
+    has_a_cache = True
+
+    @staticmethod
+    def offers(form: Form, field: Field) -> Iterator[Offer]:
+        """One search with a decomposition and one without: by the trials, or before them by the width."""
+        heuristic, ranking = form.setting.options.heuristic, field.ranking
+        if heuristic != "auto":
+            yield Offer(guided(form) if heuristic == "minfill" else Strategy(form, DLCP), LIKELY)
+        elif form is not field.main:
+            # A form that falls apart gives subproblems that elimination has not touched. Trials judge a signed form.
+            if field.has_rival(form) or (form is not field.signed and form.falls_apart and not field.main.is_narrow()):
+                yield Offer(guided(form), POSSIBLE / 2)
+        elif not ranking:
+            yield Offer(guided(form), UNLIKELY if form.is_long() else LIKELY if form.is_narrow() else POSSIBLE)
+            yield Offer(Strategy(form, DLCP), UNLIKELY if form.is_narrow() else POSSIBLE)
+        else:
+            for default in (guided(form), Strategy(form, DLCP)):
+                best = next((each for each in ranking if bool(each.tree) == bool(default.tree)), None)
+                # The trials' small formulas are narrow for any order, which flatters a search without a decomposition.
+                is_favoured = best is ranking[0] or (default.tree and form.is_narrow())
+                yield Offer(best or default, LIKELY if is_favoured else POSSIBLE / 2 if best else UNLIKELY)
+
+    def __init__(self, strategy: Strategy, tuning: Tuning | None = None) -> None:
+        form = strategy.form
+        tuning = tuning or form.tuning
+        self.search = Search(form.problem, form.weights, tuning)
+        self.subproblems = Subproblems(self.search, form.setting, tuning)
+        super().__init__(strategy)
+        self.follow(strategy)
+
+    def follow(self, strategy: Strategy) -> bool:
+        """The cache and the learnt clauses stay, and the search starts again from its root."""
+        form, style, tree = self.strategy = strategy
+        depth_weight, activity_weight = _BLENDS[style]
+        kernelize = self.options.kernelize
+        if style == GUIDED and tree is not None:
+            if _WIDE * tree.width > form.num_vars:
+                depth_weight = _WIDE_DEPTH_WEIGHT
+            if kernelize == "auto" and form.is_narrow(tree):
+                kernelize = "never"  # as measured, kernels do not pay under a narrow decomposition
+        self.search.steer(tree, depth_weight, activity_weight, kernelize)
+        self.pause_on(None)
+        self.history.clear()
+        return True
+
+    def pause_on(self, literals: tuple[int, ...] | None) -> None:
+        """Say under which literals the search can go on where it is. With None, its next turn starts from the root."""
+        self.paused_on = literals
+
+    def run(self, literals: tuple[int, ...], ticks: int) -> Result | None:
+        self.monitor.enter("searching", self)
+        resumes, self.paused_on = self.paused_on == literals, None  # an interrupted search cannot be resumed
+        if not resumes:
+            self.history.clear()
+            self.subproblems.drop()
+            self.search.start(literals)
+        before = self.monitor.meter.ticks
+        try:
+            result = self.subproblems.race(ticks)
+        finally:
+            self.ticks += self.monitor.meter.ticks - before
+        if result is None:
+            self.paused_on = literals
+            self.note_progress()
+        else:
+            self.history.clear()
+        return result
+
+    def progress(self) -> float:
+        return self.search.progress()
+
+    def bytes_held(self) -> int:
+        return self.search.cache.bytes
+
+    def release_memory(self, at_any_cost: bool) -> bool:
+        return self.search.release_memory()
+
+    def stats(self) -> Mapping[str, int]:
+        return self.search.stats
+
+    def close(self) -> None:
+        self.subproblems.drop()
+        super().close()

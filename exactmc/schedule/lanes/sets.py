@@ -1,0 +1,82 @@
+"""Dynamic programming on tables whose rows are sets of assignments, as BDDs. It handles hidden variables."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from exactmc.order.native import Decomposition
+from exactmc.schedule.allocator import LIKELY, POSSIBLE, UNLIKELY
+from exactmc.schedule.forms import Form, Strategy
+from exactmc.schedule.lanes.lane import BRIEF, Field, Offer, WholeLane
+from exactmc.tables.native import SetTables
+
+SETS = "sets"
+HIDDEN_FIRST = "hidden-first"
+
+# BDDs are often far smaller than the width suggests, but past this one they have seldom finished.
+_HOPEFUL_WIDTH = 80
+# Sets take a sweep that is up to this many times as wide as the best decomposition. A sweep joins rows only with
+# clauses, while a tree also joins each row of one table with each of another.
+_SWEEP_WIDTH = 1.15
+# They sweep a form without elimination if that costs at most this many times the main form's decomposition.
+_SWEEP_COST = 1.5
+# Operations on a BDD recurse once for each of its variables, and this many fit on any thread's stack.
+_DEEPEST_DIAGRAM = 4000
+
+
+class SetLane(WholeLane[SetTables]):
+    styles: ClassVar[tuple[str, ...]] = (SETS,)
+    is_divisible = False
+    phase = "joining sets"
+
+    @staticmethod
+    def offers(form: Form, field: Field) -> Iterator[Offer]:
+        """Each narrow sweep is a lane, since one can be easy in one direction and exponential in the other."""
+        if form is field.signed or (form.is_long() and not form.num_hidden):
+            return
+        orders, is_hopeful = form.orders, form.width <= _HOPEFUL_WIDTH
+        trees = [sweep for sweep in orders.sweeps if sweep.width <= _SWEEP_WIDTH * orders.settled.width]
+        trees = trees if is_hopeful or form.num_hidden else trees[:1]
+        if form.rivals(field.main):
+            trees = trees or [orders.settled]
+        elif not trees or trees[0].cost > _SWEEP_COST * field.main.cost or form.size == field.main.size:
+            return
+        chance = (UNLIKELY, POSSIBLE, LIKELY)[is_hopeful + bool(form.num_hidden)]
+        for tree in trees:
+            yield Offer(Strategy(form, SETS, tree), LIKELY if form.is_long() else chance / len(trees) ** 0.5)
+
+    def tree(self) -> Decomposition:
+        assert self.strategy.tree is not None
+        return self.strategy.tree
+
+    def start(self, max_bytes: int) -> SetTables | None:
+        form, tree = self.strategy.form, self.tree()
+        fits = tree.width < _DEEPEST_DIAGRAM
+        return SetTables(form.problem, form.weights, tree, max_bytes, form.tuning) if fits else None
+
+    def progress(self) -> float:
+        return 0 if self.engine is None else self.engine.position / max(self.strategy.form.num_vars, 1)
+
+    def note_progress(self) -> None:
+        """Time spent reordering BDD variables is left out of the pace, except where it often begins a stall."""
+        form, tree = self.strategy.form, self.strategy.tree
+        is_brief = tree is not None and not form.num_hidden and tree.width <= _HOPEFUL_WIDTH and form.is_narrow(tree)
+        if not (is_brief and self.engine is not None and self.engine.is_sifting):
+            super().note_progress()
+
+
+class HiddenFirstLane(SetLane):
+    """Sets in an order that forgets all hidden variables before any shown one."""
+
+    styles = (HIDDEN_FIRST,)
+    patience = 8 * BRIEF  # it has no pace to speak for it, and has won late
+
+    @staticmethod
+    def offers(form: Form, field: Field) -> Iterator[Offer]:
+        if form.num_hidden and field.has_rival(form):
+            yield Offer(Strategy(form, HIDDEN_FIRST), 2 * LIKELY if form.width <= _HOPEFUL_WIDTH else UNLIKELY)
+
+    def tree(self) -> Decomposition:
+        return self.strategy.form.hidden_first
+
+    def progress(self) -> float:
+        return 0  # the last joins cost nearly all
