@@ -96,7 +96,7 @@ def main_form(schedule):
 
 def plain_search(form):
     """On the same problem, without kernels or any threshold forced."""
-    return SearchLane(Strategy(part_form(form.problem, form.weights, Options("never"), Monitor()), DLCP))
+    return SearchLane(Strategy(part_form(form.problem, form.weights, Options("never")), DLCP))
 
 
 def run_in_slices(strategy, rng):

@@ -21,7 +21,7 @@ from exactmc.order.native import Decomposition
 from exactmc.schedule.lanes.lane import FOREVER
 from exactmc.schedule.lanes.search import guided
 from exactmc.schedule.rewrites import SIGNED, signed_forms
-from exactmc.schedule.trials import Trials, _candidates
+from exactmc.schedule.trials import Trials, _candidates, _climb_as_an_errand, _Ladder
 
 
 @pytest.mark.parametrize("heuristic", HEURISTICS)
@@ -127,8 +127,15 @@ def test_trials_put_a_far_better_strategy_first():
     form = forced.main_form(session.main)
     trials, good = Trials(form), guided(form)
     shuffled = Decomposition(form.orders.graph, random.Random(0).sample(range(196), 196))
-    trials.lay_ladder(form.model(10**6))
+    trials.hold(None, [], form.tuning.trial_round, 10**6)
     assert trials.rank([good._replace(tree=shuffled), good], [], 10**7)[0] == good
+
+
+def test_a_trial_on_a_worker_keeps_to_its_ticks():
+    form = forced.main_form(forced.session(formulas.queens(13), None, Options(preprocess=False)).main)
+    ladder, before = _Ladder(form.model(10**7), [100, 0]), form.problem.meter.ticks
+    record = _climb_as_an_errand(ladder, 10**6, Options(), {}, "dlcp", None, form.problem)
+    assert len(record) == 1 and 0 < record[0] < form.problem.meter.ticks - before < 2 * 10**6
 
 
 def test_a_signed_form_counts_what_long_clauses_tie_together():

@@ -180,8 +180,10 @@ class WeightedForm(Form):
         self.problem, self.weights = problem, weights
 
 
-def part_form(problem: Problem, weights: Weights, options: Options, monitor: Monitor) -> Form:
+def part_form(problem: Problem, weights: Weights, options: Options, monitor: Monitor | None = None) -> Form:
     """For a worker, which needs no way back to the user's count."""
+    monitor = monitor or Monitor()
+    monitor.meter = problem.meter  # lanes read their ticks there
     budget = max(options.tuning.first_budget, options.tuning.ticks_per_literal * size(problem))
     return WeightedForm(Setting(Formula([]), options, monitor), problem, weights, Keeps.COUNT, budget)
 

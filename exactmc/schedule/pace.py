@@ -1,6 +1,7 @@
 """Estimates of the work that a lane has left, from its progress so far."""
 
 import math
+from bisect import bisect
 from typing import NamedTuple
 
 # A lane's pace is taken over the time since it had this share of its ticks. Progress comes in jumps, so a shorter
@@ -33,7 +34,7 @@ class History:
 
     def note(self, ticks: int, progress: float) -> None:
         notes, total = self.notes, math.inf
-        start = next((note for note in reversed(notes) if note.ticks <= self.pace_from * ticks), notes and notes[0])
+        start = notes and notes[max(bisect(notes, (self.pace_from * ticks, math.inf)) - 1, 0)]
         if start and progress > start.progress:
             total = ticks + (ticks - start.ticks) * (1 - progress) / (progress - start.progress)
         notes.append(Note(ticks, progress, total))

@@ -14,7 +14,6 @@ from exactmc.base.options import Options
 from exactmc.order.native import Decomposition, Graph
 from exactmc.schedule.forms import Form, Strategy, Weights, part_form
 from exactmc.schedule.lanes.search import DLCP, GUIDED, SearchLane, guided
-from exactmc.schedule.monitor import Monitor
 from exactmc.simplifier.helpers import Helpers
 from exactmc.simplifier.native import Problem
 
@@ -82,7 +81,7 @@ def _climb_as_an_errand(
     """From the bottom, on a worker."""
     tree = None if order is None else Decomposition(Graph(copy.meter, copy.cnf), order)
     record: list[int] = []
-    ladder.climb(_climber(Strategy(part_form(copy, weights, options, Monitor()), style, tree)), record, ticks)
+    ladder.climb(_climber(Strategy(part_form(copy, weights, options), style, tree)), record, ticks)
     return record
 
 

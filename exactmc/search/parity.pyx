@@ -9,15 +9,16 @@ from libc.stdint cimport INT64_MAX
 
 from exactmc.simplifier.native cimport Equation
 
-# The first components are the largest, and the likeliest to lie just below a guard. This many ticks test them all.
-cdef Ticks FIRST_CREDIT = 1_000_000
+# The first components are the largest, and the likeliest to lie just below a guard. So the tests start with the
+# credit that a search would have earned in this many ticks.
+cdef Ticks HEAD_START = 100_000_000
 
 
 @cython.final
 cdef class Parity:
     def __init__(self, Extractor extractor not None, double share):
         self.extractor, self.components, self.budget = extractor, extractor.components, Budget(share)
-        self.budget.book(0, FIRST_CREDIT)
+        self.budget.book(0, <Ticks>(min(share, 1) * HEAD_START))
         self.system, self.cnf = LinearSystem(self.components.meter), Cnf()
 
     cdef int dimension(self, Scope scope, const Component* component, Ticks now) except -1 nogil:
