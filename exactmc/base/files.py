@@ -72,7 +72,7 @@ def whole_lines(pieces: Iterable[str]) -> Iterator[bytes]:
     """A text in blocks that end with a line."""
     block = bytearray()
     for piece in paced(pieces):
-        require(2 * len(piece))
+        require(2 * len(piece) + max(len(block) - _BLOCK_BYTES, 0))  # growing a long line may copy it
         block += piece.encode(errors="replace")
         if len(block) >= _BLOCK_BYTES and (newline := piece.rfind("\n")) >= 0:
             end = len(block) - len(piece[newline + 1 :].encode(errors="replace"))
