@@ -78,8 +78,8 @@ class _Child:
             self.pipe.send(task)
             reply: Outcome | Exception = self.pipe.recv()
         except (EOFError, OSError):
-            self.has_died = True
             self.process.join(_WATCH_SECONDS)
+            self.has_died = self.process.exitcode != -signal.SIGXCPU  # else it is not replaced, and fails each task
             if self.process.exitcode in (_OUT_OF_MEMORY, -signal.SIGXCPU):
                 spent = "memory" if self.process.exitcode == _OUT_OF_MEMORY else "processor time"
                 raise LimitReached(f"a worker has run out of {spent}") from None
