@@ -174,7 +174,8 @@ def test_the_count_goes_on_where_planning_runs_out_of_memory(monkeypatch):
 
     monkeypatch.setattr(DeepSimplification, "apply", run_out)
     options = SMALL_SLICES._replace(tuning=SMALL_SLICES.tuning._replace(first_budget=4_000_000))
-    assert count(formula, options, 2)[0].count == expected and len(calls) == 1
+    with forced.simplifying_first():
+        assert count(formula, options, 2)[0].count == expected and len(calls) == 1
 
 
 def test_local_processes_and_threads():

@@ -11,8 +11,8 @@ PROBING = "probing"
 
 # A probe of a larger formula covers too few of its variables, and costs a sweep of all its clauses.
 _MOST_VARS = 1000
-# Where probes pay, they imply this many literals within the first hundred decisions.
-_FRUITFUL_PROBES = 300
+# Where probes pay, they imply this many literals within the lane's first few turns.
+_FRUITFUL_PROBES = 100
 
 
 class ProbingLane(SearchLane):
