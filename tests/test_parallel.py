@@ -165,6 +165,7 @@ def test_workers_take_over_a_formula_that_is_simplified_beside_them():
 
 
 def test_the_count_goes_on_where_planning_runs_out_of_memory(monkeypatch):
+    """No lane shows that its end is near, which would put off the second round."""
     formula, expected = medium()
     calls = []
 
@@ -174,7 +175,7 @@ def test_the_count_goes_on_where_planning_runs_out_of_memory(monkeypatch):
 
     monkeypatch.setattr(DeepSimplification, "apply", run_out)
     options = SMALL_SLICES._replace(tuning=SMALL_SLICES.tuning._replace(first_budget=4_000_000))
-    with forced.simplifying_first():
+    with forced.bidding(lambda _, bids: {each: bid._replace(ticks_left=math.inf) for each, bid in bids.items()}):
         assert count(formula, options, 2)[0].count == expected and len(calls) == 1
 
 
