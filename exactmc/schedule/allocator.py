@@ -21,7 +21,7 @@ RELIABLE = 128
 # Estimates and trials are often off by a factor of two or three, so it takes this factor to be clearly ahead.
 _CLEAR_LEAD = 4
 # A lane that is clearly ahead leaves the others this share together, since a pace can mislead for a whole run.
-_FLOOR = 1 / 8
+_FLOOR = 1 / 6
 # A round gives its lanes at most this many budgets, so that an end that keeps receding cannot starve the rewrites.
 _LONGEST_ROUND = 16
 # A turn adds one part in this many to what its lane has had, so that the shares follow the pace closely.

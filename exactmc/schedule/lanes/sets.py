@@ -72,8 +72,9 @@ class HiddenFirstLane(SetLane):
 
     @staticmethod
     def offers(form: Form, field: Field) -> Iterator[Offer]:
+        """Its chance has to stand in for the bonus that other lanes earn by their pace."""
         if form.num_hidden and field.has_rival(form):
-            yield Offer(Strategy(form, HIDDEN_FIRST), 2 * LIKELY if form.width <= _HOPEFUL_WIDTH else UNLIKELY)
+            yield Offer(Strategy(form, HIDDEN_FIRST), 6 * LIKELY if form.width <= _HOPEFUL_WIDTH else UNLIKELY)
 
     def tree(self) -> Decomposition:
         return self.strategy.form.hidden_first
