@@ -19,7 +19,7 @@ import exactmc
 from exactmc.base.limits import Limits
 from exactmc.base.options import Options, Tuning
 from exactmc.formula import TASKS
-from exactmc.schedule import rounds, subproblems
+from exactmc.schedule import subproblems
 from exactmc.schedule.forms import Strategy
 from exactmc.schedule.lanes.lane import FOREVER
 from exactmc.schedule.lanes.search import DLCP, SearchLane
@@ -29,10 +29,12 @@ from exactmc.schedule.rounds import Answer, Schedule
 @pytest.fixture
 def simplifying_children(monkeypatch):
     """On formulas this small, a child wins only if it may simplify where its search may not."""
-    usual = rounds.Schedule
-    monkeypatch.setattr(
-        rounds, "Schedule", lambda formula, options, monitor: usual(formula, options._replace(preprocess=True), monitor)
-    )
+    usual = subproblems.Subproblems.__init__
+
+    def init(self, search, setting, tuning):
+        usual(self, search, setting._replace(options=setting.options._replace(preprocess=True)), tuning)
+
+    monkeypatch.setattr(subproblems.Subproblems, "__init__", init)
 
 
 @pytest.mark.parametrize("task", TASKS)
