@@ -18,7 +18,7 @@ _FRUITFUL_PROBES = 100
 class ProbingLane(SearchLane):
     styles = (PROBING,)
     keeps = Keeps.ALL & ~Keeps.ASSUMPTIONS  # it could take them, but would keep a third cache warm for little
-    trust = RELIABLE / 2  # its last branches can stall, so it must not silence an enumeration
+    trust = RELIABLE // 2  # its last branches can stall, so it must not silence an enumeration
     patience = BRIEF
 
     @staticmethod
