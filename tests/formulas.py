@@ -167,6 +167,19 @@ def seeded(seed, task="mc", smallest=6, largest=16):
     return rng, renamed(rng, clauses, n) if rng.random() < 0.5 else clauses, n, random_task(rng, n, task)
 
 
+def independent_xors(rng, equations, shared, length, n):
+    """Equation k has variable k and `length` of those in `shared`. Returns the clauses, and `n` raised by the links."""
+    clauses = []
+    for own in range(1, equations + 1):
+        variables = [own, *rng.sample(shared, length)]
+        while len(variables) > 3:
+            n += 1
+            clauses += xor([variables.pop(), variables.pop(), n])
+            variables.insert(1, n)
+        clauses += xor(variables)
+    return clauses, n
+
+
 def at_most_one(literals):
     return [[-a, -b] for a, b in itertools.combinations(literals, 2)]
 

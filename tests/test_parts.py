@@ -155,14 +155,8 @@ def test_subproblems_under_complex_weights_leave_no_lane_open(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_selectors_of_linear_systems_are_no_cliff(seed):
     """Each system has its own numbering, and each equation a variable of its own. The ticks are about five seconds."""
-    rng, system, n = random.Random(seed), [], 60
-    for own in range(1, 31):
-        variables = [own, *rng.sample(range(31, 61), 15)]
-        while len(variables) > 3:
-            n += 1
-            system += formulas.xor([variables.pop(), variables.pop(), n])
-            variables.insert(1, n)
-        system += formulas.xor(variables)
+    rng = random.Random(seed)
+    system, n = formulas.independent_xors(rng, 30, range(31, 61), 15, 60)
     selectors = range(n + 1, n + 7)
     clauses = [list(selectors), *formulas.at_most_one(selectors)]
     clauses += [[-guard, *clause] for guard in selectors for clause in formulas.renamed(rng, system, n)]

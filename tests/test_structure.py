@@ -320,13 +320,6 @@ def test_unused_gates_are_subtracted(task):
 
 def test_parity_under_a_guard():
     """Each equation has a variable of its own, so they are independent."""
-    rng, clauses, n = random.Random(0), [], 101
-    for own in range(1, 41):
-        variables = [own, *rng.sample(range(41, 101), 30)]
-        while len(variables) > 3:
-            n += 1
-            clauses += formulas.xor([variables.pop(), variables.pop(), n])
-            variables.insert(1, n)
-        clauses += formulas.xor(variables)
+    clauses, n = formulas.independent_xors(random.Random(0), 40, range(41, 101), 30, 101)
     counter = exactmc.Counter([[101, *clause] for clause in clauses], n)
     assert counter.count() == 2 ** (n - 1) + 2**60 and counter.stats["linear_systems"]
