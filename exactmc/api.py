@@ -16,7 +16,16 @@ from exactmc.base.limits import LONGEST_PAUSE, Event, Limits, growth_limit, pars
 from exactmc.base.options import Options
 from exactmc.base.system import memory_in_use
 from exactmc.errors import Error, InputWarning
-from exactmc.formula import Clauses, Formula, Literal, assuming, checked_amount, encoded, resolved_literals
+from exactmc.formula import (
+    Clauses,
+    Formula,
+    Literal,
+    assuming,
+    checked_amount,
+    encoded,
+    resolved_costs,
+    resolved_literals,
+)
 from exactmc.formula.dimacs.reader import Source, Strictness, read_formula
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
@@ -160,24 +169,53 @@ class Counter:
         with self._asking(assume, timeout, cancel) as literals:
             return self._session.marginals(literals)[1]
 
+    def probabilities(
+        self, assume: Iterable[Literal] = (), *, timeout: float | None = None, cancel: Event | None = None
+    ) -> dict[int, float]:
+        """Each marginal's share of the count, within a relative 1e-9. It is exactly 0 or 1 only if that is so."""
+        with self._asking(assume, timeout, cancel) as literals:
+            return self._session.probabilities(literals)
+
+    def best(
+        self,
+        n: int = 1,
+        *,
+        assume: Iterable[Literal] = (),
+        costs: Mapping[Any, Any] | None = None,
+        timeout: float | None = None,
+        cancel: Event | None = None,
+    ) -> list[tuple[mpz | mpq, list[int]]]:
+        """The `n` heaviest models over the shown variables, in order, each after its weight.
+
+        With `costs`, which map literals to numbers, they are those with the least sum of their literals' costs.
+        """
+        from exactmc.sampling.best import Objective
+
+        n = checked_amount(n, "the number of models")
+        with self._asking(assume, timeout, cancel) as literals:
+            objective = Objective(self.formula, resolved_costs(costs, self.formula))
+            return list(objective.with_values(self._session.best(objective, n, literals)))
+
     def sample(
         self,
         n: int,
         seed: int | None = None,
         *,
         assume: Iterable[Literal] = (),
+        distinct: bool = False,
         timeout: float | None = None,
         cancel: Event | None = None,
     ) -> list[list[int]]:
         """`n` independent models over the shown variables: uniform, or in proportion to their weights.
 
+        With `distinct` they are drawn without replacement, so there may be fewer.
         The same seed gives the same samples, whatever was asked before.
         """
         n = checked_amount(n, "the number of samples")
         seed = None if seed is None else checked_amount(seed, "the seed")
         models: list[list[int]] = []
         with self._asking(assume, timeout, cancel) as literals:
-            for batch in self._session.samples(n, seed, literals):
+            for batch in self._session.samples(n, seed, literals, distinct):
                 models += batch.lists()
                 self._session.monitor.meter.limits.check()
         return models

@@ -11,11 +11,13 @@ from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, encoded, literals_of
 from exactmc.sat.native import Solver, find_model
 from exactmc.schedule.forms import Keeps
+from exactmc.schedule.lanes.search import SearchLane
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Answer, Schedule
 from exactmc.simplifier.native import Problem
 
 if TYPE_CHECKING:
+    from exactmc.sampling.best import Objective
     from exactmc.sampling.native import Batch
 
 # The ticks that a Counter's warm schedule may spend before fresh counts have earned it any: about a third of a second.
@@ -140,26 +142,39 @@ class Session:
         problem = Problem(self.monitor.meter, literals_of(assuming(self.formula, assumptions)))
         return not problem.unsatisfiable and find_model(Solver(problem.meter, problem.cnf)) is not False
 
-    def samples(self, n: int, seed: int | None, assumptions: Sequence[int]) -> Iterator["Batch"]:
+    def samples(
+        self, n: int, seed: int | None, assumptions: Sequence[int], distinct: bool = False
+    ) -> Iterator["Batch"]:
         """What a search has learnt shapes its descent, so a seed needs a schedule without a past."""
-        from exactmc.sampling.batches import samples
+        from exactmc.sampling.samples import samples
 
         if not assumptions and seed is None:
-            winner = self.main.winner if self.main.answer else None
-            is_ready = winner is not None and Keeps.MODELS in winner.strategy.form.keeps
-            yield from samples(self.main if is_ready else self.sampled, n, seed)
+            winner = self.main.winner if self.main.answer and not distinct else None
+            is_ready = isinstance(winner, SearchLane) and Keeps.MODELS in winner.strategy.form.keeps
+            yield from samples(self.main if is_ready else self.sampled, n, seed, distinct)
             return
         with self.fresh(assumptions, Keeps.MODELS) as schedule:
-            yield from samples(schedule, n, seed)
+            yield from samples(schedule, n, seed, distinct)
 
     def models(self, assumptions: Sequence[int], limit: int | None) -> Iterator["Batch"]:
-        from exactmc.sampling.batches import all_models
+        from exactmc.sampling.batches import limited
+        from exactmc.sampling.listing import all_models
 
-        self.monitor.enter("listing models")
-        return all_models(assuming(self.formula, assumptions), self.monitor.meter, limit)
+        return limited(all_models(assuming(self.formula, assumptions), self.options, self.monitor), limit)
+
+    def best(self, objective: "Objective", n: int, assumptions: Sequence[int]) -> Iterator["Batch"]:
+        from exactmc.sampling.best import best_models
+
+        return best_models(assuming(self.formula, assumptions), objective, n, self.options, self.monitor)
 
     def marginals(self, assumptions: Sequence[int]) -> tuple[Any, dict[int, Any]]:
         """With the count that they are parts of."""
         from exactmc.marginals.race import find_marginals
+        from exactmc.trace.steps import finish
 
-        return find_marginals(assuming(self.formula, assumptions), self.options, self.monitor)
+        return finish(find_marginals(assuming(self.formula, assumptions), self.options, self.monitor))
+
+    def probabilities(self, assumptions: Sequence[int]) -> dict[int, float]:
+        from exactmc.marginals.probabilities import find_probabilities
+
+        return find_probabilities(assuming(self.formula, assumptions), self.options, self.monitor)

@@ -36,6 +36,10 @@ def read_ccdd(path, n):
             assert x not in low[1] | high[1]
             table = oracle.truth_table([[-x]], n) & low[0] | oracle.truth_table([[x]], n) & high[0]
             nodes.append((table, {x} | low[1] | high[1], max(low[2], high[2])))
+        elif kind == "o":
+            first, second = (nodes[child] for child in numbers)
+            assert not first[0] & second[0]
+            nodes.append((first[0] | second[0], first[1] | second[1], max(first[2], second[2])))
         elif kind == "a":
             zero = numbers.index(0)
             parts = [(oracle.truth_table([[x]], n), {abs(x)}, 0) for x in numbers[:zero]]

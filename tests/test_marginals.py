@@ -16,10 +16,7 @@ from exactmc.formula import TASKS
 from exactmc.marginals import many_counts
 from exactmc.marginals import policy as marginals_policy
 from exactmc.marginals.policy import Ways
-from exactmc.marginals.tags import Tags
-from exactmc.schedule.lanes.covers import COVERS
 from exactmc.schedule.lanes.search import DLCP, GUIDED
-from exactmc.schedule.lanes.sets import SETS
 from exactmc.schedule.lanes.tables import TABLES
 
 
@@ -45,7 +42,7 @@ def leave_it_to_many_counts(monkeypatch):
 
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("style", [GUIDED, DLCP])
-def test_a_tape_through_kernels_and_truth_tables(task, style, monkeypatch):
+def test_a_trace_through_kernels_and_truth_tables(task, style, monkeypatch):
     favour(style, monkeypatch)
     monkeypatch.setattr(marginals_policy, "is_one_counts_turn", lambda *_: True)
 
@@ -53,40 +50,22 @@ def test_a_tape_through_kernels_and_truth_tables(task, style, monkeypatch):
         return options._replace(kernelize="always", tuning=options.tuning._replace(bit_ticks=0))
 
     totals = totals_over_cases(task, 250 if task == "pwmc" else 120, without_bits)
-    assert totals["tape_kernels"] > 20 and totals["truth_tables"] > 20 and totals["cache_hits"] > 10
-    assert not totals["marginal_counts"] and not totals["tagged_counts"]
+    assert totals["kernelizations"] > 40 and totals["truth_tables"] > 40 and totals["cache_hits"] > 20
+    assert totals[f"traces_by_{style}"] > 30 and not totals["marginal_counts"]
 
 
 @pytest.mark.parametrize("task", ["mc", "wmc"])
 def test_a_pass_through_joins(task, monkeypatch):
     favour(TABLES, monkeypatch)
-    assert totals_over_cases(task, 150, lambda options: options._replace(heuristic="auto"))["backward_joins"] > 50
+    assert totals_over_cases(task, 150, lambda options: options._replace(heuristic="auto"))["traces_by_tables"] > 50
 
 
 @pytest.mark.parametrize("task", TASKS)
 def test_eliminated_variables_are_kept_in_blocks_or_take_a_count_each(task, monkeypatch):
     favour(GUIDED, monkeypatch)
     leave_it_to_many_counts(monkeypatch)
-    monkeypatch.setattr(marginals_policy, "_MOST_TAGS", 0)
     totals = totals_over_cases(task, 120, lambda options: options._replace(preprocess=True))
-    assert totals["marginal_counts"] > 10 and totals["marginal_blocks"] > 2 and totals["tape_nodes"]
-
-
-@pytest.mark.parametrize("task", TASKS)
-@pytest.mark.parametrize("style", [SETS, COVERS])
-def test_lanes_without_a_record_count_with_tags(task, style, monkeypatch):
-    favour(style, monkeypatch)
-    leave_it_to_many_counts(monkeypatch)
-    totals = totals_over_cases(task, 150, lambda options: forced.suited(options, style))
-    assert totals["tagged_counts"] > 10
-
-
-def test_a_tag_fills_its_digit_without_a_carry():
-    formula = exactmc.Formula([[1], [2], [3, 4]], weights={3: Fraction(1, 2), -3: Fraction(1, 4), 4: 1, -4: 2})
-    tags, variables = Tags(formula, exactmc.count(formula)), [1, 2, 3, 4]
-    assert tags.unit * (2**tags.bits - 1) == exactmc.count(formula)
-    expected = by_enumeration(formula.clauses, 4, weights=formula.weights)[1]
-    assert tags.marginals(variables, exactmc.count(tags.tagged(variables))) == expected
+    assert totals["marginal_counts"] > 10 and totals["marginal_blocks"] > 2 and totals["trace_gates"]
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -125,7 +104,7 @@ def test_a_pass_that_takes_too_long_is_given_up(monkeypatch):
     clauses, options = formulas.queens(6), Options(heuristic="dlcp", tuning=Tuning(first_budget=100))
     session = forced.session(clauses, 36, options._replace(preprocess=False))
     assert session.marginals(())[1] == exactmc.Counter(clauses).marginals()
-    assert not session.monitor.stats().get("tape_nodes") and not session.monitor.lanes
+    assert session.monitor.stats()["marginal_blocks"] and not session.monitor.lanes
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -143,21 +122,20 @@ def test_gates_on_free_variables_get_diagrams(task, ticks, monkeypatch):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_the_two_ways_in_turns(task):
-    assert totals_over_cases(task, 80)["tape_nodes"] > 100
+    assert totals_over_cases(task, 80)["trace_gates"] > 100
 
 
 @pytest.mark.parametrize("task", TASKS)
-def test_a_tape_that_pauses_inside_the_oracle(task):
+def test_a_trace_that_pauses_inside_the_oracle(task):
     def in_short_turns(options):
         return options._replace(heuristic="dlcp", tuning=options.tuning._replace(first_budget=30, eager_rate=-1))
 
-    assert totals_over_cases(task, 80, in_short_turns)["tape_nodes"] > 100
+    assert totals_over_cases(task, 80, in_short_turns)["trace_gates"] > 100
 
 
-def test_a_tape_that_does_not_fit_leaves_the_work_to_counts(monkeypatch):
-    monkeypatch.setattr(marginals_policy, "_MOST_TAGS", 0)
+def test_a_trace_that_does_not_fit_leaves_the_work_to_counts(monkeypatch):
     clauses = formulas.queens(6)
-    session = forced.session(clauses, 36, Options(heuristic="dlcp", preprocess=False, tuning=Tuning(tape_bytes=0)))
+    session = forced.session(clauses, 36, Options(heuristic="dlcp", preprocess=False, tuning=Tuning(trace_bytes=0)))
     assert session.marginals(())[1] == exactmc.Counter(clauses).marginals()
     assert session.monitor.stats()["marginal_counts"] > 20
 
@@ -173,11 +151,10 @@ def test_all_marginals_cost_a_few_counts():
     ("ways", "last_turn"),
     [
         (Ways(usual=0), None),
-        (Ways(usual=100), 229),
-        (Ways(usual=100, has_passes=False), 29),
-        (Ways(usual=100, many_counts=1000), 479),
-        (Ways(usual=100, many_counts=1000, is_promising=True), 3229),
-        (Ways(usual=100, many_counts=1000, is_promising=True, expected=2000), 1229),
+        (Ways(usual=100), 329),
+        (Ways(usual=100, many_counts=1000), 579),
+        (Ways(usual=100, many_counts=1000, is_promising=True), 3329),
+        (Ways(usual=100, many_counts=1000, is_promising=True, expected=2000), 1329),
     ],
 )
 def test_the_one_count_yields_to_counts_that_are_sure_to_end(ways, last_turn):

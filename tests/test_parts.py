@@ -133,7 +133,7 @@ def test_children_that_never_win_take_little_of_a_search(monkeypatch):
 
     form = forced.main_form(forced.session(formulas.hard(), None, Options(preprocess=False)).main)
     monkeypatch.setattr(Schedule, "attempt", waste)
-    lane = SearchLane(Strategy(form, DLCP), form.tuning._replace(subproblem_left=0.99))
+    lane = SearchLane(Strategy(form, DLCP), tuning=form.tuning._replace(subproblem_left=0.99))
     assert lane.run((), 10**8) is None
     assert lane.monitor.stats()["subproblems"] and 0 < lane.ticks - lane.search.ticks < lane.ticks / 10
 

@@ -16,10 +16,7 @@ from helpers import sampling_cases
 from references import z_score
 
 import exactmc
-from exactmc.base.options import Options
 from exactmc.formula import TASKS
-from exactmc.schedule.forms import Strategy
-from exactmc.schedule.lanes.tables import TABLES, TableLane
 from exactmc.simplifier.native import Fate
 
 
@@ -42,20 +39,6 @@ def test_samples_follow_the_weights(task):
         merged += len(set(classes)) < len(classes)
     assert max(scores) < 4 and abs(sum(scores)) / math.sqrt(len(scores)) < 3.5
     assert kernels and eliminated and merged
-
-
-@pytest.mark.parametrize("task", ["mc", "wmc"])
-def test_samples_from_tables_follow_the_weights(task):
-    for seed, (_, clauses, n, arguments, weights) in enumerate(sampling_cases(task, 15)):
-        session = forced.session(clauses, n, Options(preprocess=False), **arguments)
-        session.answer()
-        form = session.main.main
-        strategy = Strategy(form, TABLES, form.orders.best)
-        session.main.winner = TableLane(strategy)
-        assert z_score([tuple(m) for batch in session.samples(10_000, None, ()) for m in batch.lists()], weights) < 6, (
-            seed
-        )
-        assert session.monitor.stats()["table_rows"]
 
 
 def test_a_biased_sampler_fails_that_test():

@@ -14,6 +14,7 @@ cdef void big_set_word(Big* target, Limb value) noexcept nogil
 cdef void big_add(Big* target, const Big* a, const Big* b) noexcept nogil
 cdef void big_mul(Big* target, const Big* a, const Big* b) noexcept nogil
 cdef void big_shift(Big* target, size_t bits) noexcept nogil
+cdef int big_compare(const Big* a, const Big* b) noexcept nogil
 cdef int big_from_python(Big* target, object value) except -1
 cdef object big_to_python(const Big* value)
 

@@ -23,6 +23,7 @@ ctypedef void (*Copy)(Big*, const Big*) noexcept nogil
 ctypedef void (*FromWord)(Big*, unsigned long) noexcept nogil
 ctypedef void (*Binary)(Big*, const Big*, const Big*) noexcept nogil
 ctypedef void (*Shift)(Big*, const Big*, unsigned long) noexcept nogil
+ctypedef int (*Comparison)(const Big*, const Big*) noexcept nogil
 ctypedef void (*SetAllocator)(void*, void*, void*) noexcept nogil
 
 # Up to this length a product takes each factor at once. Longer numbers are multiplied in a balanced tree, since one
@@ -47,6 +48,7 @@ cdef Copy mpz_set = <Copy>find("__gmpz_set")
 cdef FromWord mpz_set_ui = <FromWord>find("__gmpz_set_ui")
 cdef Binary mpz_add = <Binary>find("__gmpz_add")
 cdef Binary mpz_mul = <Binary>find("__gmpz_mul")
+cdef Comparison mpz_cmp = <Comparison>find("__gmpz_cmp")
 cdef Shift mpz_mul_2exp = <Shift>find("__gmpz_mul_2exp")
 
 
@@ -87,30 +89,54 @@ cdef void big_set_word(Big* target, Limb value) noexcept nogil:
     mpz_set_ui(target, value)
 
 
+cdef inline bint is_marked(const Big* value) noexcept nogil:
+    """Whether it is complex or a symbol. GMP never leaves a zero limb at the top of a number."""
+    return value.size > 2 and value.limbs[value.size - 1] == 0
+
+
+cdef inline int length_of(const Big* value) noexcept nogil:
+    """In limbs. A symbol's is a guess at its value's, under weights of half a limb."""
+    return <int>(num_vars_of(value) // 2) if gate_of(value) else big_limbs(value)
+
+
 cdef void big_add(Big* target, const Big* a, const Big* b) noexcept nogil:
-    if is_complex(a) or is_complex(b):
-        calculate(ADD, target, a, b, 0)
-    else:
+    if not is_marked(a) and not is_marked(b):
         mpz_add(target, a, b)
+    elif gate_of(a) or gate_of(b):
+        write_gate(SUM, target, a, b)
+    else:
+        calculate(ADD, target, a, b, 0)
 
 
 cdef void big_mul(Big* target, const Big* a, const Big* b) noexcept nogil:
-    if is_complex(a) or is_complex(b):
-        calculate(MULTIPLY, target, a, b, 0)
-    else:
+    if not is_marked(a) and not is_marked(b):
         mpz_mul(target, a, b)
+    elif gate_of(a) or gate_of(b):
+        write_gate(PRODUCT, target, a, b)
+    else:
+        calculate(MULTIPLY, target, a, b, 0)
 
 
 cdef void big_shift(Big* target, size_t bits) noexcept nogil:
-    if is_complex(target):
-        calculate(SHIFT, target, target, target, bits)
-    else:
+    if not is_marked(target):
         mpz_mul_2exp(target, target, bits)
+    elif gate_of(target):
+        shift_symbol(target, bits)
+    else:
+        calculate(SHIFT, target, target, target, bits)
+
+
+cdef int big_compare(const Big* a, const Big* b) noexcept nogil:
+    """The sign of a - b, for real numbers."""
+    return mpz_cmp(a, b)
 
 
 cdef int big_from_python(Big* target, object value) except -1:
-    """From an integer, or a Complex whose parts are integers."""
+    """From an integer, a Complex whose parts are integers, or a Symbol."""
     cdef BigStack parts
+    if isinstance(value, Symbol):
+        big_set_gate(target, (<Symbol>value).circuit, (<Symbol>value).gate, (<Symbol>value).num_vars)
+        return 0
     if isinstance(value, Complex):
         parts = BigStack()
         big_from_python(parts.push(), value.real.numerator)
@@ -128,7 +154,9 @@ cdef int big_from_python(Big* target, object value) except -1:
 
 cdef object big_to_python(const Big* value):
     cdef Big[2] parts
-    if is_complex(value):
+    if gate_of(value):
+        return Symbol(<Circuit><void*>value.limbs[0], gate_of(value), num_vars_of(value))
+    if is_marked(value):
         take_apart(value, parts)
         return Complex(big_to_python(&parts[0]), big_to_python(&parts[1]))
     magnitude = gmpy2.mpz(int.from_bytes((<const char*>value.limbs)[:8 * <size_t>big_limbs(value)], "little"))
@@ -155,13 +183,13 @@ cdef class BigStack:
     cdef int multiply(self, size_t base, const Big* factor) except -1 nogil:
         """Only factors of like size meet, so that many of them multiply as a balanced tree."""
         cdef Big* top
-        if self.size > base and big_limbs(&self.items[self.size - 1]) <= SHORT_LIMBS:
+        if self.size > base and length_of(&self.items[self.size - 1]) <= SHORT_LIMBS:
             top = &self.items[self.size - 1]
             big_mul(top, top, factor)
         else:
             top = self.push()
             mpz_set(top, factor)
-        while self.size > base + 1 and big_limbs(top - 1) <= 2 * big_limbs(top):
+        while self.size > base + 1 and length_of(top - 1) <= 2 * length_of(top):
             big_mul(top - 1, top - 1, top)
             top -= 1
             self.size -= 1

@@ -16,14 +16,10 @@ cdef enum Arithmetic:
     SHIFT
 
 
-cdef inline bint is_complex(const Big* value) noexcept nogil:
-    return value.size > 2 and value.limbs[value.size - 1] == 0
-
-
 cdef void take_apart(const Big* value, Big* parts) noexcept nogil:
     """Views of its real and its imaginary part."""
     parts[0], parts[1] = Big(0, value.size, value.limbs), Big(0, 0, value.limbs)
-    if is_complex(value):
+    if is_marked(value):
         parts[0].size, parts[1].size = <int>value.limbs[value.size - 2], <int>(value.limbs[value.size - 2] >> 32)
         parts[1].limbs += big_limbs(parts)
 

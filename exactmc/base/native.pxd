@@ -1,4 +1,6 @@
 include "meter.pxd"
 include "budget.pxd"
 include "bignum.pxd"
+include "circuit.pxd"
+include "symbols.pxd"
 include "rng.pxd"

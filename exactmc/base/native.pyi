@@ -1,3 +1,6 @@
+from collections.abc import Container, Iterator, Sequence
+from typing import Any
+
 from exactmc.base.limits import Limits
 
 # meter.pyx
@@ -17,6 +20,24 @@ class Budget:
 
 # bignum.pyx
 def exit_when_out_of_memory(code: int, output: bytes, error: bytes) -> None: ...
+
+# circuit.pyx
+class Circuit:
+    root: int
+    is_full: bool
+    def __init__(
+        self, meter: Meter, variables: Sequence[int], max_bytes: int, shares: bool, num_plain: int = 0
+    ) -> None: ...
+    def __len__(self) -> int: ...
+    def __getitem__(self, number: int) -> tuple[str, int, list[int]]: ...
+    def leaves(self) -> Iterator[tuple[Symbol, Symbol]]: ...
+    def finish(self, count: Any) -> None: ...
+    def under(self, meter: Meter, literals: Container[int]) -> Circuit: ...
+
+# symbols.pyx
+class Symbol:
+    def __add__(self, other: Any) -> Any: ...
+    def __mul__(self, other: Any) -> Any: ...
 
 # rng.pyx
 class Rng:

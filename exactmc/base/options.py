@@ -25,7 +25,7 @@ class Tuning(NamedTuple):
     merge_worth: float = 1 / 3  # of a dropped gate in that yield, since propagation would set a merged variable anyway
     kernel_waste: float = 0.03  # failed attempts may take this share of the search, which is within the noise
     kernel_refund: float = 2  # a success pays for this many more attempts, since successes come in runs
-    drop_gates: bool = True  # a trace has no node for a dropped gate, so compiling turns this off
+    drop_gates: bool = True  # a trace that needs the gates cannot drop them, so its count does not either
 
     truth_table_vars: int = 16  # such a table is 8 KB, which stays in the first-level cache
     bit_ticks: int = 200_000  # what counting one component on bits should take: see search/bits/
@@ -60,8 +60,7 @@ class Tuning(NamedTuple):
     trial_round: int = 4  # the first round with trials; a formula that ends sooner would not earn them back
     table_width: int = 33  # past this width even sparse tables outgrow the memory
     table_bytes: int = 1 << 42  # no bound but the memory limit; the tests lower it
-    keep_tables: bool = False  # all of them, for a backward pass; a count frees each once it is joined
-    tape_bytes: int = 1 << 42  # no bound but the memory limit; the tests lower it
+    trace_bytes: int = 1 << 42  # no bound but the memory limit; the tests lower it
     least_blocked: int = 10  # enumeration narrows its cube after this many easy models, as their clauses slow it
     enumeration_interval: int = 300  # its solver forgets sooner than the others, as each cube needs other clauses
     completion: bool = True  # of one-way definitions: see simplifier/complete.pyx

@@ -5,8 +5,8 @@ from typing import Any
 
 from exactmc.base.complex import Complex
 from exactmc.base.limits import Limits
-from exactmc.base.native import Meter
-from exactmc.ccdd.native import Circuit, evaluate
+from exactmc.base.native import Circuit, Meter
+from exactmc.ccdd.native import evaluate
 from exactmc.errors import InputError
 from exactmc.formula import Formula
 

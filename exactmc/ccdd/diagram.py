@@ -1,27 +1,40 @@
 """A CCDD in memory, and the queries on it."""
 
 import os
-import random
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import islice
+from random import Random
 from typing import IO, Any
 
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
 
 from exactmc.base.files import checked_path, compressing, replacing, write_lines
 from exactmc.base.lazy import lazy
 from exactmc.base.limits import Limits, expect_numbers, limits_in_force, paced
-from exactmc.base.native import Meter, Rng
+from exactmc.base.native import Circuit, Meter, Rng
 from exactmc.ccdd import export
 from exactmc.ccdd.format import Output, read_file
-from exactmc.ccdd.native import Circuit, Listing, Nodes, Weighing, smooth
+from exactmc.ccdd.native import Nodes, smooth
 from exactmc.errors import InputError
-from exactmc.formula import Formula, Literal, checked_amount, count_bits, resolved_literals, shown_variables
-from exactmc.formula.weights import integer_weights, product
-from exactmc.sampling.batches import batch_sizes, check_weights
-from exactmc.sampling.native import Batch
+from exactmc.formula import (
+    Formula,
+    Literal,
+    checked_amount,
+    count_bits,
+    resolved_costs,
+    resolved_literals,
+    shown_variables,
+)
+from exactmc.formula.weights import integer_weights, product, whole_weights
+from exactmc.marginals import probabilities
+from exactmc.sampling.batches import MOST_MODELS, MOST_SAMPLES, batches, walks
+from exactmc.sampling.best import Objective
+from exactmc.sampling.native import Batch, Draws, Listing, Urn
+from exactmc.sampling.samples import check_weights, without_repeats
 from exactmc.schedule.rounds import Answer, answer_to
+from exactmc.trace.native import Weighing, rounded_shares
 
 Weights = Mapping[Any, Any] | None
 
@@ -74,23 +87,48 @@ class Diagram:
     @limits_in_force()
     def marginals(self, assume: Iterable[Literal] = (), weights: Weights = None) -> dict[int, Any]:
         """For each shown variable, the count with it true."""
-        task = Formula(self._task, weights=weights)
+        task = self._task_with(weights)
         weighing, scale = self._weighed(task, self._assumed(assume))
         exact = cache(lambda count: answer_to(task, True, count * scale).count)  # equal marginals are one number
-        return dict(paced(zip(self._variables, map(exact, weighing.marginals()), strict=True), hashed=True))
+        return dict(paced(zip(self._variables, map(exact, weighing.marginals(self._meter)), strict=True), True))
+
+    @limits_in_force()
+    def probabilities(self, assume: Iterable[Literal] = (), weights: Weights = None) -> dict[int, float]:
+        """Each marginal's share of the count, within a relative 1e-9. It is exactly 0 or 1 only if that is so."""
+        task, assumed = self._task_with(weights), self._assumed(assume)
+        probabilities.check_probabilities(task)
+        if not probabilities.can_be_rounded(task):
+            return probabilities.from_marginals(self.count(assumed, weights), self.marginals(assumed, weights))
+        pairs = zip(self._variables, whole_weights(task.weights, self._variables), strict=True)
+        leaves = ((true * (-v not in assumed), false * (v not in assumed)) for v, (true, false) in pairs)
+        return probabilities.labelled(self._variables, rounded_shares(self._meter, self._circuit, leaves))
+
+    @limits_in_force()
+    def best(
+        self, n: int = 1, *, assume: Iterable[Literal] = (), weights: Weights = None, costs: Weights = None
+    ) -> list[tuple[mpz | mpq, list[int]]]:
+        """The `n` heaviest models, or with `costs` the cheapest, in order and each after its value."""
+        objective = Objective(self._task_with(weights), resolved_costs(costs, self._task))
+        return list(objective.with_values(self._best(objective, checked_amount(n, "the number of models"), assume)))
 
     @limits_in_force()
     def sample(
-        self, n: int, seed: int | None = None, assume: Iterable[Literal] = (), weights: Weights = None
+        self,
+        n: int,
+        seed: int | None = None,
+        assume: Iterable[Literal] = (),
+        weights: Weights = None,
+        *,
+        distinct: bool = False,
     ) -> list[list[int]]:
-        """`n` independent models: uniform, or in proportion to their weights."""
-        batches = self._samples(checked_amount(n, "the number of samples"), seed, assume, weights)
-        return [model for batch in batches for model in batch.lists()]
+        """`n` models: uniform, or in proportion to their weights. They are independent, or else `distinct`."""
+        drawn = self._samples(checked_amount(n, "the number of samples"), seed, assume, weights, distinct)
+        return [model for batch in drawn for model in batch.lists()]
 
     def models(self) -> Iterator[list[int]]:
         """Every model once, with polynomial delay."""
-        batches = self._models(None)
-        next_models = limits_in_force()(lambda: [model for batch in islice(batches, 1) for model in batch.lists()])
+        listed = self._models(None)
+        next_models = limits_in_force()(lambda: [model for batch in islice(listed, 1) for model in batch.lists()])
         return (model for models in iter(next_models, []) for model in models)
 
     @limits_in_force()
@@ -177,51 +215,74 @@ class Diagram:
             raise InputError(f"{place}: variable {abs(hidden[0])} is not shown, so the diagram does not hold it")
         return assumed
 
+    def _task_with(self, weights: Weights) -> Formula:
+        return self._task if weights is None else Formula(self._task, weights=weights)
+
+    @lazy
+    def _plain_weighing(self) -> Weighing:
+        return self._weighing(None)[0]
+
+    @lazy
+    def _own_weighing(self) -> tuple[Weighing, Any]:
+        return self._weighing(self._task.weights)
+
+    def _weighing(self, weights: Weights) -> tuple[Weighing, Any]:
+        """Under whole weights, and what that count is to be divided by."""
+        given = weights or {}
+        scales = [integer_weights(given, variable)[2] for variable in paced(given) if variable > 0]
+        return Weighing(self._meter, self._circuit, whole_weights(given, self._variables)), product(scales)
+
+    def _under(self, weighing: Weighing, assumed: frozenset[int]) -> Weighing:
+        negations = [2 * bisect_left(self._variables, abs(literal)) + (literal > 0) for literal in assumed]
+        return weighing.without(self._meter, negations) if assumed else weighing
+
     def _weighed(self, task: Formula, assumed: frozenset[int]) -> tuple[Weighing, Any]:
-        """Under integer weights, and what that count is to be multiplied by."""
-        weights, denominators = task.weights or {}, []
-        leaves: list[Any] = []
+        """With what its count is to be multiplied by. The values without assumptions are kept for the next question."""
         expect_numbers(count_bits(task))
-        for variable in paced(self._variables):
-            positive, negative, denominator = integer_weights(weights, variable) if variable in weights else (1, 1, 1)
-            leaves += positive * (-variable not in assumed), negative * (variable not in assumed)
-            denominators += [denominator] * (denominator != 1)
-        return Weighing(self._meter, self._circuit, leaves), task.multiplier / product(denominators)
+        if not task.weights:
+            weighing, divisor = self._plain_weighing, 1
+        else:
+            weighing, divisor = self._own_weighing if task is self._task else self._weighing(task.weights)
+        return self._under(weighing, assumed), task.multiplier / divisor
 
     def _models_with(self, assumed: frozenset[int]) -> mpz:
-        return self._weighed(Formula(self._task, weights={}), assumed)[0].count() if assumed else self._num_models
+        expect_numbers(self.num_vars)
+        return self._under(self._plain_weighing, assumed).count() if assumed else self._num_models
 
     def _answer(self, assume: Iterable[Literal], weights: Weights) -> Answer:
-        task, assumed = Formula(self._task, weights=weights), self._assumed(assume)
+        task, assumed = self._task_with(weights), self._assumed(assume)
         if not task.weights:
             models = self._models_with(assumed)
             return answer_to(task, models > 0, models * task.multiplier)
         weighing, scale = self._weighed(task, assumed)
         return answer_to(task, weighing.count() != 0 or self._models_with(assumed) > 0, weighing.count() * scale)
 
-    def _samples(self, n: int, seed: int | None, assume: Iterable[Literal], weights: Weights) -> Iterator[Batch]:
+    def _samples(
+        self, n: int, seed: int | None, assume: Iterable[Literal], weights: Weights, distinct: bool = False
+    ) -> Iterator[Batch]:
         """The paper's algorithm Sample."""
-        task, assumed = Formula(self._task, weights=weights), self._assumed(assume)
-        rng = Rng(random.Random(None if seed is None else checked_amount(seed, "the seed")).getrandbits(64))
+        task, assumed, meter = self._task_with(weights), self._assumed(assume), self._meter
+        random = Random(None if seed is None else checked_amount(seed, "the seed"))
         check_weights(task)
-        weighing = self._weighed(task, assumed)[0] if n else None
-        if weighing and weighing.count() == 0:
+        if not n:
+            return iter(())
+        weighing = self._weighed(task, assumed)[0]
+        if weighing.count() == 0:
             has_model = self._models_with(assumed)
             raise InputError(f"the diagram has no model {'with a weight above 0 ' if has_model else ''}to sample")
-        for size in batch_sizes(task, n):
-            assert weighing is not None
-            batch = Batch(size, self.num_vars, self._variables)
-            weighing.sample(batch, rng)
-            yield batch
+        draws = walks(Draws(meter, weighing, Rng(random.getrandbits(64))), task)
+        if distinct:
+            return without_repeats(draws, lambda: walks(Urn(meter, weighing, random), task), task, n)
+        return batches(draws, task, n, MOST_SAMPLES)
 
     def _models(self, limit: int | None) -> Iterator[Batch]:
-        listing = Listing(self._circuit)
-        for size in batch_sizes(self._task, limit, are_listed=True):
-            batch = Batch(size, self.num_vars, self._variables)
-            listing.fill(batch)
-            if not batch.size:
-                return
-            yield batch
+        yield from batches(walks(Listing(self._meter, self._circuit), self._task), self._task, limit, MOST_MODELS)
+
+    def _best(self, objective: Objective, n: int, assume: Iterable[Literal]) -> Iterator[Batch]:
+        assumed = self._assumed(assume)
+        circuit = self._circuit.under(self._meter, assumed) if assumed else self._circuit
+        ranking = objective.ranking(self._meter, circuit, self._variables, n)
+        return batches(walks(ranking, self._task), self._task, n, MOST_MODELS)
 
 
 def _unpickled(task: Formula, lines: bytes, root: int) -> Diagram:

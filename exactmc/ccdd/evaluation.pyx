@@ -60,11 +60,9 @@ cdef class Evaluator:
     cdef list arrays
     cdef double* weights[2]
     cdef double* results[3]
-    cdef vector[double] values, adjoints, before    # a block for each gate, or for each input of one
+    cdef vector[double] values, adjoints    # a block for each gate
 
     def __init__(self, Meter meter, Circuit circuit, size_t num_vars, bint in_logs, weights, results):
-        cdef Gate gate
-        cdef int longest = 0
         self.meter, self.circuit, self.num_vars, self.in_logs = meter, circuit, num_vars, in_logs
         self.has_gradients = len(results) > 1
         self.arrays = [Doubles(array, False) for array in weights] + [Doubles(array, True) for array in results]
@@ -72,11 +70,8 @@ cdef class Evaluator:
             self.weights[i] = (<Doubles>self.arrays[i]).data
         for i in range(len(results)):
             self.results[i] = (<Doubles>self.arrays[2 + i]).data
-        meter.require(16 * BLOCK * circuit.gates.size())
-        self.values.resize(BLOCK * circuit.gates.size())
-        for gate in circuit.gates:
-            longest = max(longest, gate.size)
-        self.before.resize(BLOCK * (longest + 1))
+        meter.require(16 * BLOCK * <size_t>circuit.size)
+        self.values.resize(BLOCK * <size_t>circuit.size)
 
     cdef int run(self, size_t first, size_t count) except -1 nogil:
         cdef size_t row, cell, i
@@ -104,61 +99,48 @@ cdef class Evaluator:
             for leaf in range(FIRST_LEAF, self.circuit.first_inner if self.has_gradients else 0):
                 cell = (first + i) * self.num_vars + self.circuit.variables[(leaf - FIRST_LEAF) >> 1] - 1
                 self.results[1 + (leaf & 1)][cell] = self.adjoints[BLOCK * <size_t>leaf + i]
-        return self.meter.spend(4 * self.circuit.inputs.size() + 16 * self.circuit.first_inner)
+        return self.meter.spend(8 * <size_t>self.circuit.size + 16 * <size_t>self.circuit.first_inner)
 
     cdef int pass_plainly(self) noexcept nogil:
         """Forwards, and for gradients backwards. Nothing is divided, so a weight may be 0."""
         cdef Lanes* values = <Lanes*>self.values.data()
         cdef Lanes* adjoints = <Lanes*>self.adjoints.data()
-        cdef Lanes* before = <Lanes*>self.before.data()
-        cdef const Gate* gates = self.circuit.gates.data()
-        cdef const int* inputs
-        cdef Lanes product
-        cdef int number, k
-        for number in range(self.circuit.first_inner, self.circuit.root + 1):
-            inputs = self.circuit.inputs.data() + gates[number].start
-            if gates[number].is_sum:
-                values[number] = plus(values[inputs[0]], values[inputs[1]])
-                continue
-            product = values[inputs[0]]
-            for k in range(1, gates[number].size):
-                product = times(product, values[inputs[k]])
-            values[number] = product
+        cdef Gate gate
+        cdef int number
+        for number in range(self.circuit.first_inner, self.circuit.size):
+            gate = self.circuit.gates[number]
+            if gate.kind == SUM:
+                values[number] = plus(values[gate.first], values[gate.second])
+            else:
+                values[number] = times(values[gate.first], values[gate.second])
         for number in range(self.circuit.root if self.has_gradients else 0, self.circuit.first_inner - 1, -1):
-            inputs, product = self.circuit.inputs.data() + gates[number].start, adjoints[number]
-            if gates[number].is_sum:
-                for k in range(2):
-                    adjoints[inputs[k]] = plus(adjoints[inputs[k]], product)
-                continue
-            before[0] = values[TRUE_GATE]
-            for k in range(gates[number].size - 1):
-                before[k + 1] = times(before[k], values[inputs[k]])
-            for k in range(gates[number].size - 1, -1, -1):
-                adjoints[inputs[k]] = plus(adjoints[inputs[k]], times(before[k], product))
-                product = times(product, values[inputs[k]])
+            gate = self.circuit.gates[number]
+            if gate.kind == SUM:
+                adjoints[gate.first] = plus(adjoints[gate.first], adjoints[number])
+                adjoints[gate.second] = plus(adjoints[gate.second], adjoints[number])
+            else:
+                adjoints[gate.first] = plus(adjoints[gate.first], times(adjoints[number], values[gate.second]))
+                adjoints[gate.second] = plus(adjoints[gate.second], times(adjoints[number], values[gate.first]))
         return 0
 
     cdef void pass_in_logs(self) noexcept nogil:
         """An adjoint is then the share of the total weight that passes through its gate."""
         cdef double* values = self.values.data()
         cdef double* shares = self.adjoints.data()
-        cdef const Gate* gates = self.circuit.gates.data()
-        cdef const int* inputs
+        cdef Gate gate
         cdef double a, b
         cdef size_t number, at, source, i
         cdef int k
-        for number in range(self.circuit.first_inner, self.circuit.root + 1):
-            inputs = self.circuit.inputs.data() + gates[number].start
+        for number in range(self.circuit.first_inner, self.circuit.size):
+            gate = self.circuit.gates[number]
             for i in range(BLOCK):
-                a, b = values[BLOCK * <size_t>inputs[0] + i], values[BLOCK * <size_t>inputs[1] + i]
-                for k in range(2, gates[number].size):
-                    b += values[BLOCK * <size_t>inputs[k] + i]
-                if gates[number].is_sum:
+                a, b = values[BLOCK * <size_t>gate.first + i], values[BLOCK * <size_t>gate.second + i]
+                if gate.kind == SUM:
                     a, b = max(a, b), 0 if min(a, b) == -INFINITY else log1p(exp(min(a, b) - max(a, b)))
                 values[BLOCK * number + i] = a + b
         for number in range(self.circuit.root if self.has_gradients else 0, self.circuit.first_inner - 1, -1):
-            inputs = self.circuit.inputs.data() + gates[number].start
+            gate = self.circuit.gates[number]
             for at in range(BLOCK * number, BLOCK * number + BLOCK):
-                for k in range(gates[number].size if shares[at] and values[at] != -INFINITY else 0):
-                    source = BLOCK * <size_t>inputs[k] + at % BLOCK
-                    shares[source] += shares[at] * (exp(values[source] - values[at]) if gates[number].is_sum else 1)
+                for k in range(2 if shares[at] and values[at] != -INFINITY else 0):
+                    source = BLOCK * <size_t>(gate.second if k else gate.first) + at % BLOCK
+                    shares[source] += shares[at] * (exp(values[source] - values[at]) if gate.kind == SUM else 1)

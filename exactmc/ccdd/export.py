@@ -8,8 +8,9 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 
 from exactmc.base.limits import paced
+from exactmc.base.native import Circuit
 from exactmc.base.options import DIAGRAM_FORMATS
-from exactmc.ccdd.native import Circuit, Nodes
+from exactmc.ccdd.native import Nodes
 from exactmc.errors import InputError, InputWarning
 from exactmc.formula import Formula
 

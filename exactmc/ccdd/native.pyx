@@ -2,6 +2,6 @@
 
 include "nodes.pyx"
 include "writer.pyx"
-include "circuit.pyx"
+include "variable_sets.pyx"
 include "smoothing.pyx"
 include "evaluation.pyx"

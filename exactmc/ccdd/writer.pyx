@@ -1,7 +1,10 @@
-"""Writes each node of a search's trace as it is finished. docs/trace.md gives the format."""
+"""Writes the nodes of a search as they are finished, or those of a circuit. docs/trace.md gives the format."""
 
 cimport cython
+from libc.stdint cimport uint8_t
+from libc.stdlib cimport abs
 
+from exactmc.base.native cimport FIRST_LEAF, LEAF, PRODUCT, SUM, TRUE_GATE, Circuit, Gate
 from exactmc.formula.native cimport NONE, Lit, Var
 from exactmc.search.native cimport Scope, Tracer
 from exactmc.simplifier.native cimport Partition
@@ -31,6 +34,58 @@ cdef class NodeWriter(Tracer):
     def add(self, bytes kind, numbers):
         self.numbers = numbers
         return self.emit(kind[0])
+
+    def add_circuit(self, Meter meter not None, Circuit circuit not None):
+        """One over the root scope's variables. Returns its root. A product that is used once joins its user's node."""
+        cdef vector[uint8_t] uses       # by gate: 1 if one product uses it, and 2 if it needs a node
+        cdef vector[int] nodes          # by gate; 0 until it has one
+        cdef Gate gate
+        cdef int number, source, k
+        meter.require(5 * <size_t>circuit.size)
+        uses.resize(circuit.size)
+        nodes.resize(circuit.size)
+        uses[circuit.root] = 2
+        with nogil:
+            for number in range(circuit.first_inner, circuit.size):
+                gate = circuit.gates[number]
+                for k in range(0 if gate.kind == SUM and gate.second < circuit.first_inner else 2):
+                    source = gate.second if k else gate.first
+                    if gate.kind == SUM or source >= circuit.first_inner:
+                        uses[source] = 1 + <int>(gate.kind == SUM or uses[source] > 0)
+            for number in range(FIRST_LEAF, circuit.size):
+                gate = circuit.gates[number]
+                self.numbers.clear()
+                if gate.kind == SUM and gate.second < circuit.first_inner:  # a free variable
+                    self.numbers.assign(3, TOP)
+                    self.numbers[0] = abs(self.users[circuit.literal_of(gate.first) - 1])
+                    nodes[number] = self.emit(c'd')
+                elif gate.kind == SUM:
+                    self.numbers.push_back(nodes[gate.first])
+                    self.numbers.push_back(nodes[gate.second])
+                    nodes[number] = self.emit(c'o')
+                elif uses[number] == 2:
+                    nodes[number] = self.add_product(circuit, number, nodes.data())
+                meter.spend(10 + 10 * self.numbers.size())
+        return nodes[circuit.root] if circuit.root > TRUE_GATE else circuit.root
+
+    cdef int add_product(self, Circuit circuit, int top, const int* nodes) except -1 nogil:
+        cdef vector[int] pending = vector[int](1, top)
+        cdef int number, literal
+        self.components.clear()
+        while not pending.empty():
+            number = pending.back()
+            pending.pop_back()
+            if circuit.gates[number].kind == LEAF:
+                literal = circuit.literal_of(number)
+                self.numbers.push_back(self.users[literal - 1] if literal > 0 else -self.users[-literal - 1])
+            elif nodes[number]:
+                self.components.push_back(nodes[number])
+            else:
+                pending.push_back(circuit.gates[number].second)
+                pending.push_back(circuit.gates[number].first)
+        self.numbers.push_back(0)
+        self.numbers.insert(self.numbers.end(), self.components.begin(), self.components.end())
+        return self.emit(c'a')
 
     def flush(self):
         self.write(self.buffer)
@@ -109,7 +164,7 @@ cdef class NodeWriter(Tracer):
             self.branches.push_back(self.emit(c'a'))
         return 0
 
-    cdef int leave(self, Scope scope, Lit decision, bint is_kernel, const Big* total) except -1 nogil:
+    cdef int leave(self, Scope scope, Lit decision, bint is_kernel) except -1 nogil:
         cdef int node = self.branches.back(), first, literal
         cdef size_t start, i
         self.branches.pop_back()

@@ -15,7 +15,7 @@ from exactmc.formula.dimacs.directives import SPELLINGS
 MIN_MEMORY = 1 << 20
 
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
-_FLAGS_WITH_LITERALS = ("--assume", "--implicant")
+_FLAGS_WITH_LITERALS = ("--assume", "--implicant", "--costs")
 _SHORT_FLAGS = ("-h", "-n", "-o", "-q", "-v")
 
 _COMMANDS = {
@@ -23,6 +23,7 @@ _COMMANDS = {
     "sample": "print uniform samples, a model a line",
     "models": "print every model",
     "marginals": 'print one "VARIABLE COUNT" line a variable: the models in which it is true',
+    "best": "print the heaviest models, or the cheapest, each after its value",
     "simplify": "write a smaller, equivalent CNF over the same variables",
     "compile": "write the formula's diagram: a CCDD, a d-DNNF or a picture",
     "query": "count or ask from a compiled .ccdd file alone",
@@ -84,16 +85,22 @@ def _add_own_flags(parser: argparse.ArgumentParser, command: str) -> None:
         style("--sample", type=_amount, metavar="N", help="print N uniform samples")
         style("--marginals", action="store_true", help="print each variable's count with it true")
         style("--models", action="store_true", help="print every model")
-    if command in ("count", "query", "marginals"):
+        style("--best", type=_amount, metavar="N", help="print the N heaviest models, or with --costs the cheapest")
+    if command in ("marginals", "query"):
+        add("--probabilities", action="store_true", help="print each variable's share of the count, as a float")
+    if command in ("best", "query"):
+        add("--costs", action="append", metavar="GPS=300,-2=2.5", help="the least sum of true literals' costs is best")
+    if command in ("count", "query", "marginals", "best"):
         add("--decimal", action="store_true", help="print a weighted count like 3.46e-01, and not as a fraction")
     if command in ("marginals", "query"):
         add("--format", choices=("text", "csv", "json"), default="text", help="csv and json have names and shares too")
-    if command in ("sample", "models"):
+    if command in ("sample", "models", "best"):
         add("--format", choices=("text", "csv"), default="text", help="csv: a header of names, and rows of 0 and 1")
-    if command == "sample":
+    if command in ("sample", "best"):
         add("-n", type=_amount, default=1, help="how many (default: 1)")
     if command in ("sample", "query"):
         add("--seed", type=_amount, metavar="S", help="repeat an earlier run's samples")
+        add("--distinct", action="store_true", help="draw without replacement")
     if command in ("models", "query"):
         add("--limit", type=_amount, metavar="N", help="stop after N models")
     if command == "simplify":
@@ -160,11 +167,17 @@ def _hint(word: str | None, extra: Sequence[str]) -> str:
 def _check_query(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None:
     if args.limit is not None and not args.models:
         parser.error("--limit goes with --models")
+    if args.distinct and args.sample is None:
+        parser.error("--distinct goes with --sample")
+    if args.costs is not None and args.best is None:
+        parser.error("--costs goes with --best")
+    if args.probabilities and not args.marginals:
+        parser.error("--probabilities goes with --marginals")
     if args.assume and (args.models or args.valid or args.implicant is not None):
-        parser.error("--assume goes with a count, --marginals, --sample or --consistent")
-    has_models = args.models or args.sample is not None
+        parser.error("--assume goes with a count, --marginals, --sample, --best or --consistent")
+    has_models = args.models or args.sample is not None or args.best is not None
     if args.format != "text" and not args.marginals and not (has_models and args.format == "csv"):
-        parser.error("--format goes with --marginals, and as csv also with --sample or --models")
+        parser.error("--format goes with --marginals, and as csv also with --sample, --models or --best")
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from exactmc.base.limits import expect_numbers
 from exactmc.cli import answer
-from exactmc.cli.literals import UsageError, literals_in
+from exactmc.cli.literals import UsageError, costs_in, literals_in
 from exactmc.cli.run import Run
 from exactmc.formula import Formula, shown_variables
 from exactmc.formula.weights import bits_of
 from exactmc.schedule.rounds import Answer
 
 if TYPE_CHECKING:
+    from exactmc.sampling.best import Objective
     from exactmc.sampling.native import Batch
 
 
@@ -49,6 +50,27 @@ def _print_marginals(run: Run, total: Any, marginals: dict[int, Any], names: Map
     _print_text(run, (f"{line}\n" for line in marginal_lines(marginals, total, names, run.args.format, digits)))
 
 
+def _print_probabilities(run: Run, shares: dict[int, float], names: Mapping[int, str]) -> None:
+    from exactmc.cli.listings import probability_lines
+
+    run.monitor.enter("printing")
+    _print_text(run, (f"{line}\n" for line in probability_lines(shares, names, run.args.format)))
+
+
+def _objective(run: Run, formula: Formula) -> "Objective":
+    from exactmc.sampling.best import Objective
+
+    return Objective(formula, costs_in(run.args.costs, formula))
+
+
+def _print_best(run: Run, objective: "Objective", batches: Iterable["Batch"], formula: Formula) -> None:
+    from exactmc.cli.listings import best_text
+
+    digits = answer.decimal if run.args.decimal else answer.exact
+    models = ((digits(value), model) for value, model in objective.with_values(batches))
+    _print_text(run, best_text(models, objective.name, formula, run.args.format))
+
+
 def _print_text(run: Run, pieces: Iterable[str]) -> None:
     from exactmc.base.files import whole_lines
 
@@ -68,13 +90,23 @@ def _print_models(run: Run, batches: Iterable["Batch"], formula: Formula) -> Non
 
 def _marginals(run: Run) -> None:
     session = run.open_session()
-    _print_marginals(run, *session.marginals(()), session.formula.names)
+    if run.args.probabilities:
+        _print_probabilities(run, session.probabilities(()), session.formula.names)
+    else:
+        _print_marginals(run, *session.marginals(()), session.formula.names)
+    run.report_statistics()
+
+
+def _best(run: Run) -> None:
+    session = run.open_session()
+    objective = _objective(run, session.given)
+    _print_best(run, objective, session.best(objective, run.args.n, ()), session.given)
     run.report_statistics()
 
 
 def _sample(run: Run) -> None:
     session = run.open_session()
-    _print_models(run, session.samples(run.args.n, run.args.seed, ()), session.formula)
+    _print_models(run, session.samples(run.args.n, run.args.seed, (), run.args.distinct), session.formula)
     run.report_statistics()
 
 
@@ -124,9 +156,14 @@ def _query(run: Run) -> None:
     if args.verbose:
         run.log(f"read: {diagram.num_vars} variables, {diagram.size()} edges")
     if args.sample is not None:
-        _print_models(run, diagram._samples(args.sample, args.seed, assumed, None), task)
+        _print_models(run, diagram._samples(args.sample, args.seed, assumed, None, args.distinct), task)
     elif args.models:
         _print_models(run, diagram._models(args.limit), task)
+    elif args.best is not None:
+        objective = _objective(run, task)
+        _print_best(run, objective, diagram._best(objective, args.best, assumed), task)
+    elif args.probabilities:
+        _print_probabilities(run, diagram.probabilities(assumed), task.names)
     elif args.marginals:
         _print_marginals(run, diagram.count(assumed), diagram.marginals(assumed), task.names)
     elif args.implicant is not None:
@@ -142,6 +179,7 @@ COMMANDS: dict[str, Callable[[Run], None]] = {
     "marginals": _marginals,
     "sample": _sample,
     "models": _models,
+    "best": _best,
     "simplify": _simplify,
     "compile": _compile,
     "query": _query,

@@ -4,8 +4,10 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
+from gmpy2 import mpq
+
 from exactmc.errors import InputError
-from exactmc.formula import Formula, name_table, resolved_literals
+from exactmc.formula import Formula, name_table, resolved_costs, resolved_literals
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,100}")
 _RANGE = re.compile(r"([0-9]{1,100})-([0-9]{1,100})")
@@ -49,6 +51,24 @@ def _resolved(words: Iterable[str], formula: Formula, flag: str) -> list[int]:
 
 def literals_in(texts: Iterable[str], formula: Formula, flag: str) -> list[int]:
     return _resolved(_words(texts, formula), formula, flag)
+
+
+def costs_in(texts: Iterable[str] | None, formula: Formula) -> dict[int, mpq] | None:
+    """From words like ``GPS=300``. A name may hold equals signs and blanks, so only commas separate."""
+    if texts is None:
+        return None
+    costs: dict[int, str] = {}
+    for word in filter(None, (piece for text in texts for piece in _split(text, ","))):
+        name, _, cost = word.rpartition("=")
+        if len(literals := literals_in([name.strip()], formula, "--costs")) != 1:
+            raise UsageError(f"--costs: {word!r} is not a literal and its cost, as in GPS=300 or -2=2.5")
+        if literals[0] in costs:
+            raise UsageError(f"--costs: {name.strip()} is given twice")
+        costs[literals[0]] = cost
+    try:
+        return resolved_costs(costs, formula)
+    except InputError as error:
+        raise UsageError(error) from None
 
 
 def variables_in(texts: Iterable[str], formula: Formula) -> Iterator[int]:

@@ -310,6 +310,7 @@ cdef class Backtracker:
             self.sums.size -= 1
         self.cache.store(self.shown_key(model), &nothing, 0)
         self.given_up = self.cache.evictions or self.cache.entries == entries  # one might now be counted twice
-        big_add(&self.sums.items[0], &self.sums.items[0], self.weigh(self.state(0), model))
-        self.levels[0].satisfiable = True
+        cdef size_t depth = self.levels.size() - 1
+        big_add(&self.sums.items[depth], &self.sums.items[depth], self.weigh(self.state(depth), model))
+        self.levels[depth].satisfiable = True
         return 0

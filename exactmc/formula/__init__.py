@@ -263,6 +263,10 @@ def resolved_literals(values: Iterable[Literal], formula: Formula, place: str) -
     )
 
 
+def resolved_costs(costs: Mapping[Any, Any] | None, formula: Formula) -> dict[int, mpq] | None:
+    return None if costs is None else checks.costs(costs, formula.num_vars, formula.show, name_table(formula))
+
+
 def _packed(clauses: Any, num_vars: int | None) -> Parts:
     """PySAT's objects are known by their members, so that it need not be installed."""
     bounds, show, names, declared = (), None, None, 0

@@ -1,9 +1,12 @@
 """Checks what Python callers give for the parts of a formula. An error says which argument is wrong, and why."""
 
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
+from gmpy2 import mpq
+
+from exactmc.base.complex import Complex
 from exactmc.base.limits import MAX_VARIABLES, paced
 from exactmc.errors import InputError
 from exactmc.formula.constraints import Bound, Xor, check_length
@@ -69,6 +72,25 @@ def weights(given: Mapping[Any, Any], most: int | None, table: NameTable) -> dic
     for literal in paced(list(exact), hashed=True):
         exact[-literal] = partner_weight(literal, exact)
     return of_one_type(exact)
+
+
+def costs(given: Mapping[Any, Any], most: int, shown: Container[int] | None, table: NameTable) -> dict[int, mpq]:
+    """For both literals of each variable that has one."""
+    if not isinstance(given, Mapping):
+        raise InputError("costs must map literals to numbers, as in {1: 300, -2: '2.5'}")
+    exact: dict[int, mpq] = {}
+    for literal, cost in paced(zip(literals(given.keys(), most, "costs", table), given.values(), strict=True), True):
+        if literal in exact:
+            raise InputError(f"costs: literal {literal} is given twice")
+        if shown is not None and abs(literal) not in shown:
+            raise InputError(f"costs: variable {abs(literal)} is not shown, so no model holds it")
+        try:
+            exact[literal] = exact_number(cost)
+        except InputError as error:
+            raise InputError(f"the cost of literal {literal}: {error}") from None
+        if isinstance(exact[literal], Complex):
+            raise InputError(f"the cost of literal {literal} is complex")
+    return {-literal: mpq(0) for literal in paced(exact, hashed=True)} | exact
 
 
 def names(given: Mapping[int, str], most: int | None) -> dict[int, str]:

@@ -1,7 +1,7 @@
 """Weights and multipliers, read exactly."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from gmpy2 import lcm, mpq, mpz
@@ -88,6 +88,12 @@ def integer_weights(weights: Mapping[int, Weight], variable: int) -> tuple[Any, 
     """Those of its two literals, times the least number that makes them whole; and that number."""
     scale = lcm(weights[variable].denominator, weights[-variable].denominator)
     return (weights[variable] * scale).numerator, (weights[-variable] * scale).numerator, scale
+
+
+def whole_weights(weights: Mapping[int, Weight] | None, variables: Iterable[int]) -> Iterator[tuple[Any, Any]]:
+    """For each variable, whole numbers in the ratio of its literals' weights."""
+    given = weights or {}
+    return (integer_weights(given, variable)[:2] if variable in given else (1, 1) for variable in variables)
 
 
 def bits_of(number: Weight) -> int:

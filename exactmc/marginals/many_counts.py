@@ -1,4 +1,4 @@
-"""The marginals of a formula that is easy only once variables are eliminated, or only for a lane without a record.
+"""The marginals of a formula that is easy only once variables are eliminated.
 
 The usual form gives the variables that it keeps, and diagrams those that depend on free variables alone. The others
 are counted a block at a time, and where even small blocks make the count hard, each takes a count under its assumption.
@@ -13,11 +13,13 @@ from exactmc.base.options import Options
 from exactmc.formula import Formula, assuming, shown_variables
 from exactmc.marginals import policy
 from exactmc.marginals.free_gates import shares_of_free_gates
-from exactmc.marginals.passes import Result, Steps, backward_pass, count, has_a_pass, keeping
-from exactmc.marginals.tags import Tags
+from exactmc.marginals.passes import backward_pass
+from exactmc.schedule.forms import Keeps
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule, answer_to
 from exactmc.simplifier.lift import Lift
+from exactmc.trace.recording import keeping
+from exactmc.trace.steps import Steps, T, count
 
 Classes = list[list[int]]  # each of equivalent literals
 
@@ -30,9 +32,8 @@ class ManyCounts:
         self.spent = 0
         self.expected = math.inf  # ticks, in all
         self.usual_ticks = 0
-        self.has_passes = False  # the usual count could be repeated with a record
 
-    def within(self, ticks: float, steps: Steps[Result]) -> Steps[Result | None]:
+    def within(self, ticks: float, steps: Steps[T]) -> Steps[T | None]:
         """Books the work's ticks in `spent`, and gives it up after about this many."""
         meter, until = self.monitor.meter, self.spent + ticks
         with closing(steps):
@@ -42,7 +43,7 @@ class ManyCounts:
                 try:
                     next(steps)
                 except StopIteration as end:
-                    result: Result = end.value
+                    result: T = end.value
                     return result
                 finally:
                     self.spent += meter.ticks - before
@@ -52,11 +53,9 @@ class ManyCounts:
         """From the usual schedule, which has found the count in these ticks."""
         lift, variables, self.spent = usual.main.lift, shown_variables(self.formula), usual_ticks
         ticks = policy.pass_ticks(usual_ticks, usual.main.num_vars, self.options.tuning)
-        can_pass = has_a_pass(usual)
         passed = yield from self.within(ticks, backward_pass(usual, variables))
         usual.close()
         self.found.update(paced((passed or {}).items(), hashed=True))
-        self.has_passes = can_pass and passed is not None
         self.add_free_gates(lift)
         classes: dict[tuple[int, int], list[int]] = {}
         for variable in paced(reversed(variables), hashed=True):
@@ -75,18 +74,12 @@ class ManyCounts:
             self.monitor.count("free_gates")
 
     def count_classes(self, missing: Classes) -> Steps[None]:
-        tags = Tags(self.formula, self.found[0]) if Tags.suit(self.formula, self.found[0]) else None
-        most_tags = policy.most_tags(tags.bits) if tags else 0
         number, start, block = len(missing), self.spent, policy.Block(len(missing) // 2)
         while missing := [literals for literals in missing if abs(literals[0]) not in self.found]:
             if (done := number - len(missing)) > 0:
                 self.expected = start + (self.spent - start) * number / done
-            if not self.has_passes:
-                block = block._replace(size=min(block.size, most_tags))
             if not (ticks := policy.block_ticks(block, self.usual_ticks)):
                 yield from self.within(math.inf, self.count_one(missing[-1]))
-            elif tags and block.size <= most_tags:
-                yield from self.within(ticks, self.count_with_tags(tags, missing[-block.size :]))
             else:
                 yield from self.within(ticks, self.count_a_block(missing[-block.size :], missing))
             block = policy.next_block(block, has_worked=abs(missing[-1][0]) in self.found)
@@ -94,18 +87,11 @@ class ManyCounts:
     def count_a_block(self, block: Classes, missing: Classes) -> Steps[None]:
         """In a form that keeps these variables, and perhaps others that are missing."""
         kept = [abs(literal) for literals in block for literal in literals]
-        with closing(keeping(kept, self.formula, self.options, self.monitor)) as schedule:
+        with closing(keeping(kept, self.formula, self.options, self.monitor, Keeps.MARGINALS)) as schedule:
             yield from count(schedule)
             found = yield from backward_pass(schedule, [abs(literals[0]) for literals in missing])
         self.note_classes(missing, found)
         self.monitor.count("marginal_blocks")
-
-    def count_with_tags(self, tags: Tags, block: Classes) -> Steps[None]:
-        variables = [abs(literals[0]) for literals in block]
-        with closing(Schedule(tags.tagged(variables), self.options, self.monitor)) as schedule:
-            answer = yield from count(schedule)
-        self.note_classes(block, tags.marginals(variables, answer.count))
-        self.monitor.count("tagged_counts")
 
     def count_one(self, literals: list[int]) -> Steps[None]:
         with closing(Schedule(assuming(self.formula, literals[:1]), self.options, self.monitor)) as schedule:

@@ -1,103 +1,56 @@
-"""The marginals that one count and a backward pass over it give."""
+"""The marginals that one count and a backward pass over its trace give."""
 
-from collections.abc import Generator, Iterable, Sequence
-from contextlib import closing, suppress
-from typing import Any, TypeVar
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
 
 from gmpy2 import mpz
 
 from exactmc.base.limits import paced
-from exactmc.base.options import Options
 from exactmc.errors import LimitReached
-from exactmc.formula import Formula
-from exactmc.marginals import policy
-from exactmc.marginals.native import Tape, marginals_of_joins
-from exactmc.schedule.forms import Form, Keeps, Strategy
-from exactmc.schedule.lanes.search import SearchLane
-from exactmc.schedule.lanes.tables import TableLane
-from exactmc.schedule.monitor import Monitor
-from exactmc.schedule.rounds import Answer, Schedule, answer_to
+from exactmc.schedule.forms import Form, Keeps
+from exactmc.schedule.rounds import Schedule, answer_to
 from exactmc.simplifier.native import Fate
-from exactmc.tables.native import Tables
+from exactmc.trace.drafts import Draft, NewCircuit, over_the_form
+from exactmc.trace.native import Weighing
+from exactmc.trace.recording import record
+from exactmc.trace.steps import Steps
 
-# A tape may take one part in this many of the memory, which leaves its search room for a cache.
-_TAPE_SHARE = 2
-
-Result = TypeVar("Result")
-Steps = Generator[None, None, Result]  # work that pauses often, so that it can take turns with other work
-Pass = tuple[mpz, Sequence[mpz]]  # a form's count, and its marginals by variable from 0
+Pass = tuple[mpz, Mapping[int, mpz]]  # a form's count, and the marginals of its variables
 
 
-def count(schedule: Schedule) -> Steps[Answer]:
-    turns = policy.turns(schedule.options.tuning)
-    while (answer := schedule.attempt((), next(turns))) is None:
-        yield
-    return answer
-
-
-def keeping(variables: Sequence[int], formula: Formula, options: Options, monitor: Monitor) -> Schedule:
-    """A schedule whose count a backward pass can repeat at about the same cost, for these variables."""
-    tuning = options.tuning._replace(drop_gates=False, keep_tables=True)
-    return Schedule(formula, options._replace(tuning=tuning), monitor, Keeps.MARGINALS, variables)
-
-
-def has_a_pass(schedule: Schedule) -> bool:
-    """Not if the winning lane keeps no record, or if symmetry has left only some of the models."""
-    winner = schedule.winner
-    return winner is not None and Keeps.MARGINALS in winner.keeps & winner.strategy.form.keeps
-
-
-def backward_pass(schedule: Schedule, variables: Iterable[int]) -> Steps[dict[int, Any]]:
+def backward_pass(schedule: Schedule, variables: Collection[int]) -> Steps[dict[int, Any]]:
     """Of these variables, those that the winning form has not eliminated.
 
-    Unless its tables were kept, the count is made once more and recorded this time. This empties the schedule, and
-    gives nothing if the record does not fit the memory.
+    It gives nothing if symmetry has left only some of the models, or if the trace does not fit the memory.
     """
     assert schedule.answer is not None
     if not schedule.answer.satisfiable:
         return dict.fromkeys(paced(variables, hashed=True), schedule.answer.count)
-    if (winner := schedule.winner) is None or not has_a_pass(schedule):
+    if schedule.winner is None or Keeps.MARGINALS not in schedule.winner.strategy.form.keeps:
         return {}
-    strategy = winner.strategy
-    if isinstance(winner, TableLane):
-        steps = _through_joins(schedule, strategy, winner.engine if winner.keeps_tables else None)
-    else:
-        assert isinstance(winner, SearchLane)
-        steps = _through_a_search(schedule, strategy, type(winner))
-    del winner
-    schedule.reset()
+    meter = schedule.monitor.meter
     with suppress(MemoryError, LimitReached):
-        if found := (yield from steps):
-            return _lifted(schedule, strategy.form, found, variables)
-    schedule.monitor.meter.limits.check()  # a limit that still holds without the tape ends the call
+        form, circuit, leaves = yield from record(
+            schedule, partial(_draft, variables), may_race=Keeps.MARGINALS in schedule.needs
+        )
+        schedule.reset()
+        yield
+        schedule.monitor.enter("going through the trace")
+        weighing = Weighing(meter, circuit, (form.weights.get(variable, (1, 1)) for variable in leaves))
+        found = weighing.count(), dict(zip(leaves, weighing.marginals(meter), strict=True))
+        del circuit, weighing
+        return _lifted(schedule, form, found, variables)
+    meter.limits.check()  # a limit that still holds without the trace ends the call
     return {}
 
 
-def _through_a_search(schedule: Schedule, strategy: Strategy, kind: type[SearchLane]) -> Steps[Pass | None]:
-    monitor, tuning = schedule.monitor, schedule.options.tuning
-    with closing(kind(strategy, tuning._replace(drop_gates=False, subproblem_share=0))) as lane:
-        max_bytes = min(monitor.meter.limits.available() // _TAPE_SHARE, tuning.tape_bytes)
-        lane.search.trace_to(tape := Tape(lane.search, max(max_bytes, 0)))
-        turns = policy.turns(tuning)
-        while (result := lane.run((), next(turns))) is None:
-            yield
-    del lane  # and its cache with it
-    monitor.absorb(tape.stats)
-    monitor.enter("going through the tape")
-    return result[1], tape.marginals()
-
-
-def _through_joins(schedule: Schedule, strategy: Strategy, tables: Tables | None) -> Steps[Pass | None]:
-    """The tables are joined again unless they were kept."""
-    with closing(TableLane(strategy, keeps_tables=True, joined=tables)) as lane:
-        turns = policy.turns(schedule.options.tuning)
-        while (result := lane.run((), next(turns))) is None and not lane.has_given_up:
-            yield
-        tables = lane.engine
-    if result is None or tables is None:
-        return None
-    schedule.monitor.count("backward_joins")
-    return result[1], marginals_of_joins(tables)
+def _draft(variables: Iterable[int], form: Form, new_circuit: NewCircuit) -> Draft:
+    """The support has leaves too, since the constants that it would give are slower than gates."""
+    kept = (abs(literal) for fate, literal in map(form.lift.resolve, paced(variables)) if fate == Fate.KEPT)
+    plain = sorted({*kept, *form.problem.variables()} - form.weights.keys())
+    return over_the_form([*plain, *form.weights], len(plain), form, new_circuit)
 
 
 def _under_its_own_weight(form: Form, output: int, marginal: Any) -> Any:
@@ -129,7 +82,7 @@ def _lifted(schedule: Schedule, form: Form, found: Pass, variables: Iterable[int
     for variable in paced(variables, hashed=True):
         fate, literal = lift.resolve(variable)
         if fate == Fate.KEPT:  # what tells its marginal: the form's, its value, or its weights
-            below = marginals[literal - 1] if literal > 0 else count - marginals[-literal - 1]
+            below = marginals[literal] if literal > 0 else count - marginals[-literal]
         elif fate in (Fate.FIXED, Fate.FREE):
             weights = lift.free_weights.get(abs(literal), (1, 1))
             below = int(literal > 0) if fate == Fate.FIXED else weights if literal > 0 else weights[::-1]

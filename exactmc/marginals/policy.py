@@ -1,19 +1,15 @@
 """How the ways to the marginals share the time."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactmc.base.options import Tuning
 from exactmc.schedule.rounds import Schedule
 
 # The one count that gives them all starts after the usual count. It may take this many first budgets
-# and this many times the usual count, since it is made twice, the second time on a tape.
+# and this many times the usual count, since it is made twice, the second time for its trace.
 _ONE_COUNT_START = 3
-_ONE_COUNT_COST = 2
-# A turn is one part in this many of a first budget, since many of the counts take less than a whole one. Later it is
-# that part of all earlier turns.
-_TURN_SHARE = 8
+_ONE_COUNT_COST = 3
 # After its start the one count gets the first figure for each tick of the many counts, up to the second share of what
 # those are expected to take in all. Which pair holds depends on whether its end is in sight.
 _PROMISING_SHARES = 3, 0.5
@@ -26,9 +22,6 @@ _PASS_VARS = 32
 # failure costs little against a count for each. A smaller block than the second figure could not earn that back.
 _BLOCK_COST = 1.5
 _LEAST_BLOCK = 4
-# Tags make numbers of up to this many bits, past which the arithmetic costs more than the counts that it spares.
-_TAG_BITS = 1 << 15
-_MOST_TAGS = 16
 # Diagrams get one part in this many of a first budget for each variable, up to the second figure of first budgets:
 # those that have not ended by then are growing exponentially.
 _CONE_SHARE = 50
@@ -42,22 +35,13 @@ class Ways(NamedTuple):
     is_promising: bool = False  # the one count is in sight of its end
     many_counts: int = 0
     usual: int = 0  # the first of the many counts; 0 until it and its backward pass have ended
-    has_passes: bool = True  # a lane that the one count has too has won the usual count
     expected: float = math.inf  # for all of the many counts
 
 
 def is_one_counts_turn(ways: Ways, tuning: Tuning) -> bool:
     lead, share = _PROMISING_SHARES if ways.is_promising else _DOUBTFUL_SHARES
-    start = _ONE_COUNT_START * tuning.first_budget + _ONE_COUNT_COST * ways.usual * ways.has_passes
+    start = _ONE_COUNT_START * tuning.first_budget + _ONE_COUNT_COST * ways.usual
     return ways.usual > 0 and ways.one_count < start + min(lead * ways.many_counts, share * ways.expected)
-
-
-def turns(tuning: Tuning) -> Iterator[int]:
-    """The ticks of one piece of work's turns. They grow, since a search begins a branch anew if it paused in it."""
-    spent = 0
-    while True:
-        yield (ticks := max(tuning.first_budget, spent) // _TURN_SHARE + 1)
-        spent += ticks
 
 
 def is_promising(one_count: Schedule, expected: float) -> bool:
@@ -68,11 +52,6 @@ def is_promising(one_count: Schedule, expected: float) -> bool:
 
 def pass_ticks(usual_ticks: int, num_vars: int, tuning: Tuning) -> int:
     return (usual_ticks + tuning.first_budget) * (_PASS_COST + num_vars // _PASS_VARS)
-
-
-def most_tags(count_bits: int) -> int:
-    """With k tags, numbers grow to 3k²/2 times the count's length."""
-    return min(math.isqrt(2 * _TAG_BITS // (3 * count_bits)), _MOST_TAGS)
 
 
 def cone_ticks(num_missing: int, tuning: Tuning) -> int:

@@ -14,31 +14,38 @@ from exactmc.formula import Formula, assuming, showing_helpers, shown_variables
 from exactmc.marginals import policy
 from exactmc.marginals.many_counts import ManyCounts
 from exactmc.marginals.orbits import Symmetry, averaged, find_symmetries
-from exactmc.marginals.passes import Steps, backward_pass, count, keeping
+from exactmc.marginals.passes import backward_pass
 from exactmc.marginals.policy import Ways
+from exactmc.schedule.forms import Keeps
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule, answer_to
+from exactmc.trace.recording import keeping
+from exactmc.trace.steps import Steps, count
 
 Marginals = tuple[Any, dict[int, Any]]  # the count, and the marginal of each shown variable in rising order
 
 
-def find_marginals(formula: Formula, options: Options, monitor: Monitor) -> Marginals:
+def find_marginals(formula: Formula, options: Options, monitor: Monitor) -> Steps[Marginals]:
     meter, before = monitor.meter, monitor.meter.ticks
     with closing(Schedule(formula, options, monitor)) as usual:
-        found = {0: usual.solve().count}
-        usual_ticks = meter.ticks - before + 1
+        usual_ticks = 1
+        for _ in count(usual):
+            usual_ticks += meter.ticks - before
+            yield
+            before = meter.ticks
+        found, usual_ticks = {0: usual.solve().count}, usual_ticks + meter.ticks - before
         if usual.winner is not None and usual.winner.strategy.form.problem.record.factor > 1:
             budget = usual_ticks + options.tuning.first_budget
             if symmetries := find_symmetries(showing_helpers(formula), meter, budget):
                 usual.close()
-                return _by_symmetry(symmetries, formula, options, monitor)
-        _take_turns(usual, usual_ticks, found)
+                return (yield from _by_symmetry(symmetries, formula, options, monitor))
+        yield from _take_turns(usual, usual_ticks, found)
     return found[0], {variable: found[variable] for variable in paced(shown_variables(formula), hashed=True)}
 
 
-def _by_symmetry(symmetries: list[Symmetry], formula: Formula, options: Options, monitor: Monitor) -> Marginals:
+def _by_symmetry(symmetries: list[Symmetry], formula: Formula, options: Options, monitor: Monitor) -> Steps[Marginals]:
     units = [unit for symmetry in symmetries for unit in symmetry.units]
-    total, marginals = find_marginals(assuming(showing_helpers(formula), units), options, monitor)
+    total, marginals = yield from find_marginals(assuming(showing_helpers(formula), units), options, monitor)
     for symmetry in reversed(symmetries):
         total, marginals = averaged(symmetry, total, marginals)
         monitor.count("averaged_symmetries")
@@ -47,10 +54,11 @@ def _by_symmetry(symmetries: list[Symmetry], formula: Formula, options: Options,
     return answer_to(formula, True, total).count, exact
 
 
-def _take_turns(usual: Schedule, usual_ticks: int, found: dict[int, Any]) -> None:
+def _take_turns(usual: Schedule, usual_ticks: int, found: dict[int, Any]) -> Steps[None]:
     formula, options, monitor = usual.formula, usual.options, usual.monitor
     variables, meter = shown_variables(formula), monitor.meter
-    many, one = ManyCounts(formula, options, monitor, found), keeping(variables, formula, options, monitor)
+    many = ManyCounts(formula, options, monitor, found)
+    one = keeping(variables, formula, options, monitor, Keeps.MARGINALS)
     ways, has_ended = Ways(), False
 
     def one_count() -> Steps[None]:
@@ -61,7 +69,8 @@ def _take_turns(usual: Schedule, usual_ticks: int, found: dict[int, Any]) -> Non
 
     with closing(one), closing(one_count()) as one_steps, closing(many.run(usual, usual_ticks)) as many_steps:
         while len(found) <= len(variables):
-            ways = Ways(ways.one_count, ways.is_promising, many.spent, many.usual_ticks, many.has_passes, many.expected)
+            yield
+            ways = Ways(ways.one_count, ways.is_promising, many.spent, many.usual_ticks, many.expected)
             if has_ended or not policy.is_one_counts_turn(ways, options.tuning):
                 next(many_steps, None)
                 continue

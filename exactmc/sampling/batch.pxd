@@ -22,5 +22,11 @@ cdef class Batch:
         if self.origins[var] != NONE:
             self.set(self.origins[var], model, sign)
 
+    cdef inline void move(self, int source, int target) noexcept nogil:
+        """A model's shown variables."""
+        cdef Var var
+        for var in self.shown:
+            self.set(var, target, self.sign(var, source))
+
     cdef inline bint sign(self, Var var, int model) noexcept nogil:
         return (self.words[(model >> 6) * self.num_vars + var] >> (model & 63)) & 1

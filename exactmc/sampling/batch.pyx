@@ -44,11 +44,39 @@ cdef class Batch:
             for sample in range(self.size):
                 self.set(var, sample, not rng.draw(&numbers.items[0], &numbers.items[1]))
 
+    def draw_members(self, Rng rng not None, Record record not None):
+        """For each of its symmetries, make one of the variables true that choose a member. They are the last."""
+        cdef size_t first = self.num_vars - sum([symmetry.size for symmetry in record.symmetries])
+        cdef int sample, size, chosen, member
+        for size in [symmetry.size for symmetry in record.symmetries]:
+            for sample in range(self.size):
+                chosen = rng.at_most(size - 1)
+                for member in range(size):
+                    self.set(first + member, sample, member != chosen)
+            first += size
+
     def lift(self, Record record not None):
         cdef int block
-        with nogil:
-            for block in range((self.size + 63) // 64):
-                record.extend(self.words.data() + block * self.num_vars)
+        for block in range((self.size + 63) // 64):
+            record.extend(self.words.data() + block * self.num_vars, self.words.data() + (block + 1) * self.num_vars)
+
+    def drop_seen(self, set seen not None):
+        """Keep the models that are not in a set of earlier ones, and add them to it."""
+        cdef string key
+        cdef int model, kept = 0
+        cdef size_t i
+        for model in range(self.size):
+            key.assign(self.shown.size() // 8 + 1, 0)
+            for i in range(self.shown.size()):
+                key[i // 8] |= self.sign(self.shown[i], model) << i % 8
+            if <bytes>key not in seen:
+                seen.add(<bytes>key)
+                self.move(model, kept)
+                kept += 1
+        self.size = kept
+
+    def shorten(self, size):
+        self.size = min(self.size, size)
 
     def lists(self):
         cdef int model

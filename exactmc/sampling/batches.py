@@ -1,100 +1,62 @@
-"""Models of the user's formula, in batches: uniform samples, or all of them."""
+"""Models of the user's formula come in batches, which share the way back from a form."""
 
-import random
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
 
-from exactmc.base.complex import Complex
-from exactmc.base.limits import paced
-from exactmc.base.native import Meter, Rng
-from exactmc.errors import InputError
-from exactmc.formula import Formula, literals_of, shown_variables
-from exactmc.sampling.native import Batch, Enumerator, Sampler, TableSampler
-from exactmc.schedule.forms import Form, Keeps
-from exactmc.schedule.lanes.lane import FOREVER
-from exactmc.schedule.lanes.search import SearchLane, guided
-from exactmc.schedule.lanes.tables import TableLane
-from exactmc.schedule.rounds import Schedule
+from exactmc.formula import Formula, shown_variables
+from exactmc.sampling.native import Batch, Completion, Walker
+from exactmc.schedule.forms import Form
+from exactmc.trace.drafts import num_model_variables
 
-# The more samples a batch has, the more of the descent they share. Past this many that gains little.
-_MAX_SAMPLES = 8192
-# A batch of a formula with many variables is cut to 32 MB.
-_MAX_BITS = 1 << 28
+Source = Callable[[int], Batch]  # gives this many more models, or fewer at their end
+
+# The more samples a batch has, the more of a search's descent they share. Past this many that gains little.
+MOST_SAMPLES = 8192
 # Listed models share no work, so their batches only need to spread the cost of a call.
-_MAX_MODELS = 256
+MOST_MODELS = 256
+# A batch of a formula with many variables is cut to 32 MB.
+_MOST_BITS = 1 << 28
 
 
-def _batch_size(formula: Formula, most: int) -> int:
-    return min(most, max(_MAX_BITS // (formula.num_vars + 1), 64))
+def batch_size(formula: Formula, most: int) -> int:
+    return min(most, max(_MOST_BITS // (formula.num_vars + 1), 64))
 
 
-def batch_sizes(formula: Formula, total: int | None, are_listed: bool = False) -> Iterator[int]:
-    """That add up to the total, if there is one."""
-    most, left = _batch_size(formula, _MAX_MODELS if are_listed else _MAX_SAMPLES), FOREVER if total is None else total
-    while left:
-        yield min(most, left)
-        left -= min(most, left)
-
-
-def check_weights(formula: Formula) -> None:
-    if isinstance(next(iter((formula.weights or {}).values()), None), Complex):
-        raise InputError("cannot sample: the weights are complex, and so no probabilities")
-    for literal, weight in paced((formula.weights or {}).items()):
-        if weight < 0:
-            raise InputError(f"cannot sample: literal {literal} has the negative weight {weight}")
-
-
-def samples(schedule: Schedule, n: int, seed: int | None) -> Iterator[Batch]:
-    """Independent, and each as likely as its share of the count. The form that gives the count must keep the models."""
-    formula = schedule.formula
-    check_weights(formula)
-    answer = schedule.solve()
-    if not answer.satisfiable:
-        raise InputError("cannot sample: the formula, with any assumptions, is unsatisfiable")
-    if answer.count == 0:
-        raise InputError("cannot sample: every model has the weight 0")
-    sampler, form = _sampler(schedule)
-    num_vars = max(formula.num_vars, form.problem.record.num_vars)
-    rng = Rng(random.Random(seed).getrandbits(64))
-    schedule.monitor.enter("sampling")
-    for size in batch_sizes(formula, n):
-        batch = Batch(size, num_vars, shown_variables(formula), form.problem.user_variables())
-        batch.draw_freely(rng, form.lift.free_weights)
-        sampler.fill(batch, rng)
-        batch.lift(form.problem.record)
+def batches(source: Source, formula: Formula, total: int | None, most: int) -> Iterator[Batch]:
+    """Up to `total` models, if there is such a limit."""
+    most = batch_size(formula, most)
+    while total != 0 and (batch := source(most if total is None else min(most, total))).size:
+        total = None if total is None else total - batch.size
         yield batch
 
 
-def _sampler(schedule: Schedule) -> tuple[Sampler | TableSampler, Form]:
-    """By the lane that found the count. Tables were freed on the way, so they are joined again.
-
-    Sets and enumerations draw no samples, and leave that to a search.
-    """
-    lane = schedule.winner
-    if isinstance(lane, TableLane):
-        with closing(TableLane(lane.strategy, keeps_tables=True)) as kept:
-            if kept.run((), FOREVER) and kept.engine is not None:
-                return TableSampler(kept.engine), lane.strategy.form
-    if not isinstance(lane, SearchLane):
-        assert lane is not None
-        lane = schedule.runner.lane(
-            guided(schedule.main if Keeps.MODELS in schedule.main.keeps else lane.strategy.form)
-        )
-    assert isinstance(lane, SearchLane)
-    lane.pause_on(None)
-    return Sampler(lane.search), lane.strategy.form
-
-
-def all_models(formula: Formula, meter: Meter, limit: int | None) -> Iterator[Batch]:
-    """Batches start small, so that the first model comes as soon as it is found."""
-    enumerator = Enumerator(meter, literals_of(formula), formula.num_vars)
-    left, size = FOREVER if limit is None else limit, 1
-    while left:
-        batch = Batch(min(size, left), formula.num_vars, shown_variables(formula))
-        before = meter.ticks
-        enumerator.fill(batch)
-        if not batch.size:
+def limited(given: Iterable[Batch], total: int | None) -> Iterator[Batch]:
+    for batch in given if total != 0 else ():
+        if total is not None:
+            batch.shorten(total)
+            total -= batch.size
+        yield batch
+        if total == 0:
             return
-        left -= batch.size
-        size = _batch_size(formula, min(2 * size, _MAX_MODELS)) if meter.ticks - before < 1_000_000 else 1
-        yield batch
+
+
+def batch_for(form: Form, size: int) -> Batch:
+    members = sum(symmetry.size for symmetry in form.problem.record.symmetries)
+    shown = shown_variables(form.setting.formula)
+    return Batch(size, num_model_variables(form) + members, shown, form.problem.user_variables())
+
+
+def walks(walker: Walker, origin: Form | Formula) -> Source:
+    """Through the trace of a form, or through the circuit of a formula's diagram, which holds the whole models."""
+    completion = Completion(origin.problem) if isinstance(origin, Form) else None
+
+    def source(size: int) -> Batch:
+        if isinstance(origin, Formula):
+            walker.fill(batch := Batch(size, origin.num_vars, shown_variables(origin)))
+            return batch
+        assert completion is not None
+        walker.fill(batch := batch_for(origin, size))
+        completion.fill(batch)
+        batch.lift(origin.problem.record)
+        return batch
+
+    return source

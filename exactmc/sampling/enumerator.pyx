@@ -1,12 +1,12 @@
 """Every model once. The shown variables are decided in turn, and the oracle keeps each branch from being a dead end."""
 
 cimport cython
-from libc.stdint cimport INT64_MAX
+from libc.stdint cimport INT64_MAX, uint8_t
 from libcpp.vector cimport vector
 
 from exactmc.formula.native cimport NONE, Cnf, Lit, Literals, Var, from_dimacs
-from exactmc.base.native cimport Meter
-from exactmc.sat.native cimport SATISFIABLE, Solver, assume, solve
+from exactmc.base.native cimport Meter, Ticks
+from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, Solver, assume, solve
 
 cdef struct Choice:     # whose other value is still to be tried
     Lit other
@@ -32,30 +32,58 @@ cdef class Enumerator:
         self.solver = Solver(meter, cnf)
         self.choices.push_back(Choice(NONE, -1, 0))
 
-    def fill(self, Batch batch not None):
-        """The next models; the batch shrinks if there are too few. After an interrupt, the enumerator is spent."""
+    @property
+    def is_done(self):
+        return self.choices.empty()
+
+    def fill(self, Batch batch not None, Ticks budget):
+        """The models that it finds within some ticks; the batch shrinks. After an interrupt, the enumerator is spent."""
+        cdef Ticks deadline = self.solver.meter.ticks + budget
         cdef int found = 0
         cdef Var var
         with nogil:
-            while found < batch.size and self.advance(batch):
+            while found < batch.size and self.advance(batch, deadline):
                 for var in batch.shown:
                     batch.set(var, found, self.solver.model[var])
                 found += 1
         batch.size = found
 
-    cdef int advance(self, Batch batch) except -1 nogil:
+    def drop_given(self, Batch batch not None):
+        """Keep those of some models that it has yet to give. Each leaves its last model at a choice that is open."""
+        cdef vector[uint8_t] is_open = vector[uint8_t](batch.shown.size() + 1)
+        cdef int model, kept = 0
+        cdef size_t place
         cdef Choice choice
-        cdef int position
+        for choice in self.choices:
+            if choice.other == NONE:
+                return
+            is_open[choice.position] = True
+        for model in range(batch.size):
+            place = 0
+            while place < batch.shown.size():
+                if batch.sign(batch.shown[place], model) != self.solver.model[batch.shown[place]]:
+                    break
+                place += 1
+            if is_open[place]:
+                batch.move(model, kept)
+                kept += 1
+        batch.size = kept
+
+    cdef int advance(self, Batch batch, Ticks deadline) except -1 nogil:
+        cdef Choice choice
+        cdef int position, answer = UNSATISFIABLE
         cdef Lit lit
-        while True:
+        while answer != SATISFIABLE:
             if self.choices.empty():
                 return False
             choice = self.choices.back()
-            self.choices.pop_back()
             self.solver.backtrack(choice.level)
             self.solver.meter.spend(10)
-            if assume(self.solver, choice.other) and solve(self.solver, NULL, 0, INT64_MAX, INT64_MAX) == SATISFIABLE:
-                break
+            if assume(self.solver, choice.other):
+                answer = solve(self.solver, NULL, 0, INT64_MAX, deadline)
+            if answer == UNKNOWN:
+                return False
+            self.choices.pop_back()
         for position in range(choice.position + 1, <int>batch.shown.size()):
             lit = 2 * batch.shown[position] + self.solver.model[batch.shown[position]]
             if self.solver.values[lit] == 0:

@@ -3,4 +3,6 @@
 include "batch.pyx"
 include "enumerator.pyx"
 include "sampler.pyx"
-include "table_sampler.pyx"
+include "completion.pyx"
+include "walks.pyx"
+include "ranking.pyx"

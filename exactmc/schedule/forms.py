@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from enum import Flag, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
@@ -16,7 +16,7 @@ from exactmc.simplifier.lift import Lift, Question
 from exactmc.simplifier.native import Problem, into_parts, split_long_clauses
 from exactmc.simplifier.passes import size
 
-Weights = dict[int, tuple[mpz, mpz]]
+Weights = dict[int, tuple[Any, Any]]  # by variable, for its positive and its negative literal: whole numbers or symbols
 
 # A decomposition whose cost is lower by this halves the work, which pays for starting a lane again.
 WORTH_A_RESTART = 1
@@ -40,13 +40,13 @@ class Keeps(Flag):
     """What a rewrite or a lane keeps besides the count. A question says which of these it needs."""
 
     COUNT = 0
-    MODELS = auto()  # over the shown variables, so that samples can be drawn
+    MODELS = auto()  # over the shown variables, or a way back to each of them
     ASSUMPTIONS = auto()  # on the shown variables that are left
     HIDDEN_VALUES = auto()  # hidden variables take all the values that they could, so they can be assumed too
     VARIABLES = auto()  # none is eliminated
-    MARGINALS = auto()  # a backward pass over the count gives them
-    TRACE = auto()  # the count can be written as a diagram
-    ALL = MODELS | ASSUMPTIONS | HIDDEN_VALUES | VARIABLES | MARGINALS | TRACE
+    MARGINALS = auto()  # a backward pass over the trace gives them
+    DECISIONS = auto()  # the count is made of decisions and kernels, as the paper's diagrams are
+    ALL = MODELS | ASSUMPTIONS | HIDDEN_VALUES | VARIABLES | MARGINALS | DECISIONS
 
 
 class Setting(NamedTuple):

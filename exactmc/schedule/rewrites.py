@@ -102,7 +102,7 @@ class Rewrite(ABC):
 class Symmetry(Rewrite):
     """Keeps one branch of each orbit. Under a narrow decomposition that would spare only the few bags near it."""
 
-    keeps = Keeps.VARIABLES
+    keeps = Keeps.VARIABLES | Keeps.MODELS
 
     def apply(self, source: Form, ticks: int, turn: Turn) -> Outcome:
         main = turn.forms[MAIN]

@@ -53,7 +53,7 @@ class Schedule:
     def __init__(
         self, formula: Formula, options: Options, monitor: Monitor, needs: Keeps = Keeps.COUNT, kept: Sequence[int] = ()
     ) -> None:
-        if needs & (Keeps.MODELS | Keeps.MARGINALS | Keeps.TRACE):  # a child schedule gives a count alone
+        if needs & (Keeps.MODELS | Keeps.MARGINALS):  # a child schedule gives a count alone
             options = options._replace(tuning=options.tuning._replace(subproblem_share=0))
         self.setting = Setting(formula, options, monitor)
         self.formula, self.options, self.monitor = self.setting
@@ -112,7 +112,7 @@ class Schedule:
             while (left := start + ticks - meter.ticks) > 0:
                 if turn := self.next_turn(self.offered, budget):
                     lane, question = self.runner.lane(turn[0]), questions[turn[0].form]
-                    if result := lane.run(question.literals, min(turn[1], left)):
+                    if result := self.runner.run_lane(lane, question.literals, min(turn[1], left)):
                         return self.answered(assumptions, lane, result[0], result[1] * question.scale)
                     self.monitor.log(str(lane))
                 elif (credit_left := start + credit - meter.ticks) >= _GROWTH * self.budget:
@@ -169,6 +169,8 @@ class Schedule:
     def next_turn(self, offers: Sequence[Offer], budget: int) -> tuple[Strategy, int] | None:
         """None at the end of the round. On workers all lanes share each turn."""
         bids = self.bids(offers)
+        if not bids:  # only a search that writes a trace ever gives up
+            raise MemoryError
         strategies, figures = list(bids), list(bids.values())
         if self.runner.has_workers:
             self.runner.line_up(self.worker_shares(bids))

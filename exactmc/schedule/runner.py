@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes import BY_STYLE
-from exactmc.schedule.lanes.lane import Lane
+from exactmc.schedule.lanes.lane import Lane, Result
 
 
 class Runner:
@@ -28,6 +28,9 @@ class Runner:
 
     def open(self, strategy: Strategy, predecessor: Lane | None = None) -> Lane:
         return BY_STYLE[strategy.style](strategy)
+
+    def run_lane(self, lane: Lane, literals: tuple[int, ...], ticks: int) -> Result | None:
+        return lane.run(literals, ticks)
 
     def keep_only(self, strategies: Collection[Strategy]) -> None:
         """A lane whose strategy is gone passes to a new one of its kind on its form, so a search keeps its cache."""

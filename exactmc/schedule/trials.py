@@ -60,7 +60,7 @@ class _Ladder(NamedTuple):
 
 def _climber(strategy: Strategy) -> SearchLane:
     """Subproblems do not depend on the strategy, so their ticks would only blur the ranking."""
-    return SearchLane(strategy, strategy.form.tuning._replace(subproblem_share=0))
+    return SearchLane(strategy, tuning=strategy.form.tuning._replace(subproblem_share=0))
 
 
 def _candidates(main: Form, signed: Form | None) -> list[Strategy]:

@@ -29,8 +29,7 @@ cdef int pack(Components components, Scope scope, Component* component) except -
     cdef int count = component.num_vars, i
     cdef uint32_t previous = variables[source[0]].origin, number
     cdef uint32_t span = variables[source[count - 1]].origin - previous
-    cdef uint8_t* out = put(put(begin, 0), scope.salt) if scope.salt else begin
-    out = put(put(put(out, count), previous), span)
+    cdef uint8_t* out = put(put(put(begin, count), previous), span)
     if span // 8 < <uint32_t>count:
         memset(out, 0, span // 8 + 1)
         for i in range(count):

@@ -33,6 +33,7 @@ cdef class Search(Frames):
     cdef Probes probes
     cdef BlockedClauses blocked     # None, unless there are hidden variables
     cdef TruthTable truth_table
+    cdef Tallies tallies            # None, unless the weights are symbols for marginals
     cdef Parity parity
     cdef Cache shared_entries       # the costly counts, for other searches that share the work; else None
     cdef Ticks sharing_ticks        # what a count must have cost to be shared
@@ -67,6 +68,9 @@ cdef class Search(Frames):
     cdef int close_branch(self, Scope scope, Frame* frame) except -1 nogil
     cdef int leave(self, Scope scope, size_t floor) except -1 nogil
     cdef bint has_support(self, Scope scope, const Component* component) noexcept nogil
+
+    cdef inline bint is_tallied(self, Scope scope, const Component* component) noexcept nogil:
+        return self.tallies is not None and component.num_vars <= BIT_VARS and self.tallies.suit(scope, component)
 
     cdef inline bint may_store_early(self, const Frame* frame) noexcept nogil:
         """Whether a count that used no learnt clause may be cached before its siblings are known to have a model.

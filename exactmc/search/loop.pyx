@@ -11,7 +11,7 @@ is then exact, and none is ever taken back.
 cimport cython
 from libc.stdint cimport INT64_MAX
 
-from exactmc.base.native cimport Limb, big_add, big_from_python, big_set, big_set_word, big_shift, big_to_python
+from exactmc.base.native cimport Symbol, big_add, big_from_python, big_set, big_set_word, big_shift, big_to_python
 from exactmc.formula.native cimport NONE, SUPPORT, Var, from_dimacs
 from exactmc.order.native cimport Decomposition
 from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, assume, catch_up, solve_part
@@ -81,6 +81,8 @@ cdef class Search(Frames):
             self.blocked = BlockedClauses(self.components, problem)
         root.plain = not weights and not problem.num_hidden
         for variable, (positive, negative) in weights.items():
+            if self.tallies is None and isinstance(positive, Symbol):
+                self.tallies = Tallies(positive.circuit, self.components, self.weights)
             root.variables[variable - 1].weight = self.weights.size
             for weight in (positive, negative, positive + negative):
                 big_from_python(self.weights.push(), weight)
@@ -99,7 +101,8 @@ cdef class Search(Frames):
         self.kernelizer.drops_gates = self.tuning.drop_gates and kernelize != "paper"
 
     def trace_to(self, Tracer tracer not None):
-        self.tracer = tracer
+        """The search must then run in one go. It decides every component, since nothing else leaves nodes."""
+        self.tracer, self.tiny, self.kernelizer.drops_gates = tracer, 0, False
 
     def share_to(self, Cache entries not None, Ticks least_cost):
         """Store the counts that cost this much there too, for other searches that share the work."""
@@ -226,12 +229,12 @@ cdef class Search(Frames):
                 self.tracer.close_branch(True)
             weigh_model(scope, variables, component.num_vars, weights, self.factors, base)
             return self.push_counted(frame, self.factors.product(base), True)
-        cdef bint is_traced = self.tracer is not None
-        if not is_traced or self.tracer.takes_tallies:
-            place = self.duels.count(scope, &component, weights, frame.entered, self.frames.size() + 1, is_traced)
+        cdef bint is_tallied = self.is_tallied(scope, &component) and has_weights(scope, self.components, &component)
+        if self.tracer is None:
+            place = self.duels.count(scope, &component, weights, frame.entered, self.frames.size() + 1, is_tallied)
+            if place > 0 and is_tallied:
+                return self.push_counted(frame, self.tallies.of_bits(scope, &component, self.duels.tally), True)
             if place != GAVE_UP:
-                if is_traced:
-                    self.tracer.add_tally(scope, variables, component.num_vars, self.duels.tally)
                 return self.push_counted(frame, &self.duels.bits.numbers.items[place], place != 0)
         if self.policy.should_kernelize(component.num_vars, path, self.now()):
             frame.path = Path(0, 0)
@@ -291,8 +294,7 @@ cdef class Search(Frames):
         if outcome == ALIVE and not frame.source.has_model:
             outcome = self.find_models(scope, frame)
         if outcome == PAUSED:
-            if self.tracer is not None:
-                self.tracer.abandon_branch()
+            assert self.tracer is None
             return self.undo_branch(scope, frame)
         frame.is_open = True
         frame.alive = outcome == ALIVE
@@ -376,7 +378,9 @@ cdef class Search(Frames):
 
     cdef int look_up(self, Scope scope, Frame* frame, Component* component) except -1 nogil:
         """Multiply in a component's count if the cache or a truth table has it."""
-        cdef bint is_tiny = component.num_vars <= self.tiny and not has_weights(scope, self.components, component)
+        cdef bint is_tiny = component.num_vars <= self.tiny and (
+            not has_weights(scope, self.components, component) or self.is_tallied(scope, component)
+        )
         cdef bint is_cached = not is_tiny or component.num_vars > UNCACHED_VARS
         cdef Entry* entry
         cdef Limb word
@@ -400,11 +404,8 @@ cdef class Search(Frames):
         word = self.truth_table.count(scope, component)
         count = Big(0, word != 0, &word)
         cdef int note = NONE if word else NO_MODEL
-        if word and self.tracer is not None:
-            note = self.tracer.number_table(
-                scope, self.components.variables(component), component.num_vars, self.truth_table
-            )
-            self.tracer.add_component(note)
+        if word and self.tallies is not None and has_weights(scope, self.components, component):
+            count = self.tallies.of_table(scope, component, self.truth_table)[0]
         if is_cached and self.may_store_early(frame):
             self.cache.store(self.components.key(component), &count, note)
         self.factors.multiply(frame.factors, &count)
@@ -473,7 +474,7 @@ cdef class Search(Frames):
         cdef Big* total = &self.sums.items[self.frames.size() - 1]
         cdef int note = NONE if frame.decision == NONE else scope.variables[frame.decision >> 1].origin
         if self.tracer is not None:
-            note = self.tracer.leave(scope, frame.decision, frame.scope and frame.scope != (frame - 1).scope, total)
+            note = self.tracer.leave(scope, frame.decision, frame.scope and frame.scope != (frame - 1).scope)
             self.tracer.add_component(note)
         if frame.owner.key_size:
             note = note if frame.satisfiable else NO_MODEL

@@ -26,7 +26,6 @@ cdef class Scope:
     cdef vector[Lit] binaries       # the root's binary clauses, in pairs: no key needs to name them
     cdef vector[Var] present        # the variables that no kernel has merged away
     cdef vector[uint64_t] codes     # by literal: see components.pyx
-    cdef int salt                   # if it is not 0, the scope shares no cache entries with others: see marginals/
     cdef bint plain                 # no variable has weights or is hidden
 
     cdef int reset(self, int num_vars) except -1 nogil

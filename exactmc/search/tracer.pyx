@@ -1,7 +1,4 @@
-"""What a search tells a listener who wants its trace. Counting has none.
-
-A traced search must drop no gates in its kernels.
-"""
+"""What a search tells a listener who writes its decisions and kernels as they happen. Counting has none."""
 
 
 cdef class Tracer:
@@ -24,22 +21,9 @@ cdef class Tracer:
         """A finished component of the open branch, by its number."""
         return 0
 
-    cdef int number_table(self, Scope scope, const Var* variables, int count, TruthTable table) except -1 nogil:
-        """Returns a number for a component that this table has just counted. The cache keeps it."""
-        return 0
-
-    cdef int add_tally(self, Scope scope, const Var* variables, int count, BitTally tally) except -1 nogil:
-        """The only branch of the next frame, opened and closed, for a component that has just been tallied."""
-        return 0
-
     cdef int close_branch(self, bint alive) except -1 nogil:
         return 0
 
-    cdef int abandon_branch(self) except -1 nogil:
-        """The search pauses, and will open this branch again. A tracer that cannot take it back must run in one go."""
-        with gil:
-            raise NotImplementedError
-
-    cdef int leave(self, Scope scope, Lit decision, bint is_kernel, const Big* total) except -1 nogil:
+    cdef int leave(self, Scope scope, Lit decision, bint is_kernel) except -1 nogil:
         """A frame is finished; `decision` is its first. Returns a number, which the cache keeps."""
         return 0

@@ -1,4 +1,5 @@
 include "partition.pxd"
+include "moves.pxd"
 include "record.pxd"
 include "problem.pxd"
 include "subsume.pxd"

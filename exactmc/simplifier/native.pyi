@@ -17,10 +17,15 @@ class Fate(IntEnum):
     DROPPED = 4
     ELIMINATED = 5
 
+class BrokenSymmetry:
+    size: int
+
 class Record:
+    symmetries: tuple[BrokenSymmetry, ...]
     num_vars: int
     num_free: int
     factor: int
+    def free_variables(self) -> list[int]: ...
     def resolve(self, literal: int) -> tuple[Fate, int]: ...
 
 # problem.pyx

@@ -1,6 +1,7 @@
 """The compiled files of this part, as one extension module: see setup.py."""
 
 include "partition.pyx"
+include "moves.pyx"
 include "record.pyx"
 include "problem.pyx"
 include "subsume.pyx"

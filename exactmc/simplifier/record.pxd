@@ -21,9 +21,11 @@ cdef class Record:
     cdef Cnf definitions            # of eliminated variables: their positive clauses, less that literal
     cdef Cnf sums                   # of those that a pivot eliminated: literals of which an even number is true
     cdef public object factor       # symmetry has left one model for this many
+    cdef readonly tuple symmetries  # each a BrokenSymmetry, in the order of their breaking
     cdef readonly int num_free
 
     cdef int remove(self, Var var, Fate fate, int image) except -1 nogil
     cdef Lit follow(self, Lit lit) noexcept nogil
-    cdef void extend(self, uint64_t* signs) noexcept nogil
+    cdef int extend(self, uint64_t* signs, const uint64_t* members_end) except -1
+    cdef int undo(self, uint64_t* signs, int first, int end, int clause) noexcept nogil
     cdef Record copy(self)

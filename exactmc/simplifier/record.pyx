@@ -11,12 +11,16 @@ cdef class Record:
         self.fates.assign(num_vars, KEPT)
         self.images.assign(num_vars, 0)
         self.definitions, self.sums = Cnf(num_vars), Cnf(num_vars)
-        self.factor = 1
+        self.factor, self.symmetries = 1, ()
 
     @property
     def num_vars(self):
         """Those that the record covers. Any that the simplifier has added come after the user's."""
         return self.fates.size()
+
+    def free_variables(self):
+        """As in DIMACS, and without those that are merged into one of them."""
+        return [var + 1 for var in self.removed if self.fates[var] == FREE]
 
     def resolve(self, int literal):
         """The fate of a DIMACS literal's class, and its representative.
@@ -43,12 +47,27 @@ cdef class Record:
             lit = self.images[lit >> 1] ^ (lit & 1)
         return lit
 
-    cdef void extend(self, uint64_t* signs) noexcept nogil:
-        """Complete 64 models, a bit each, given the signs of the kept, free and dropped variables."""
-        cdef int i, k, clause = self.definitions.count()
+    cdef int extend(self, uint64_t* signs, const uint64_t* members_end) except -1:
+        """Complete 64 models, a bit each, given the signs of the kept, free and dropped variables.
+
+        Just before `members_end` lie the words that choose a member for each of the symmetries in turn.
+        """
+        cdef int end = self.removed.size(), clause = self.definitions.count()
+        cdef BrokenSymmetry symmetry
+        for symmetry in reversed(self.symmetries):
+            members_end -= symmetry.size
+            with nogil:
+                clause, end = self.undo(signs, symmetry.position, end, clause), symmetry.position
+                symmetry.restore(signs, members_end)
+        with nogil:
+            return self.undo(signs, 0, end, clause)
+
+    cdef int undo(self, uint64_t* signs, int first, int end, int clause) noexcept nogil:
+        """A range of the removals, whose definitions end at `clause`. Returns where they begin."""
+        cdef int i, k
         cdef uint64_t satisfied
         cdef Var var
-        for i in range(<int>self.removed.size() - 1, -1, -1):
+        for i in range(end - 1, first - 1, -1):
             var = self.removed[i]
             if self.fates[var] == FIXED:
                 signs[var] = -<uint64_t>self.images[var]
@@ -67,6 +86,7 @@ cdef class Record:
                     for k in range(self.definitions.size(clause)):
                         satisfied |= truth(signs, self.definitions.clause(clause)[k])
                     signs[var] &= satisfied
+        return clause
 
     cdef Record copy(self):
         cdef Record other = Record(0)
@@ -77,7 +97,7 @@ cdef class Record:
         other.definitions.starts = self.definitions.starts
         other.sums.lits = self.sums.lits
         other.sums.starts = self.sums.starts
-        other.factor = self.factor
+        other.factor, other.symmetries = self.factor, self.symmetries
         other.num_free = self.num_free
         return other
 

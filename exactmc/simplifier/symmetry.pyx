@@ -2,7 +2,7 @@
 
 The branches are the two values of a counted variable, or the literals of a clause of which exactly one is true. If
 they fall into orbits of one size, each orbit keeps one literal, and the record's factor grows by that size. The problem
-then has only a share of the models, so it serves for a count, and for marginals that are averaged over the orbits.
+then has only a share of the models, and the record keeps the permutations that give the others: see moves.pyx.
 """
 
 cimport cython
@@ -43,6 +43,7 @@ cdef class Orbits:
     cdef vector[Lit] leaders        # by literal: those of an orbit have one leader
     cdef vector[uint8_t] is_moved   # by variable
     cdef size_t num_moved
+    cdef vector[vector[Lit]] permutations  # those that made the orbits: the images of all literals
 
     def __init__(self, Problem problem, Ticks deadline):
         self.problem, self.cnf, self.automorphisms = problem, problem.cnf, Automorphisms(problem, deadline)
@@ -53,9 +54,49 @@ cdef class Orbits:
         if self.cnf.num_vars:
             with nogil:
                 size = self.choose_branches()
+            if size > 1:
+                self.problem.record.symmetries += (self.way_back(size),)
             self.problem.record.factor *= size
             self.problem.settle()
         return size
+
+    cdef BrokenSymmetry way_back(self, int size):
+        """Each orbit is walked breadth first, from the branch that is kept."""
+        cdef BrokenSymmetry symmetry = BrokenSymmetry()
+        cdef vector[int] members
+        cdef vector[uint8_t] is_met
+        cdef vector[Lit] met
+        cdef size_t done = 0, k
+        cdef Lit lit
+        symmetry.size, symmetry.position = size, self.problem.record.removed.size()
+        symmetry.permutations.resize(self.permutations.size())
+        for k in range(self.permutations.size()):
+            for lit in range(0, 2 * self.cnf.num_vars, 2):
+                if self.permutations[k][lit] != lit:
+                    symmetry.permutations[k].push_back(
+                        Move(self.problem.origins[lit >> 1], self.in_record(self.permutations[k][lit]))
+                    )
+        members.assign(2 * self.cnf.num_vars, NONE)
+        is_met.resize(2 * self.cnf.num_vars)
+        for k in range(self.branches.size()):
+            lit = self.branches[k].second
+            members[lit] = k % size
+            if k % size == 0:
+                is_met[lit] = True
+                met.push_back(lit)
+                symmetry.hops.push_back(Hop(self.in_record(lit), NONE, NONE, 0))
+        while done < met.size():
+            for k in range(self.permutations.size()):
+                lit = self.permutations[k][met[done]]
+                if not is_met[lit]:
+                    is_met[lit] = True
+                    met.push_back(lit)
+                    symmetry.hops.push_back(Hop(self.in_record(lit), done, k, members[lit]))
+            done += 1
+        return symmetry
+
+    cdef inline Lit in_record(self, Lit lit) noexcept nogil:
+        return 2 * self.problem.origins[lit >> 1] + (lit & 1)
 
     cdef int choose_branches(self) except -1 nogil:
         """Add the unit clauses, and return the size of the orbits. That is 1 if none are found."""
@@ -138,6 +179,7 @@ cdef class Orbits:
         self.leaders.resize(2 * self.cnf.num_vars)
         self.is_moved.assign(self.cnf.num_vars, False)
         self.num_moved = 0
+        self.permutations.clear()
         for lit in range(2 * self.cnf.num_vars):
             self.leaders[lit] = lit
         return 0
@@ -145,7 +187,10 @@ cdef class Orbits:
     cdef int unite(self, const vector[Lit]* sources, const vector[Lit]* images) except -1 nogil:
         """Put each literal in one orbit with its image, if a permutation is found."""
         cdef Lit lit, image, leader
-        for lit in range(2 * self.cnf.num_vars if self.automorphisms.find(sources, images) else 0):
+        if not self.automorphisms.find(sources, images):
+            return 0
+        self.permutations.push_back(self.automorphisms.images)
+        for lit in range(2 * self.cnf.num_vars):
             image = self.automorphisms.images[lit]
             leader = self.leader(image)
             self.leaders[self.leader(lit)] = leader

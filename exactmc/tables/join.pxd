@@ -1,8 +1,8 @@
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from exactmc.base.native cimport Big, BigStack, Limb, Meter, Ticks
+from exactmc.base.native cimport BigStack, Limb, Meter, Ticks
 from exactmc.formula.native cimport Cnf
 
 cdef struct Row:
@@ -45,7 +45,6 @@ cdef class Tables:
     cdef BigStack weights, factors, sums
     cdef size_t step                        # the position being eliminated
     cdef uint64_t resume                    # its join is done for all smaller keys
-    cdef bint keep                          # free no table, so that samples can be drawn
     cdef size_t max_bytes
     cdef readonly size_t bytes
     cdef int64_t rows
@@ -68,10 +67,3 @@ cdef class Tables:
     cdef bint falsifies(self, int level, int value) noexcept nogil
     cdef int add_term(self, int value, bint is_second) except -1 nogil
     cdef int add_row(self, uint64_t key, Table* table) except -1 nogil
-
-    # These read kept tables. `values` is by position.
-    cdef bint satisfies(self, int position, const uint8_t* values) noexcept nogil
-    cdef const Row* row_of(self, int table, const uint8_t* values) noexcept nogil
-
-    cdef inline Big count_in(self, int table, const Row* row) noexcept nogil:
-        return Big(0, row.size, self.tables[table].limbs.data() + row.start)

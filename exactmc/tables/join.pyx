@@ -28,9 +28,7 @@ cdef enum Progress:
 
 @cython.final
 cdef class Tables:
-    def __init__(
-        self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes, bint keep, bint balanced
-    ):
+    def __init__(self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes, bint balanced):
         """`weights` are as for a Search. `balanced` joins meet at the tree's centroids: see work.pyx."""
         cdef int n = problem.cnf.num_vars, i
         if problem.unsatisfiable or problem.num_hidden:
@@ -38,7 +36,6 @@ cdef class Tables:
         self.meter = problem.meter
         self.cnf = problem.cnf
         self.max_bytes = max_bytes
-        self.keep = keep
         self.weights, self.factors, self.sums = BigStack(), BigStack(), BigStack()
         self.sums.push()
         with nogil:
@@ -98,9 +95,8 @@ cdef class Tables:
         self.bytes += bytes_of(table)
         self.rows += table.rows.size()
         for i in self.waiting[self.step]:
-            if not self.keep:
-                self.bytes -= bytes_of(&self.tables[i])
-                clear(&self.tables[i])
+            self.bytes -= bytes_of(&self.tables[i])
+            clear(&self.tables[i])
         self.step += 1
         return DONE
 
@@ -244,34 +240,6 @@ cdef class Tables:
         table.limbs.insert(table.limbs.end(), total.limbs, total.limbs + big_limbs(total))
         self.meter.ticks += 12
         return DONE
-
-    cdef bint satisfies(self, int position, const uint8_t* values) noexcept nogil:
-        """The clauses that were joined at this position."""
-        cdef int i, k
-        for i in self.clauses[position]:
-            for k in range(self.cnf.size(i)):
-                if values[self.positions[self.cnf.clause(i)[k] >> 1]] != self.cnf.clause(i)[k] & 1:
-                    break
-            else:
-                return False
-        return True
-
-    cdef const Row* row_of(self, int table, const uint8_t* values) noexcept nogil:
-        """NULL if the table has none for these values."""
-        cdef const Table* own = &self.tables[table]
-        cdef size_t low = 0, high = own.rows.size(), k
-        cdef uint64_t key = 0
-        for k in range(own.scope.size()):
-            key |= <uint64_t>values[own.scope[k]] << k
-        while low < high:
-            k = (low + high) // 2
-            if own.rows[k].key == key:
-                return &own.rows[k]
-            if own.rows[k].key < key:
-                low = k + 1
-            else:
-                high = k
-        return NULL
 
 
 cdef int place(Decomposition tree, bint balanced, vector[int]* positions) except -1 nogil:

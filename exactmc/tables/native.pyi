@@ -17,7 +17,6 @@ class Tables:
         weights: Mapping[int, tuple[mpz, mpz]],
         tree: Decomposition,
         max_bytes: int,
-        keep: bool,
         balanced: bool,
     ) -> None: ...
     def run(self, budget: int) -> tuple[bool, mpz] | None: ...

@@ -17,7 +17,7 @@ cimport cython
 from libc.math cimport log2
 from libc.stdint cimport uint8_t
 
-from exactmc.formula.native cimport SUPPORT
+from exactmc.formula.native cimport DEFINED, SUPPORT
 
 # What a row takes with its number, apart from that number's limbs.
 cdef size_t ROW_BYTES = 64
@@ -71,7 +71,7 @@ cdef class SetTables:
     cdef bint was_full                      # the last step ran out of memory
 
     def __init__(self, Problem problem not None, weights, Decomposition tree not None, size_t max_bytes, tuning):
-        """`weights` are as for a Search. A defined variable without weights adds nothing, and is taken as hidden."""
+        """`weights` are as for a Search. A defined variable adds nothing, and is taken as hidden unless it is kept."""
         cdef int n = problem.cnf.num_vars, i, k, earliest
         cdef vector[int] parents
         self.meter = problem.meter
@@ -89,7 +89,7 @@ cdef class SetTables:
             postorder(self.cnf, tree.order.data(), &self.positions, &parents)
             self.is_shown.resize(n)
             for i in range(n):
-                self.is_shown[self.positions[i]] = problem.roles[i] == SUPPORT
+                self.is_shown[self.positions[i]] = problem.roles[i] >= (DEFINED if problem.frozen[i] else SUPPORT)
             self.clauses.resize(n)
             self.waiting.resize(n + 1)
             self.weight_at.assign(n, 0)

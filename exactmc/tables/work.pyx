@@ -10,6 +10,7 @@ from libcpp.vector cimport vector
 
 from exactmc.base.complex import Complex
 
+from exactmc.base.native cimport Symbol
 from exactmc.order.native cimport Decomposition
 from exactmc.simplifier.native cimport Problem
 
@@ -17,6 +18,8 @@ from exactmc.simplifier.native cimport Problem
 cdef double TICKS_PER_TERM = 40
 # Past this many limbs in the shorter factor, a product's cost for each limb of the longer one hardly grows.
 cdef double SCHOOLBOOK_LIMBS = 100
+# A symbol will be weighed later, often with a weight of a few decimal digits.
+cdef int SYMBOL_BITS = 8
 
 
 def join_ticks(Problem problem not None, weights, Decomposition tree not None, bint balanced):
@@ -58,5 +61,7 @@ def join_ticks(Problem problem not None, weights, Decomposition tree not None, b
 
 
 def bits_of(weight):
+    if isinstance(weight, Symbol):
+        return SYMBOL_BITS
     parts = (weight.real, weight.imag) if isinstance(weight, Complex) else (weight,)
     return sum(part.numerator.bit_length() for part in parts)

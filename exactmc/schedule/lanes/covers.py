@@ -24,7 +24,7 @@ class CoverLane(WholeLane[Backtracker]):
             yield Offer(Strategy(form, COVERS), LIKELY)
 
     def start(self, max_bytes: int) -> Backtracker:
-        engine = Backtracker(self.strategy.form.problem, self.strategy.form.weights, max_bytes, self.options.tuning)
+        engine = Backtracker(self.strategy.form.problem, self.weights, max_bytes, self.options.tuning)
         engine.start(self.cube)
         return engine
 

@@ -27,7 +27,7 @@ class EnumerationLane(WholeLane[Enumeration]):
             yield Offer(Strategy(form, ENUMERATION), LIKELY if is_mostly_hidden else UNLIKELY)
 
     def start(self, max_bytes: int) -> Enumeration:
-        return Enumeration(self.strategy.form.problem, self.strategy.form.weights, self.options.tuning)
+        return Enumeration(self.strategy.form.problem, self.weights, self.options.tuning)
 
     def progress(self) -> float:
         return 0 if self.engine is None else self.engine.progress()

@@ -9,7 +9,7 @@ from gmpy2 import mpz
 
 from exactmc.errors import LimitReached
 from exactmc.schedule.allocator import ROUGH
-from exactmc.schedule.forms import Form, Keeps, Strategy
+from exactmc.schedule.forms import Form, Keeps, Strategy, Weights
 from exactmc.schedule.pace import History
 
 Result = tuple[bool, mpz]  # whether there is a model, and the count
@@ -43,14 +43,17 @@ class Lane(ABC):
     """One way to count one form. The monitor knows it from its making until `close`."""
 
     styles: ClassVar[tuple[str, ...]]
-    keeps: ClassVar[Keeps] = Keeps.MODELS | Keeps.VARIABLES
+    keeps: ClassVar[Keeps] = Keeps.ALL & ~Keeps.ASSUMPTIONS & ~Keeps.DECISIONS
     trust: ClassVar[float] = ROUGH  # in its estimate of the ticks left
     patience: ClassVar[float] = BRIEF  # in first budgets; its chance fades after that
     is_divisible: ClassVar[bool] = True  # fixing a variable about halves its work, so workers can share it
+    merges_equal_counts: ClassVar[bool] = False  # so its trace must give equal sums and products one gate
     has_a_cache = False  # so it can work with less memory than it holds
 
-    def __init__(self, strategy: Strategy) -> None:
+    def __init__(self, strategy: Strategy, symbols: Weights | None = None) -> None:
+        """With symbols in place of the form's weights, its count is the root of its trace."""
         self.strategy = strategy
+        self.weights = strategy.form.weights if symbols is None else symbols
         _, self.options, self.monitor = strategy.form.setting
         self.ticks = 0  # all that it has spent
         self.has_given_up = False  # for good, on this strategy
@@ -118,8 +121,8 @@ class WholeLane(Lane, Generic[E]):
 
     phase: ClassVar[str]
 
-    def __init__(self, strategy: Strategy) -> None:
-        super().__init__(strategy)
+    def __init__(self, strategy: Strategy, symbols: Weights | None = None) -> None:
+        super().__init__(strategy, symbols)
         self.engine: E | None = None
         self.statistics: Mapping[str, int] = {}
 

@@ -1,4 +1,4 @@
-"""The paper's search, with components, a cache and kernels. It alone takes assumptions and leaves a trace."""
+"""The paper's search, with components, a cache and kernels. It alone takes assumptions."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from exactmc.base.options import Tuning
 from exactmc.schedule.allocator import FAIR, LIKELY, POSSIBLE, UNLIKELY
-from exactmc.schedule.forms import Form, Keeps, Strategy
+from exactmc.schedule.forms import Form, Keeps, Strategy, Weights
 from exactmc.schedule.lanes.lane import Field, Lane, Offer, Result
 from exactmc.schedule.subproblems import Subproblems
 from exactmc.search.native import Search
@@ -53,12 +53,14 @@ class SearchLane(Lane):
                 is_favoured = best is ranking[0] or (default.tree and form.is_narrow())
                 yield Offer(best or default, LIKELY if is_favoured else POSSIBLE / 2 if best else UNLIKELY)
 
-    def __init__(self, strategy: Strategy, tuning: Tuning | None = None) -> None:
+    def __init__(self, strategy: Strategy, symbols: Weights | None = None, tuning: Tuning | None = None) -> None:
         form = strategy.form
         tuning = tuning or form.tuning
-        self.search = Search(form.problem, form.weights, tuning)
+        if symbols is not None:  # a child schedule gives a count alone
+            tuning = tuning._replace(subproblem_share=0)
+        self.search = Search(form.problem, form.weights if symbols is None else symbols, tuning)
         self.subproblems = Subproblems(self.search, form.setting, tuning)
-        super().__init__(strategy)
+        super().__init__(strategy, symbols)
         self.follow(strategy)
 
     def follow(self, strategy: Strategy) -> bool:

@@ -26,6 +26,7 @@ _DEEPEST_DIAGRAM = 4000
 class SetLane(WholeLane[SetTables]):
     styles: ClassVar[tuple[str, ...]] = (SETS,)
     is_divisible = False
+    merges_equal_counts = True
     phase = "joining sets"
 
     @staticmethod
@@ -51,7 +52,7 @@ class SetLane(WholeLane[SetTables]):
     def start(self, max_bytes: int) -> SetTables | None:
         form, tree = self.strategy.form, self.tree()
         fits = tree.width < _DEEPEST_DIAGRAM
-        return SetTables(form.problem, form.weights, tree, max_bytes, form.tuning) if fits else None
+        return SetTables(form.problem, self.weights, tree, max_bytes, form.tuning) if fits else None
 
     def progress(self) -> float:
         return 0 if self.engine is None else self.engine.position / max(self.strategy.form.num_vars, 1)

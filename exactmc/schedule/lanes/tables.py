@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from exactmc.schedule.allocator import LIKELY, UNLIKELY
-from exactmc.schedule.forms import WORTH_A_RESTART, Form, Keeps, Strategy
+from exactmc.schedule.forms import WORTH_A_RESTART, Form, Strategy
 from exactmc.schedule.lanes.lane import Field, Offer, WholeLane
 from exactmc.tables.native import Tables, join_ticks
 
@@ -18,7 +18,6 @@ class TableLane(WholeLane[Tables]):
     """The number of joins that are done says nothing of the rest, of which a few cost nearly all. So it has no pace."""
 
     styles = (TABLES,)
-    keeps = WholeLane.keeps | Keeps.MARGINALS
     phase = "joining tables"
 
     @staticmethod
@@ -34,14 +33,9 @@ class TableLane(WholeLane[Tables]):
         """Tables lose all their work when they start again, so they change only to a much better decomposition."""
         return bool(own.tree and other.tree and other.tree.cost > own.tree.cost - WORTH_A_RESTART)
 
-    def __init__(self, strategy: Strategy, keeps_tables: bool = False, joined: Tables | None = None) -> None:
-        """A count frees each table once it is joined, but a backward pass needs them all."""
-        super().__init__(strategy)
-        self.keeps_tables, self.engine = keeps_tables or self.options.tuning.keep_tables, joined
-
     def start(self, max_bytes: int) -> Tables:
         form, _, tree = self.strategy
         assert tree is not None
-        ticks = partial(join_ticks, form.problem, form.weights, tree)
+        ticks = partial(join_ticks, form.problem, self.weights, tree)
         balanced = form.is_long(tree) and ticks(balanced=True) < ticks(balanced=False)
-        return Tables(form.problem, form.weights, tree, max_bytes, self.keeps_tables, balanced)
+        return Tables(form.problem, self.weights, tree, max_bytes, balanced)

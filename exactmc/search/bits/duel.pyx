@@ -33,12 +33,10 @@ cdef class Duels:
         cdef Ticks before = self.bits.meter.ticks
         if component.num_vars > BIT_VARS or num_clauses > self.most_clauses or not self.allows_bits(now):
             return GAVE_UP
-        if not tallies:
-            place = self.bits.run(scope, component, weights, OVERRUN * self.usual)
-        elif has_weights(scope, self.bits.formula.components, component):
-            return GAVE_UP
-        else:
+        if tallies:
             place = self.tally.run(scope, component, OVERRUN * self.usual)
+        else:
+            place = self.bits.run(scope, component, weights, OVERRUN * self.usual)
         cdef Ticks ticks = self.bits.meter.ticks - before
         self.adjust_size(num_clauses, ticks)
         if place == GAVE_UP:

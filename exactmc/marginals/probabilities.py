@@ -1,0 +1,98 @@
+"""Each shown variable's share of the count, as a float.
+
+Weights make exact marginals long, and slow. So a trace that keeps every shown variable is weighed in floating point. It
+takes turns with the exact marginals, which win where only elimination makes the formula easy.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import closing, suppress
+from functools import cache, partial
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactmc.base.limits import paced
+from exactmc.base.options import Options
+from exactmc.errors import InputError, LimitReached
+from exactmc.formula import Formula, is_complex, shown_variables, unweighted
+from exactmc.formula.weights import whole_weights
+from exactmc.marginals.race import find_marginals
+from exactmc.schedule.forms import Keeps
+from exactmc.schedule.monitor import Monitor
+from exactmc.trace.drafts import over_the_models
+from exactmc.trace.native import rounded_shares
+from exactmc.trace.recording import keeping, record
+from exactmc.trace.steps import Steps, count, finish
+
+Shares = dict[int, float]
+
+# The trace in floating point has this many first budgets to begin with, and then as many ticks for each tick of the
+# exact marginals, whose ticks leave out most of their arithmetic.
+_LEAD = 4
+
+
+def check_probabilities(formula: Formula) -> None:
+    if is_complex(formula):
+        raise InputError("there are no probabilities: the weights are complex")
+
+
+def can_be_rounded(formula: Formula) -> bool:
+    """Without negative weights nothing cancels, so the rounding errors stay small."""
+    return formula.multiplier != 0 and all(weight >= 0 for weight in paced((formula.weights or {}).values()))
+
+
+def labelled(variables: Sequence[int], shares: Sequence[float] | None) -> Shares:
+    if shares is None:
+        raise InputError("there are no probabilities: the count, with any assumptions, is 0")
+    return dict(paced(zip(variables, shares, strict=True), hashed=True))
+
+
+def from_marginals(total: Any, marginals: Mapping[int, Any]) -> Shares:
+    @cache
+    def rounded(marginal: Any) -> float:
+        share = mpq(marginal) / total
+        near = float(share) if abs(share) < 1e308 else math.inf if share > 0 else -math.inf
+        return (
+            math.nextafter(near, math.inf if share > near else -math.inf) if near in (0, 1) and share != near else near
+        )
+
+    return labelled(list(marginals), list(map(rounded, paced(marginals.values()))) if total else None)
+
+
+def _in_floating_point(formula: Formula, options: Options, monitor: Monitor) -> Steps[Shares | None]:
+    """None if the trace does not fit the memory."""
+    variables = shown_variables(formula)
+    with (
+        suppress(MemoryError, LimitReached),
+        closing(keeping(variables, unweighted(formula), options, monitor, Keeps.MODELS)) as schedule,
+    ):
+        if not (yield from count(schedule)).satisfiable:
+            return labelled(variables, None)
+        trace = yield from record(schedule, partial(over_the_models, variables))
+        schedule.reset()
+        shares = rounded_shares(monitor.meter, trace.circuit, whole_weights(formula.weights, trace.variables))
+        monitor.count("rounded_passes")
+        by_variable = labelled(trace.variables, shares)
+        return {variable: by_variable[variable] for variable in paced(variables, hashed=True)}
+    monitor.meter.limits.check()  # a limit that still holds without the trace ends the call
+    return None
+
+
+def find_probabilities(formula: Formula, options: Options, monitor: Monitor) -> Shares:
+    check_probabilities(formula)
+    meter, credit = monitor.meter, _LEAD * options.tuning.first_budget
+    is_worth_rounding = bool(formula.weights) and can_be_rounded(formula)
+    rounding = _in_floating_point(formula, options, monitor)
+    with closing(find_marginals(formula, options, monitor)) as exact, closing(rounding):
+        while is_worth_rounding:
+            before, is_rounding = meter.ticks, credit > 0
+            try:
+                next(rounding if is_rounding else exact)
+            except StopIteration as end:
+                if end.value is None:
+                    break
+                shares: Shares = end.value if is_rounding else from_marginals(*end.value)
+                return shares
+            credit += (meter.ticks - before) * (-1 if is_rounding else _LEAD)
+        return from_marginals(*finish(exact))

@@ -1,0 +1,94 @@
+"""Random models, each as likely as its share of the count."""
+
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from random import Random
+
+from exactmc.base.complex import Complex
+from exactmc.base.limits import paced
+from exactmc.base.native import Rng
+from exactmc.errors import InputError
+from exactmc.formula import Formula
+from exactmc.formula.weights import whole_weights
+from exactmc.sampling.batches import MOST_MODELS, MOST_SAMPLES, Source, batch_for, batches, limited, walks
+from exactmc.sampling.native import Batch, Draws, Sampler, Urn
+from exactmc.schedule.forms import Form
+from exactmc.schedule.lanes.search import SearchLane
+from exactmc.schedule.rounds import Schedule
+from exactmc.simplifier.lift import unevenly_weighted
+from exactmc.trace.drafts import over_the_models
+from exactmc.trace.native import Weighing
+from exactmc.trace.recording import record
+from exactmc.trace.steps import finish
+
+
+def check_weights(formula: Formula, action: str = "sample") -> None:
+    if isinstance(next(iter((formula.weights or {}).values()), None), Complex):
+        raise InputError(f"cannot {action}: the weights are complex, and so no probabilities")
+    for literal, weight in paced((formula.weights or {}).items()):
+        if weight < 0:
+            raise InputError(f"cannot {action}: literal {literal} has the negative weight {weight}")
+
+
+def without_repeats(draws: Source, urn: Callable[[], Source], formula: Formula, n: int) -> Iterator[Batch]:
+    """Independent draws are fast, and serve while most of them are new. An urn then finds the rest.
+
+    It starts full, so what it gives is checked against the earlier samples too.
+    """
+    seen: set[bytes] = set()
+
+    def new_ones() -> Iterator[Batch]:
+        drawn = 0
+        while drawn <= 2 * len(seen):
+            batch = next(batches(draws, formula, n - len(seen), MOST_SAMPLES))
+            drawn += batch.size
+            batch.drop_seen(seen)
+            yield batch
+        for batch in batches(urn(), formula, None, min(n, MOST_MODELS)):
+            batch.drop_seen(seen)
+            yield batch
+
+    return limited(new_ones(), n)
+
+
+def samples(schedule: Schedule, n: int, seed: int | None, distinct: bool = False) -> Iterator[Batch]:
+    """All of the schedule's forms must keep the models, unless a search on one that does has given its count."""
+    formula, meter, random = schedule.formula, schedule.monitor.meter, Random(seed)
+    check_weights(formula)
+    answer = schedule.solve()
+    if not answer.satisfiable:
+        raise InputError("cannot sample: the formula, with any assumptions, is unsatisfiable")
+    if answer.count == 0:
+        raise InputError("cannot sample: every model has the weight 0")
+
+    @cache
+    def weighed_trace() -> tuple[Weighing, Form]:
+        trace = finish(record(schedule, partial(over_the_models, unevenly_weighted(formula))))
+        return Weighing(meter, trace.circuit, whole_weights(formula.weights, trace.variables)), trace.form
+
+    def urn() -> Source:
+        return walks(Urn(meter, weighed_trace()[0], random), weighed_trace()[1])
+
+    rng = Rng(random.getrandbits(64))
+    if isinstance(schedule.winner, SearchLane):
+        draws = _descents(schedule.winner, rng)
+    else:
+        draws = walks(Draws(meter, weighed_trace()[0], rng), weighed_trace()[1])
+    schedule.monitor.enter("sampling")
+    return without_repeats(draws, urn, formula, n) if distinct else batches(draws, formula, n, MOST_SAMPLES)
+
+
+def _descents(lane: SearchLane, rng: Rng) -> Source:
+    """A search needs no trace, since its cache has the counts."""
+    lane.pause_on(None)
+    sampler, form = Sampler(lane.search), lane.strategy.form
+
+    def source(size: int) -> Batch:
+        batch = batch_for(form, size)
+        batch.draw_freely(rng, form.lift.free_weights)
+        batch.draw_members(rng, form.problem.record)
+        sampler.fill(batch, rng)
+        batch.lift(form.problem.record)
+        return batch
+
+    return source

@@ -1,0 +1,77 @@
+"""Which leaves a trace has, and so which symbols stand for the weights of a form's variables."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+from exactmc.base.limits import paced
+from exactmc.base.native import Circuit
+from exactmc.formula.weights import product
+from exactmc.schedule.forms import Form, Weights
+from exactmc.simplifier.native import Fate
+
+NewCircuit = Callable[[Sequence[int], int], Circuit]  # from its variables, and how many of the first have no weights
+
+
+class Trace(NamedTuple):
+    form: Form
+    circuit: Circuit
+    variables: Sequence[int]  # the circuit's
+
+
+class Draft(NamedTuple):
+    """A trace that a lane is still to write."""
+
+    trace: Trace
+    symbols: Weights
+    factor: Any = 1  # of the lane's count
+
+
+Drafter = Callable[[Form, NewCircuit], Draft]
+
+
+def over_the_form(variables: Sequence[int], num_plain: int, form: Form, new_circuit: NewCircuit) -> Draft:
+    """The leaves are some of the form's own variables, among them all that have weights."""
+    circuit = new_circuit(variables, num_plain)
+    return Draft(Trace(form, circuit, variables), dict(zip(variables, circuit.leaves(), strict=True)))
+
+
+def num_model_variables(form: Form) -> int:
+    """Those of the user and of the record. The variables that choose the members of symmetries come after them."""
+    return max(form.setting.formula.num_vars, form.problem.record.num_vars)
+
+
+def over_the_models(wanted: Iterable[int], form: Form, new_circuit: NewCircuit) -> Draft:
+    """The circuit's models stand for the user's one to one. Its leaves are the record's variables.
+
+    They are the support, the free variables, those of the user's that are wanted, and the members of symmetries.
+    """
+    problem, record, formula = form.problem, form.problem.record, form.setting.formula
+    origins, num_vars = problem.user_variables(), num_model_variables(form)
+    unused = range(record.num_vars + 1, formula.num_vars + 1)
+    free = chain(record.free_variables(), unused if formula.show is None else filter(unused.__contains__, formula.show))
+    own = sorted(set(paced(chain((origins[each - 1] for each in problem.variables()), free, wanted), hashed=True)))
+    variables = [*own, *range(num_vars + 1, num_vars + 1 + sum(symmetry.size for symmetry in record.symmetries))]
+    circuit = new_circuit(variables, 0)
+    leaves = circuit.leaves()
+
+    classes: dict[tuple[Fate, int], tuple[Any, Any]] = {}  # of equivalent literals: the products of their leaves
+    for variable, pair in paced(zip(own, leaves, strict=False), hashed=True):
+        fate, literal = form.lift.resolve(variable)
+        assert fate != Fate.ELIMINATED
+        positive, negative = pair if literal > 0 else pair[::-1]
+        if (others := classes.get((fate, abs(literal)))) is not None:
+            positive, negative = positive * others[0], negative * others[1]
+        classes[fate, abs(literal)] = positive, negative
+    symbols, factors = {}, []
+    for (fate, variable), (positive, negative) in paced(classes.items(), hashed=True):
+        if fate == Fate.KEPT:
+            symbols[variable] = positive, negative
+        else:
+            factors.append(positive if fate == Fate.FIXED else positive + negative)
+    for symmetry in record.symmetries:
+        none, one = 1, 0  # of the members so far is true
+        for _, (true, false) in zip(range(symmetry.size), leaves, strict=False):
+            none, one = false * none, true * none + false * one
+        factors.append(one)
+    return Draft(Trace(form, circuit, variables), symbols, product(factors))
