@@ -1,10 +1,12 @@
-"""Marginals against ddnnife, gradients against PySDD: ``python benchmarks/diagrams.py marginals|gradients FILE...``.
+"""Questions against the tools that are made for them: ``python benchmarks/diagrams.py QUESTION FILE...``.
 
+`marginals` and `assumptions` race ddnnife, `gradients` PySDD, and `cheapest` PySAT's RC2.
 The files are plain or packed DIMACS. A peer runs in a process of its own, which is given half a minute.
 """
 
 import multiprocessing
 import os
+import random
 import sys
 import tempfile
 import time
@@ -79,6 +81,51 @@ def gradients(path: str) -> str:
     return f"for each weighting, exactmc {1000 * seconds:.3f} ms, PySDD {1000 * theirs:.3f} ms"
 
 
+def assumptions(path: str) -> str:
+    """Both read the same diagram. Each question assumes three literals of a sample, as a configurator's clicks do."""
+    from ddnnife import Ddnnf
+
+    diagram, rng = exactmc.ccdd.compile(exactmc.read(path), timeout=PEER_SECONDS), random.Random(0)
+    questions = [rng.sample(model, 3) for model in diagram.sample(PEER_ROWS, seed=0)]
+    with tempfile.NamedTemporaryFile(suffix=".nnf") as file:
+        diagram.save(file.name)
+        peer = Ddnnf.from_file(file.name, diagram.num_vars).as_mut()
+    times, counts = [], []
+    for count in (diagram.count, peer.count):
+        start = time.perf_counter()
+        counts.append([int(count(literals)) for literals in questions])
+        times.append(1000 * (time.perf_counter() - start) / len(questions))
+    assert counts[0] == counts[1]
+    return f"for each count, exactmc {times[0]:.2f} ms, ddnnife {times[1]:.2f} ms"
+
+
+def by_rc2(clauses: list[list[int]], costs: dict[int, int]) -> tuple[float, int]:
+    from pysat.examples.rc2 import RC2Stratified
+    from pysat.formula import WCNF
+
+    start, formula = time.perf_counter(), WCNF()
+    formula.extend(clauses)
+    formula.extend([[-literal] for literal in costs], weights=list(costs.values()))
+    with RC2Stratified(formula, adapt=True, exhaust=True, minz=True) as solver:
+        solver.compute()
+        return time.perf_counter() - start, solver.cost
+
+
+def cheapest(path: str) -> str:
+    formula, rng = exactmc.read(path), random.Random(0)
+    costs = {variable: rng.randint(1, 99) for variable in range(1, formula.num_vars + 1)}
+    theirs, their_cost = in_a_process(by_rc2, formula.clauses, costs)
+    start = time.perf_counter()
+    try:
+        [(cost, _)] = exactmc.Counter(formula).best(costs=costs, timeout=PEER_SECONDS)
+    except exactmc.LimitReached:
+        return f"exactmc ran out of time, RC2 {theirs:.3f} s"
+    assert their_cost in (None, cost)
+    return f"exactmc {time.perf_counter() - start:.3f} s, RC2 {theirs:.3f} s"
+
+
+QUESTIONS = {"marginals": marginals, "assumptions": assumptions, "gradients": gradients, "cheapest": cheapest}
+
 if __name__ == "__main__":
     sys.set_int_max_str_digits(0)
     for name in sys.argv[2:]:
@@ -87,7 +134,7 @@ if __name__ == "__main__":
             file.writelines(f"{line}\n" for line in lines if not line.startswith("c"))
             file.flush()
             try:
-                outcome = {"marginals": marginals, "gradients": gradients}[sys.argv[1]](file.name)
+                outcome = QUESTIONS[sys.argv[1]](file.name)
             except exactmc.LimitReached as error:
                 outcome = str(error)
         print(f"{Path(name).name:36} {outcome}", flush=True)

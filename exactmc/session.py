@@ -17,7 +17,7 @@ from exactmc.schedule.rounds import Answer, Schedule
 from exactmc.simplifier.native import Problem
 
 if TYPE_CHECKING:
-    from exactmc.sampling.best import Objective
+    from exactmc.sampling.best import Models, Objective
     from exactmc.sampling.native import Batch
 
 # The ticks that a Counter's warm schedule may spend before fresh counts have earned it any: about a third of a second.
@@ -162,7 +162,7 @@ class Session:
 
         return limited(all_models(assuming(self.formula, assumptions), self.options, self.monitor), limit)
 
-    def best(self, objective: "Objective", n: int, assumptions: Sequence[int]) -> Iterator["Batch"]:
+    def best(self, objective: "Objective", n: int, assumptions: Sequence[int]) -> "Models":
         from exactmc.sampling.best import best_models
 
         return best_models(assuming(self.formula, assumptions), objective, n, self.options, self.monitor)

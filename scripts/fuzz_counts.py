@@ -1,11 +1,12 @@
 """Differential fuzzing of the counter: all four tasks, random options, 30 to 300 variables.
 
-    python scripts/fuzz_counts.py --seconds 1200 [--cases N] [--seed 0] [--ganak] [--small] [--cubes]
+    python scripts/fuzz_counts.py --seconds 1200 [--cases N] [--seed 0] [--ganak] [--small] [--cubes|--questions]
 
 The reference is Ganak (with --ganak; the extra `bench`) or else a plain enumerating counter. A formula
 on which the two differ is shrunk and printed. Each Counter is asked a series of questions. A count that runs out of
 ticks on a formula that the reference could count is reported as a time-out, and more than a few are a failure.
-With --cubes each formula is counted once, in tiny slices on stand-ins for workers.
+With --cubes each formula is counted once, in tiny slices on stand-ins for workers. With --questions it is asked for
+marginals, probabilities, samples, models, the best models and its diagram.
 """
 
 import argparse
@@ -17,8 +18,8 @@ import tempfile
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,6 +31,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 import forced  # noqa: E402
 import formulas  # noqa: E402
 import oracle  # noqa: E402
+import questions  # noqa: E402
 import workers  # noqa: E402
 
 from exactmc import Formula, InputWarning, LimitReached  # noqa: E402
@@ -41,6 +43,7 @@ from exactmc.parallel import count_in_cubes  # noqa: E402
 from exactmc.schedule.lanes import BY_STYLE  # noqa: E402
 from exactmc.schedule.lanes.search import GUIDED, SearchLane  # noqa: E402
 from exactmc.schedule.monitor import Monitor  # noqa: E402
+from exactmc.session import Session  # noqa: E402
 from exactmc.simplifier.native import Problem, fill_pigeonholes  # noqa: E402
 
 Clauses = list[list[int]]
@@ -61,6 +64,7 @@ CUBE_MACHINERY = (
     "divided_covers",
     "divided_enumerations",
 )
+QUESTION_MACHINERY = ("rounded_passes", *(f"traces_by_{style}" for style in BY_STYLE))
 CUBE_SECONDS = 5  # the coordinator's meter does not see the workers' ticks
 
 
@@ -134,19 +138,26 @@ def by_enumeration(case: Case, assume: list[int]) -> Any:
     return oracle.count_by_sweep(case.clauses, case.num_vars, assume=assume, **case.task)
 
 
-def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Counter[str]) -> bool:
-    session = forced.session(case.clauses, case.num_vars, case.options, **case.task)
+@contextmanager
+def asking(case: Case, session: Session) -> Iterator[None]:
     meter, limits = session.monitor.meter, Limits()
+    deadline = meter.ticks + CASE_TICKS
 
     def stop_if_late() -> None:
         if meter.ticks > deadline:
             raise LimitReached
 
     limits.on_check = stop_if_late
+    with session.running(limits), forced.favouring(case.favourite), case.detour():
+        yield
+
+
+def agrees(case: Case, reference: Callable[[Case, list[int]], Any], totals: Counter[str]) -> bool:
+    session = forced.session(case.clauses, case.num_vars, case.options, **case.task)
     for assume in case.questions:
         try:
-            expected, deadline = reference(case, assume), meter.ticks + CASE_TICKS
-            with session.running(limits), forced.favouring(case.favourite), case.detour():
+            expected = reference(case, assume)
+            with asking(case, session):
                 count = session.answer(assume).count
         except oracle.TooHard:
             totals["too hard for the reference"] += 1
@@ -188,6 +199,25 @@ def agrees_in_cubes(case: Case, reference: Callable[[Case, list[int]], Any], tot
     return bool(count == expected)
 
 
+def answers_questions(case: Case, _: object, totals: Counter[str]) -> bool:
+    rng = random.Random(repr(case.options))
+    task = case.task
+    if "weights" in task and rng.random() < 0.7:  # samples need positive ones
+        task = task | {"weights": {literal: abs(weight) or 1 for literal, weight in task["weights"].items()}}
+    session = forced.session(case.clauses, case.num_vars, case.options, **task)
+    try:
+        examiner = questions.Examiner(rng, session, case.clauses, case.num_vars, task)
+        for question in examiner.QUESTIONS:
+            with asking(case, session), patch("exactmc.sampling.best._CORES_START", rng.choice((-(10**9), 2))):
+                if not question(examiner):
+                    return False
+            totals.update(["compared", question.__name__])
+    except (oracle.TooHard, LimitReached) as error:
+        totals["timed out" if isinstance(error, LimitReached) else "too hard for the reference"] += 1
+    totals.update({name: session.monitor.stats().get(name, 0) > 0 for name in QUESTION_MACHINERY})
+    return True
+
+
 def has_pigeonholes(case: Case) -> bool:
     problem = Problem(Meter(Limits()), literals_of(Formula(case.clauses)))
     before = problem.cnf.clauses()
@@ -218,9 +248,12 @@ def main() -> int:
     parser.add_argument("--ganak", action="store_true")
     parser.add_argument("--small", action="store_true", help="8 to 14 variables, and every threshold low")
     parser.add_argument("--cubes", action="store_true")
+    parser.add_argument("--questions", action="store_true")
     args = parser.parse_args()
     check = agrees_in_cubes if args.cubes else agrees
     machinery = CUBE_MACHINERY if args.cubes else (*MACHINERY, "completed forms", "pigeonholes", "symmetries")
+    if args.questions:
+        check, machinery = answers_questions, QUESTION_MACHINERY
     reference = by_ganak if args.ganak else by_enumeration
     totals: Counter[str] = Counter()
     warnings.simplefilter("ignore", InputWarning)

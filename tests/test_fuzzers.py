@@ -13,7 +13,12 @@ from exactmc.session import Session
 
 @pytest.mark.parametrize(
     "command",
-    ["fuzz_counts.py --cases=240", "fuzz_counts.py --cases=1500 --small --cubes", "fuzz_reader.py --cases=10000"],
+    [
+        "fuzz_counts.py --cases=240",
+        "fuzz_counts.py --cases=1500 --small --cubes",
+        "fuzz_counts.py --cases=200 --small --questions",
+        "fuzz_reader.py --cases=10000",
+    ],
 )
 def test_no_finding(command):
     script, *flags = command.split()

@@ -19,7 +19,7 @@ from exactmc.base.limits import Limits
 from exactmc.base.options import Options, Tuning
 from exactmc.ccdd.compiler import compile_to
 from exactmc.formula import TASKS, resolved_costs
-from exactmc.sampling import listing
+from exactmc.sampling import best, cores, listing
 from exactmc.sampling.best import Objective
 from exactmc.schedule.lanes import BY_STYLE
 from exactmc.schedule.rounds import Schedule
@@ -160,6 +160,11 @@ def test_a_trace_lists_the_models_that_a_solver_has_left(way):
     check(way, question)
 
 
+@pytest.fixture
+def without_cores(monkeypatch):
+    monkeypatch.setattr(best, "_CORES_START", -(10**12))
+
+
 def check_best(found, values, n, is_cost):
     assert [value for value, _ in found] == sorted(values.values(), reverse=not is_cost)[:n]
     assert all(values[tuple(model)] == value for value, model in found)
@@ -172,7 +177,7 @@ def random_costs(rng, variables):
 
 
 @pytest.mark.parametrize("way", WAYS)
-def test_the_best_models(way):
+def test_the_best_models(way, without_cores):
     def question(rng, session, weights):
         formula, n = session.formula, rng.choice((1, 2, 7, 10**4))
         shown = sorted(formula.show or range(1, formula.num_vars + 1))
@@ -182,6 +187,30 @@ def test_the_best_models(way):
             check_best(list(objective.with_values(session.best(objective, n, ()))), values, n, given is not None)
 
     check(way, question)
+
+
+def test_the_cheapest_models_by_cores(monkeypatch):
+    monkeypatch.setattr(best, "_CORES_START", 10**12)
+    bounds, at_least = Counter(), cores._Totalizer.at_least
+    monkeypatch.setattr(
+        cores._Totalizer, "at_least", lambda own, number: bounds.update([number]) or at_least(own, number)
+    )
+    for seed in range(600):
+        rng, clauses, n, arguments = formulas.seeded(f"cores {seed}", ("mc", "pmc")[seed % 2], 6, 13)
+        session = forced.session(clauses, n, forced.random_options(rng), **arguments)
+        costs, wanted = random_costs(rng, sorted(arguments.get("show", range(1, n + 1)))), rng.choice((1, 1, 5, 60))
+        values = {m: sum(costs.get(x, 0) for x in m) for m in oracle.models(clauses, n, arguments.get("show"))}
+        objective = Objective(session.formula, resolved_costs(costs, session.formula))
+        check_best(list(objective.with_values(session.best(objective, wanted, ()))), values, wanted, True)
+        assert not objective.uneven or not session.monitor.stats().get("trace_gates")
+    assert bounds[4] > 20
+
+
+def test_the_cheapest_model_of_a_formula_that_is_too_hard_to_count():
+    clauses = formulas.hard()
+    [(cost, model)] = exactmc.Counter(clauses).best(costs=dict.fromkeys(range(1, 20), 1))
+    assert cost == sum(v in model for v in range(1, 20)) and all(set(clause) & set(model) for clause in clauses)
+    assert not cost or not exactmc.Counter(clauses, at_most=[(range(1, 20), int(cost) - 1)]).satisfiable()
 
 
 def check_shares(found, total, marginals):
@@ -230,7 +259,7 @@ def test_diagrams(way, tmp_path):
 
 
 @pytest.mark.parametrize("first", ["too slow", "too large"])
-def test_all_lanes_race_if_the_winner_cannot_record(first, monkeypatch):
+def test_all_lanes_race_if_the_winner_cannot_record(first, monkeypatch, without_cores):
     races, open_lane = Counter(), recording._Recorder.open
 
     def spoil_the_first(recorder, strategy, predecessor=None):
@@ -305,18 +334,20 @@ def test_the_interface_of_best(kind):
 def test_the_commands(tmp_path):
     text = "c 1 GPS\nc 2 Radio\np cnf 2 1\nc p weight 1 0.25 0\nc p weight -1 0.75 0\n1 2 0\n"
     assert run("compile", "-o", tmp_path / "f.ccdd", text=text).returncode == 0
-    for best, marginals, sample in (
+    for ranked, marginals, sample in (
         (["best", "-n"], ["marginals"], ["sample", "-n"]),
         *[[["query", tmp_path / "f.ccdd", flag] for flag in ("--best", "--marginals", "--sample")]],
     ):
-        assert run(*best, 1, text=text).stdout == "c o weight 3/4\n-1 2 0\n"
+        assert run(*ranked, 1, text=text).stdout == "c o weight 3/4\n-1 2 0\n"
         assert (
-            run(*best, 2, "--costs", "-Radio=2.5,GPS=-1", text=text).stdout
+            run(*ranked, 2, "--costs", "-Radio=2.5,GPS=-1", text=text).stdout
             == "c o cost -1\n1 2 0\nc o cost 0\n-1 2 0\n"
         )
-        assert run(*best, 1, "--assume", "-Radio", "--format", "csv", text=text).stdout == "weight,GPS,Radio\n1/4,1,0\n"
-        assert run(*best, 1, "--assume", "-1,-2", text=text).stdout == ""
-        result = run(*best, 1, "--costs", "GPS", text=text)
+        assert (
+            run(*ranked, 1, "--assume", "-Radio", "--format", "csv", text=text).stdout == "weight,GPS,Radio\n1/4,1,0\n"
+        )
+        assert run(*ranked, 1, "--assume", "-1,-2", text=text).stdout == ""
+        result = run(*ranked, 1, "--costs", "GPS", text=text)
         assert result.returncode == 2 and "not a literal and its cost" in result.stderr
         assert run(*marginals, "--probabilities", text=text).stdout == "1 0.4\n2 0.8\n"
         assert run(*marginals, "--probabilities", "--format", "csv", text=text).stdout.startswith(

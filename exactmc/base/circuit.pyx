@@ -7,6 +7,7 @@ same variables, and those of a product share no variable. Every gate but the fal
 cimport cython
 from libc.stdint cimport SIZE_MAX
 from libc.stdlib cimport free
+from libc.string cimport memcmp
 
 from exactmc.base.limits import paced
 
@@ -46,10 +47,10 @@ cdef class Circuit:
         if not 0 <= number < self.size:
             raise IndexError
         cdef Gate gate = self.gates[number]
+        if number < FIRST_LEAF:
+            return "O" if number == FALSE_GATE else "A", 0, []
         if gate.kind == LEAF:
-            return ("O", 0, []) if number == FALSE_GATE else ("A", 0, []) if number == TRUE_GATE else (
-                "L", self.literal_of(number), []
-            )
+            return "L", self.literal_of(number), []
         return "O" if gate.kind == SUM else "A", 0, [gate.first, gate.second]
 
     def leaves(self):
@@ -77,7 +78,8 @@ cdef class Circuit:
         meter.require((4 + 2 * sizeof(Gate)) * <size_t>self.size)
         images.resize(self.size)
         for number in range(self.first_inner):
-            images[number] = <int>FALSE_GATE if number >= FIRST_LEAF and -self.literal_of(number) in literals else number
+            if number < FIRST_LEAF or -self.literal_of(number) not in literals:  # else it stays the false gate
+                images[number] = number
         with nogil:
             for number in range(self.first_inner, self.size):
                 gate = self.gates[number]
@@ -119,7 +121,7 @@ cdef class Circuit:
         cdef size_t mask = self.slots.size() - 1
         cdef size_t slot = ((<Limb>gate.first << 32 | gate.second) + gate.kind) * 0x9E3779B97F4A7C15ULL >> 32 & mask
         cdef const Gate* other = &self.gates[self.slots[slot]]
-        while self.slots[slot] and (other.first != gate.first or other.second != gate.second or other.kind != gate.kind):
+        while self.slots[slot] and memcmp(other, &gate, sizeof(Gate)):
             slot = (slot + 1) & mask
             other = &self.gates[self.slots[slot]]
         return slot
@@ -127,7 +129,6 @@ cdef class Circuit:
     cdef void grow(self) noexcept nogil:
         """It does not ask the limits for room, since they might shrink the cache whose entry is being multiplied."""
         cdef size_t capacity = 1024, num_slots
-        cdef vector[uint32_t] no_slots
         cdef int number
         while capacity <= <size_t>self.capacity:
             capacity *= 2
@@ -141,9 +142,8 @@ cdef class Circuit:
         self.gates, self.capacity = gates, capacity
         with gil:
             try:
-                self.slots.swap(no_slots)
-                no_slots.clear()
-                no_slots.shrink_to_fit()
+                self.slots.clear()
+                self.slots.shrink_to_fit()
                 self.slots.resize(num_slots)
             except MemoryError:
                 self.is_full = True
@@ -180,8 +180,9 @@ cdef class Circuit:
             if gate.kind == LEAF:
                 images[number] = number
             elif images[number]:
-                self.gates[size] = Gate(gate.kind, images[gate.first], images[gate.second]) if has_inputs(gate) else gate
-                images[number] = size
+                if has_inputs(gate):
+                    gate.first, gate.second = images[gate.first], images[gate.second]
+                self.gates[size], images[number] = gate, size
                 size += 1
         self.meter.ticks += 3 * <Ticks>self.size
         self.root, self.size = images[root], size

@@ -29,8 +29,8 @@ from exactmc.formula import (
 )
 from exactmc.formula.weights import integer_weights, product, whole_weights
 from exactmc.marginals import probabilities
-from exactmc.sampling.batches import MOST_MODELS, MOST_SAMPLES, batches, walks
-from exactmc.sampling.best import Objective
+from exactmc.sampling.batches import MOST_MODELS, MOST_SAMPLES, as_lists, batches, walks
+from exactmc.sampling.best import Models, Objective
 from exactmc.sampling.native import Batch, Draws, Listing, Urn
 from exactmc.sampling.samples import check_weights, without_repeats
 from exactmc.schedule.rounds import Answer, answer_to
@@ -122,13 +122,14 @@ class Diagram:
         distinct: bool = False,
     ) -> list[list[int]]:
         """`n` models: uniform, or in proportion to their weights. They are independent, or else `distinct`."""
-        drawn = self._samples(checked_amount(n, "the number of samples"), seed, assume, weights, distinct)
-        return [model for batch in drawn for model in batch.lists()]
+        return list(
+            as_lists(self._samples(checked_amount(n, "the number of samples"), seed, assume, weights, distinct))
+        )
 
     def models(self) -> Iterator[list[int]]:
         """Every model once, with polynomial delay."""
         listed = self._models(None)
-        next_models = limits_in_force()(lambda: [model for batch in islice(listed, 1) for model in batch.lists()])
+        next_models = limits_in_force()(lambda: list(as_lists(islice(listed, 1))))
         return (model for models in iter(next_models, []) for model in models)
 
     @limits_in_force()
@@ -278,11 +279,10 @@ class Diagram:
     def _models(self, limit: int | None) -> Iterator[Batch]:
         yield from batches(walks(Listing(self._meter, self._circuit), self._task), self._task, limit, MOST_MODELS)
 
-    def _best(self, objective: Objective, n: int, assume: Iterable[Literal]) -> Iterator[Batch]:
+    def _best(self, objective: Objective, n: int, assume: Iterable[Literal]) -> Models:
         assumed = self._assumed(assume)
         circuit = self._circuit.under(self._meter, assumed) if assumed else self._circuit
-        ranking = objective.ranking(self._meter, circuit, self._variables, n)
-        return batches(walks(ranking, self._task), self._task, n, MOST_MODELS)
+        return objective.ranked(self._meter, circuit, self._variables, n, self._task)
 
 
 def _unpickled(task: Formula, lines: bytes, root: int) -> Diagram:

@@ -11,7 +11,7 @@ from libcpp.algorithm cimport sort, unique
 from libcpp.map cimport map as ordered_map
 from libcpp.unordered_map cimport unordered_map
 
-from exactmc.base.native cimport FALSE_GATE, Symbol
+from exactmc.base.native cimport FALSE_GATE, PRODUCT, Symbol
 from exactmc.formula.native cimport NONE
 
 cdef struct Visit:
@@ -122,7 +122,7 @@ cdef class Smoother:
         cdef int own = self.variables[children[place]], k
         self.listed.clear()
         if self.nodes.nodes[number].kind != c'k':
-            return self.sets.list_difference(self.variables[children[1 - place]], own, &self.listed, self.sets.height, 0)
+            return self.sets.list_difference(self.variables[children[1 - place]], own, &self.listed)
         for k in range(0, self.nodes.nodes[number].num_literals, 2):
             if not self.sets.holds(own, literals[k]):
                 self.listed.push_back(literals[k])
@@ -151,11 +151,13 @@ cdef class Smoother:
     cdef int merge(self, int kernel) except -1 nogil:
         """Let each representative's literals stand for their equivalent ones too."""
         cdef const int* literals = self.nodes.literals(kernel)
-        cdef int k, positive, negative
+        cdef Meaning head
+        cdef int k
         for k in range(0, self.nodes.nodes[kernel].num_literals, 2):
-            positive = self.circuit.combine(PRODUCT, self.literal_gate(literals[k]), self.literal_gate(literals[k + 1]))
-            negative = self.circuit.combine(PRODUCT, self.literal_gate(-literals[k]), self.literal_gate(-literals[k + 1]))
-            self.current[literals[k]] = Meaning(positive, negative)
+            head = self.current[literals[k]]
+            head.positive = self.circuit.combine(PRODUCT, head.positive, self.literal_gate(literals[k + 1]))
+            head.negative = self.circuit.combine(PRODUCT, head.negative, self.literal_gate(-literals[k + 1]))
+            self.current[literals[k]] = head
         return 0
 
     cdef int context_for(self, int node) except -1 nogil:
@@ -163,7 +165,7 @@ cdef class Smoother:
         cdef vector[int] changed, triples
         cdef int variable
         self.listed.clear()
-        self.sets.list_difference(self.variables[node], 0, &self.listed, self.sets.height, 0)
+        self.sets.list_difference(self.variables[node], 0, &self.listed)
         for variable in self.listed:
             if self.current[variable].positive != self.meanings[variable].positive:
                 changed.push_back(variable)

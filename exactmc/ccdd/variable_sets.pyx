@@ -101,8 +101,12 @@ cdef class VariableSets:
             tree = self.half(tree, variable >> (5 + height) & 1)
         return self.trees[tree] >> (variable & 63) & 1
 
-    cdef int list_difference(self, int first, int second, vector[int]* found, int height, int start) except -1 nogil:
-        """Append those of the first tree that the second lacks. Their variables begin at `start`."""
+    cdef int list_difference(self, int first, int second, vector[int]* found) except -1 nogil:
+        """Append those of the first set that the second lacks, rising."""
+        return self.list_below(first, second, found, self.height, 0)
+
+    cdef int list_below(self, int first, int second, vector[int]* found, int height, int start) except -1 nogil:
+        """For two trees whose variables begin at `start`."""
         cdef uint64_t word = self.trees[first] & ~self.trees[second]
         cdef int side
         if first == 0 or first == second:
@@ -111,7 +115,7 @@ cdef class VariableSets:
             found.push_back(start + lowest_bit(word))
             word &= word - 1
         for side in range(2 if height else 0):
-            self.list_difference(
+            self.list_below(
                 self.half(first, side), self.half(second, side), found, height - 1, start + (side << (5 + height))
             )
         return self.meter.spend(3)

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport abs
 
-from exactmc.base.native cimport FIRST_LEAF, LEAF, PRODUCT, SUM, TRUE_GATE, Circuit, Gate
+from exactmc.base.native cimport FIRST_LEAF, LEAF, SUM, TRUE_GATE, Circuit, Gate
 from exactmc.formula.native cimport NONE, Lit, Var
 from exactmc.search.native cimport Scope, Tracer
 from exactmc.simplifier.native cimport Partition

@@ -63,11 +63,11 @@ def _objective(run: Run, formula: Formula) -> "Objective":
     return Objective(formula, costs_in(run.args.costs, formula))
 
 
-def _print_best(run: Run, objective: "Objective", batches: Iterable["Batch"], formula: Formula) -> None:
+def _print_best(run: Run, objective: "Objective", best: Iterable[list[int]], formula: Formula) -> None:
     from exactmc.cli.listings import best_text
 
     digits = answer.decimal if run.args.decimal else answer.exact
-    models = ((digits(value), model) for value, model in objective.with_values(batches))
+    models = ((digits(value), model) for value, model in objective.with_values(best))
     _print_text(run, best_text(models, objective.name, formula, run.args.format))
 
 

@@ -1,21 +1,19 @@
 """The marginals that one count and a backward pass over its trace give."""
 
 from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from gmpy2 import mpz
 
 from exactmc.base.limits import paced
-from exactmc.errors import LimitReached
 from exactmc.schedule.forms import Form, Keeps
 from exactmc.schedule.rounds import Schedule, answer_to
 from exactmc.simplifier.native import Fate
 from exactmc.trace.drafts import Draft, NewCircuit, over_the_form
 from exactmc.trace.native import Weighing
 from exactmc.trace.recording import record
-from exactmc.trace.steps import Steps
+from exactmc.trace.steps import Steps, within_memory
 
 Pass = tuple[mpz, Mapping[int, mpz]]  # a form's count, and the marginals of its variables
 
@@ -30,20 +28,18 @@ def backward_pass(schedule: Schedule, variables: Collection[int]) -> Steps[dict[
         return dict.fromkeys(paced(variables, hashed=True), schedule.answer.count)
     if schedule.winner is None or Keeps.MARGINALS not in schedule.winner.strategy.form.keeps:
         return {}
-    meter = schedule.monitor.meter
-    with suppress(MemoryError, LimitReached):
-        form, circuit, leaves = yield from record(
-            schedule, partial(_draft, variables), may_race=Keeps.MARGINALS in schedule.needs
-        )
-        schedule.reset()
-        yield
-        schedule.monitor.enter("going through the trace")
-        weighing = Weighing(meter, circuit, (form.weights.get(variable, (1, 1)) for variable in leaves))
-        found = weighing.count(), dict(zip(leaves, weighing.marginals(meter), strict=True))
-        del circuit, weighing
-        return _lifted(schedule, form, found, variables)
-    meter.limits.check()  # a limit that still holds without the trace ends the call
-    return {}
+    return (yield from within_memory(_through_the_trace(schedule, variables), schedule.monitor.meter)) or {}
+
+
+def _through_the_trace(schedule: Schedule, variables: Collection[int]) -> Steps[dict[int, Any]]:
+    meter, may_race = schedule.monitor.meter, Keeps.MARGINALS in schedule.needs
+    form, circuit, leaves = yield from record(schedule, partial(_draft, variables), may_race)
+    schedule.reset()
+    schedule.monitor.enter("going through the trace")
+    weighing = Weighing(meter, circuit, (form.weights.get(variable, (1, 1)) for variable in leaves))
+    found = weighing.count(), dict(zip(leaves, weighing.marginals(meter), strict=True))
+    del circuit, weighing
+    return _lifted(schedule, form, found, variables)
 
 
 def _draft(variables: Iterable[int], form: Form, new_circuit: NewCircuit) -> Draft:

@@ -6,7 +6,7 @@ takes turns with the exact marginals, which win where only elimination makes the
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import cache, partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from gmpy2 import mpq
 
 from exactmc.base.limits import paced
 from exactmc.base.options import Options
-from exactmc.errors import InputError, LimitReached
+from exactmc.errors import InputError
 from exactmc.formula import Formula, is_complex, shown_variables, unweighted
 from exactmc.formula.weights import whole_weights
 from exactmc.marginals.race import find_marginals
@@ -23,7 +23,7 @@ from exactmc.schedule.monitor import Monitor
 from exactmc.trace.drafts import over_the_models
 from exactmc.trace.native import rounded_shares
 from exactmc.trace.recording import keeping, record
-from exactmc.trace.steps import Steps, count, finish
+from exactmc.trace.steps import Steps, count, finish, race
 
 Shares = dict[int, float]
 
@@ -60,39 +60,26 @@ def from_marginals(total: Any, marginals: Mapping[int, Any]) -> Shares:
     return labelled(list(marginals), list(map(rounded, paced(marginals.values()))) if total else None)
 
 
-def _in_floating_point(formula: Formula, options: Options, monitor: Monitor) -> Steps[Shares | None]:
-    """None if the trace does not fit the memory."""
+def _in_floating_point(formula: Formula, options: Options, monitor: Monitor) -> Steps[Shares]:
     variables = shown_variables(formula)
-    with (
-        suppress(MemoryError, LimitReached),
-        closing(keeping(variables, unweighted(formula), options, monitor, Keeps.MODELS)) as schedule,
-    ):
+    with closing(keeping(variables, unweighted(formula), options, monitor, Keeps.MODELS)) as schedule:
         if not (yield from count(schedule)).satisfiable:
             return labelled(variables, None)
         trace = yield from record(schedule, partial(over_the_models, variables))
-        schedule.reset()
-        shares = rounded_shares(monitor.meter, trace.circuit, whole_weights(formula.weights, trace.variables))
-        monitor.count("rounded_passes")
-        by_variable = labelled(trace.variables, shares)
-        return {variable: by_variable[variable] for variable in paced(variables, hashed=True)}
-    monitor.meter.limits.check()  # a limit that still holds without the trace ends the call
-    return None
+    shares = rounded_shares(monitor.meter, trace.circuit, whole_weights(formula.weights, trace.variables))
+    monitor.count("rounded_passes")
+    by_variable = labelled(trace.variables, shares)
+    return {variable: by_variable[variable] for variable in paced(variables, hashed=True)}
+
+
+def _exactly(formula: Formula, options: Options, monitor: Monitor) -> Steps[Shares]:
+    return from_marginals(*(yield from find_marginals(formula, options, monitor)))
 
 
 def find_probabilities(formula: Formula, options: Options, monitor: Monitor) -> Shares:
     check_probabilities(formula)
-    meter, credit = monitor.meter, _LEAD * options.tuning.first_budget
-    is_worth_rounding = bool(formula.weights) and can_be_rounded(formula)
-    rounding = _in_floating_point(formula, options, monitor)
-    with closing(find_marginals(formula, options, monitor)) as exact, closing(rounding):
-        while is_worth_rounding:
-            before, is_rounding = meter.ticks, credit > 0
-            try:
-                next(rounding if is_rounding else exact)
-            except StopIteration as end:
-                if end.value is None:
-                    break
-                shares: Shares = end.value if is_rounding else from_marginals(*end.value)
-                return shares
-            credit += (meter.ticks - before) * (-1 if is_rounding else _LEAD)
-        return from_marginals(*finish(exact))
+    exact = _exactly(formula, options, monitor)
+    if not formula.weights or not can_be_rounded(formula):
+        return finish(exact)
+    rounded = _in_floating_point(formula, options, monitor)
+    return race(rounded, exact, monitor.meter, _LEAD, _LEAD * options.tuning.first_budget)

@@ -39,6 +39,10 @@ def limited(given: Iterable[Batch], total: int | None) -> Iterator[Batch]:
             return
 
 
+def as_lists(given: Iterable[Batch]) -> Iterator[list[int]]:
+    return (model for batch in given for model in batch.lists())
+
+
 def batch_for(form: Form, size: int) -> Batch:
     members = sum(symmetry.size for symmetry in form.problem.record.symmetries)
     shown = shown_variables(form.setting.formula)

@@ -6,22 +6,29 @@ from functools import partial
 
 from gmpy2 import lcm, mpq, mpz
 
+from exactmc.base.lazy import lazy
 from exactmc.base.limits import paced
 from exactmc.base.native import Circuit, Meter
 from exactmc.base.options import Options
 from exactmc.formula import Formula, unweighted
 from exactmc.formula.weights import product, whole_weights
-from exactmc.sampling.batches import MOST_MODELS, batches, limited, walks
+from exactmc.sampling.batches import MOST_MODELS, as_lists, batches, limited, walks
+from exactmc.sampling.cores import cheapest_by_cores
 from exactmc.sampling.listing import all_models
-from exactmc.sampling.native import Batch, Ranking
+from exactmc.sampling.native import Ranking
 from exactmc.sampling.samples import check_weights
-from exactmc.schedule.forms import Keeps
+from exactmc.schedule.forms import Form, Keeps
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
 from exactmc.trace.drafts import over_the_models
 from exactmc.trace.native import Arithmetic, Weighing
 from exactmc.trace.recording import record
-from exactmc.trace.steps import finish
+from exactmc.trace.steps import Steps, count, finish, race
+
+Models = Iterable[list[int]]
+
+# The cores run alone for this many first budgets, which is about what a count spends before its first decision.
+_CORES_START = 2
 
 
 class Objective:
@@ -34,18 +41,26 @@ class Objective:
         self.values: Mapping[int, mpq] = (formula.weights or {}) if costs is None else costs  # for both literals
         self.is_whole = formula.weights is None if costs is None else all(x.denominator == 1 for x in costs.values())
 
-    def uneven_variables(self) -> list[int]:
+    @lazy
+    def uneven(self) -> list[int]:
         return [x for x in paced(self.values) if x > 0 and self.values[x] != self.values[-x]]
 
-    def ranking(self, meter: Meter, circuit: Circuit, variables: Sequence[int], n: int) -> Ranking:
-        if self.name == "weight":
-            return Ranking(
-                meter, Weighing(meter, circuit, whole_weights(self.values, variables), Arithmetic.HEAVIEST), n
-            )
+    @lazy
+    def whole_costs(self) -> dict[int, int]:
         scale = lcm(*{cost.denominator for cost in self.values.values()}, 1)
-        whole = {literal: (scale * cost).numerator for literal, cost in paced(self.values.items(), hashed=True)}
-        pairs = ((whole.get(variable, 0), whole.get(-variable, 0)) for variable in variables)
-        return Ranking(meter, Weighing(meter, circuit, pairs, Arithmetic.CHEAPEST), n)
+        return {literal: int(scale * cost) for literal, cost in paced(self.values.items(), hashed=True)}
+
+    def ranked(
+        self, meter: Meter, circuit: Circuit, variables: Sequence[int], n: int, origin: Form | Formula
+    ) -> Models:
+        """The best of a circuit's models. `origin` is as for `walks`."""
+        if self.name == "weight":
+            weighing = Weighing(meter, circuit, whole_weights(self.values, variables), Arithmetic.HEAVIEST)
+        else:
+            pairs = ((self.whole_costs.get(variable, 0), self.whole_costs.get(-variable, 0)) for variable in variables)
+            weighing = Weighing(meter, circuit, pairs, Arithmetic.CHEAPEST)
+        formula = origin.setting.formula if isinstance(origin, Form) else origin
+        return as_lists(batches(walks(Ranking(meter, weighing, n), origin), formula, n, MOST_MODELS))
 
     def value_of(self, model: Iterable[int]) -> mpz | mpq:
         """An mpz without weights, or if all costs are whole."""
@@ -53,17 +68,27 @@ class Objective:
         value = mpq(product(values) if self.name == "weight" else sum(values))
         return value.numerator if self.is_whole else value
 
-    def with_values(self, found: Iterable[Batch]) -> Iterator[tuple[mpz | mpq, list[int]]]:
-        return ((self.value_of(model), model) for batch in found for model in paced(batch.lists()))
+    def with_values(self, models: Models) -> Iterator[tuple[mpz | mpq, list[int]]]:
+        return ((self.value_of(model), model) for model in paced(models))
 
 
-def best_models(formula: Formula, objective: Objective, n: int, options: Options, monitor: Monitor) -> Iterator[Batch]:
+def _from_a_trace(formula: Formula, objective: Objective, n: int, options: Options, monitor: Monitor) -> Steps[Models]:
     """Weights do not change which lane suits a formula, so it is counted without them, in short numbers."""
-    if not n or not (uneven := objective.uneven_variables()):  # then all models are as good
-        return limited(all_models(formula, options, monitor), n)
-    with closing(Schedule(unweighted(formula), options, monitor, Keeps.MODELS, uneven)) as schedule:
-        if not schedule.solve().satisfiable:
-            return iter(())
-        form, circuit, variables = finish(record(schedule, partial(over_the_models, uneven)))
+    with closing(Schedule(unweighted(formula), options, monitor, Keeps.MODELS, objective.uneven)) as schedule:
+        if not (yield from count(schedule)).satisfiable:
+            return []
+        form, circuit, variables = yield from record(schedule, partial(over_the_models, objective.uneven))
     monitor.enter("ranking models")
-    return batches(walks(objective.ranking(monitor.meter, circuit, variables, n), form), formula, n, MOST_MODELS)
+    return objective.ranked(monitor.meter, circuit, variables, n, form)
+
+
+def best_models(formula: Formula, objective: Objective, n: int, options: Options, monitor: Monitor) -> Models:
+    """Under costs, cores often find them where no count ends, and the trace where the cores are too many."""
+    if not n or not objective.uneven:  # then all models are as good
+        return as_lists(limited(all_models(formula, options, monitor), n))
+    traced = _from_a_trace(formula, objective, n, options, monitor)
+    if objective.name == "weight":
+        return finish(traced)
+    monitor.enter("looking for cores")
+    by_cores = cheapest_by_cores(formula, objective.whole_costs, n, monitor.meter, options.tuning)
+    return race(traced, by_cores, monitor.meter, head_start=-_CORES_START * options.tuning.first_budget)

@@ -4,9 +4,9 @@ cimport cython
 from libc.stdint cimport INT64_MAX, uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.native cimport NONE, Cnf, Lit, Literals, Var, from_dimacs
+from exactmc.formula.native cimport NONE, Lit, Literals, Var
 from exactmc.base.native cimport Meter, Ticks
-from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, Solver, assume, solve
+from exactmc.sat.native cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, Solver, assume, solve, unpacked_cnf
 
 cdef struct Choice:     # whose other value is still to be tried
     Lit other
@@ -20,16 +20,7 @@ cdef class Enumerator:
     cdef vector[Choice] choices
 
     def __init__(self, Meter meter not None, packed, int num_vars):
-        cdef Literals literals = Literals(packed)
-        cdef Cnf cnf = Cnf(num_vars)
-        cdef Py_ssize_t i
-        meter.require(12 * literals.size)
-        for i in range(literals.size):
-            if literals.data[i]:
-                cnf.lits.push_back(from_dimacs(literals.data[i]))
-            else:
-                cnf.close_tidily()
-        self.solver = Solver(meter, cnf)
+        self.solver = Solver(meter, unpacked_cnf(meter, Literals(packed), num_vars))
         self.choices.push_back(Choice(NONE, -1, 0))
 
     @property
@@ -37,7 +28,7 @@ cdef class Enumerator:
         return self.choices.empty()
 
     def fill(self, Batch batch not None, Ticks budget):
-        """The models that it finds within some ticks; the batch shrinks. After an interrupt, the enumerator is spent."""
+        """The batch shrinks to the models that it finds in some ticks. After an interrupt, it is spent."""
         cdef Ticks deadline = self.solver.meter.ticks + budget
         cdef int found = 0
         cdef Var var

@@ -4,12 +4,12 @@ A solver gives the first models of most formulas long before they could be count
 not a count. So a count runs while the solver finds nothing, and if it ends, its trace gives the rest.
 """
 
+import math
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import partial
 
 from exactmc.base.options import Options
-from exactmc.errors import LimitReached
 from exactmc.formula import Formula, literals_of, shown_variables, unweighted
 from exactmc.sampling.batches import MOST_MODELS, Source, batch_size, batches, walks
 from exactmc.sampling.native import Batch, Enumerator, Listing
@@ -18,47 +18,42 @@ from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
 from exactmc.trace.drafts import over_the_models
 from exactmc.trace.recording import record
-from exactmc.trace.steps import Steps, count, turns
+from exactmc.trace.steps import Steps, count, turns, within_memory
 
 
 def _from_a_trace(formula: Formula, options: Options, monitor: Monitor) -> Steps[Source]:
-    """It never ends if the trace does not fit the memory."""
-    with (
-        suppress(MemoryError, LimitReached),
-        closing(Schedule(unweighted(formula), options, monitor, Keeps.MODELS)) as schedule,
-    ):
+    with closing(Schedule(unweighted(formula), options, monitor, Keeps.MODELS)) as schedule:
         if not (yield from count(schedule)).satisfiable:
             return lambda _: Batch(0, 0, ())
         trace = yield from record(schedule, partial(over_the_models, ()))
-        return walks(Listing(monitor.meter, trace.circuit), trace.form)
-    monitor.meter.limits.check()  # a limit that still holds without the count ends the call
-    while True:
-        yield
+    return walks(Listing(monitor.meter, trace.circuit), trace.form)
 
 
 def all_models(formula: Formula, options: Options, monitor: Monitor) -> Iterator[Batch]:
     """No batch is empty. They start small, so that the first model comes as soon as it is found."""
-    meter, size, credit = monitor.meter, 1, 0
-    enumerator, lengths = Enumerator(meter, literals_of(formula), formula.num_vars), turns(options.tuning)
-    ticks = next(lengths)
-    with closing(_from_a_trace(formula, options, monitor)) as counting:
-        while not enumerator.is_done:
-            monitor.enter("listing models")
+    meter, size, lengths = monitor.meter, 1, turns(options.tuning)
+    enumerator, ticks = Enumerator(meter, literals_of(formula), formula.num_vars), next(lengths)
+    credit: float = 0  # the count's
+    rest: Source | None = None
+    with closing(within_memory(_from_a_trace(formula, options, monitor), meter)) as counting:
+        while not enumerator.is_done and rest is None:
             batch, before = Batch(size, formula.num_vars, shown_variables(formula)), meter.ticks
+            if credit > 0:
+                try:
+                    next(counting)
+                except StopIteration as end:
+                    rest, credit = end.value, -math.inf
+                credit -= meter.ticks - before
+                continue
+            monitor.enter("listing models")
             enumerator.fill(batch, ticks)
             if batch.size:
                 size = batch_size(formula, min(2 * batch.size, MOST_MODELS))
                 yield batch
-                continue
-            credit, ticks = credit + meter.ticks - before, next(lengths)
-            if credit > 0 and not enumerator.is_done:
-                before = meter.ticks
-                try:
-                    next(counting)
-                except StopIteration as end:
-                    monitor.enter("listing models")
-                    for batch in batches(end.value, formula, None, MOST_MODELS):
-                        enumerator.drop_given(batch)
-                        yield from [batch] * bool(batch.size)
-                    return
-                credit -= meter.ticks - before
+            else:
+                credit, ticks = credit + meter.ticks - before, next(lengths)
+    monitor.enter("listing models")
+    for batch in batches(rest, formula, None, MOST_MODELS) if rest else ():
+        enumerator.drop_given(batch)
+        if batch.size:
+            yield batch

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libcpp.vector cimport vector
 
-from exactmc.formula.native cimport NONE, Cnf, Lit, Value, Var
+from exactmc.formula.native cimport NONE, Cnf, Lit, Literals, Value, Var
 from exactmc.base.native cimport Meter
 
 ctypedef int Ref    # where a clause starts in the arena
@@ -75,6 +75,7 @@ cdef class Solver:
     cdef int64_t calls
 
     cdef int load(self, Cnf cnf) except -1 nogil
+    cdef Var add_variable(self) except -1 nogil
     cdef int add_implied(self, const Lit* lits, int size, int glue) except -1 nogil
     cdef Ref store(self, const Lit* lits, int size, int glue) except -1 nogil
     cdef int attach(self, Ref ref) except -1 nogil
@@ -109,3 +110,6 @@ cdef class Solver:
         self.open_level()
         self.assign(lit, NONE)
         return self.propagate()
+
+
+cdef Cnf unpacked_cnf(Meter meter, Literals packed, int num_vars)

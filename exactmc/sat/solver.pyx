@@ -2,11 +2,26 @@
 
 cimport cython
 
+from exactmc.formula.native cimport from_dimacs
+
 # A clause's place is a signed 32-bit number.
 cdef size_t MAX_ARENA = 0x7FFF0000
 # What the solver's arrays and watch lists take, rounded up, so that the memory limit is asked before they are made.
 cdef size_t BYTES_PER_VARIABLE = 200
 cdef size_t BYTES_PER_CLAUSE = 40
+
+
+cdef Cnf unpacked_cnf(Meter meter, Literals packed, int num_vars):
+    """The user's clauses as they are, in which no variable then stands twice."""
+    cdef Cnf cnf = Cnf(num_vars)
+    cdef Py_ssize_t i
+    meter.require(12 * packed.size)
+    for i in range(packed.size):
+        if packed.data[i]:
+            cnf.lits.push_back(from_dimacs(packed.data[i]))
+        else:
+            cnf.close_tidily()
+    return cnf
 
 
 @cython.final
@@ -80,6 +95,28 @@ cdef class Solver:
         if self.propagate() != NONE:
             self.inconsistent = True
         return self.meter.spend(4 * n)
+
+    cdef Var add_variable(self) except -1 nogil:
+        """It is the next to be decided."""
+        cdef Var var = self.num_vars
+        self.num_vars += 1
+        self.watches.resize(2 * self.num_vars)
+        self.partners.resize(2 * self.num_vars)
+        self.values.resize(2 * self.num_vars)
+        self.levels.push_back(0)
+        self.reasons.push_back(NONE)
+        self.trail.push_back(NONE)
+        self.phases.push_back(1)
+        self.model.push_back(1)
+        self.activity.push_back(0)
+        self.marks.push_back(0)
+        self.focus.push_back(0)
+        self.stamp += 1
+        self.queue.push_back(Link(self.queue_last, NONE, self.stamp))
+        if self.queue_last != NONE:
+            self.queue[self.queue_last].next = var
+        self.queue_last = self.queue_cursor = var
+        return var
 
     cdef int add_implied(self, const Lit* lits, int size, int glue) except -1 nogil:
         """At level 0, add a clause that follows from the others, as a learnt one."""

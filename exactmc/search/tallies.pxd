@@ -13,4 +13,6 @@ cdef class Tallies:
     cdef bint suit(self, Scope scope, const Component* component) noexcept nogil
     cdef const Big* of_table(self, Scope scope, const Component* component, TruthTable table) except NULL nogil
     cdef const Big* of_bits(self, Scope scope, const Component* component, BitTally tally) except NULL nogil
-    cdef const Big* write(self, Scope scope, const Component* component, const Limb* trues, Limb total) except NULL nogil
+    cdef const Big* write(
+        self, Scope scope, const Component* component, const Limb* trues, Limb total
+    ) except NULL nogil

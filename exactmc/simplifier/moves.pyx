@@ -12,7 +12,7 @@ from exactmc.formula.native cimport NONE
 @cython.final
 cdef class BrokenSymmetry:
     cdef int restore(self, uint64_t* signs, const uint64_t* member_signs) except -1 nogil:
-        """Of 64 models, a bit each. `member_signs` has a word for each member, and each model makes one of them true."""
+        """Of 64 models, a bit each. `member_signs` has a word for each member, one of which is true in each model."""
         cdef vector[uint64_t] takers, old  # `takers` is by hop: the models that take it
         cdef const vector[Move]* moves
         cdef Hop hop

@@ -158,9 +158,12 @@ cdef class BackwardPass:
             if not self.places[number]:
                 continue
             gate = self.circuit.gates[number]
-            if gate.kind == SUM or gate.kind == PRODUCT:
-                self.pass_on(number, gate.first, self.weighing.value(<int>TRUE_GATE if gate.kind == SUM else gate.second))
-                self.pass_on(number, gate.second, self.weighing.value(<int>TRUE_GATE if gate.kind == SUM else gate.first))
+            if gate.kind == SUM:
+                self.pass_on(number, gate.first, self.weighing.value(TRUE_GATE))
+                self.pass_on(number, gate.second, self.weighing.value(TRUE_GATE))
+            elif gate.kind == PRODUCT:
+                self.pass_on(number, gate.first, self.weighing.value(gate.second))
+                self.pass_on(number, gate.second, self.weighing.value(gate.first))
             for k in range(gate.first + 1, gate.second if gate.kind == TALLY else 0):
                 tally = self.circuit.tallies[k]
                 self.pass_on(number, tally.leaf, Big(0, tally.models != 0, &tally.models))
