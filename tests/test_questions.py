@@ -260,18 +260,16 @@ def test_diagrams(way, tmp_path):
 
 @pytest.mark.parametrize("first", ["too slow", "too large"])
 def test_all_lanes_race_if_the_winner_cannot_record(first, monkeypatch, without_cores):
-    races, open_lane = Counter(), recording._Recorder.open
+    races, run_lane = Counter(), recording.Recorder.run_lane
 
-    def spoil_the_first(recorder, strategy, predecessor=None):
-        is_first, lane = not hasattr(recorder, "has_opened"), open_lane(recorder, strategy, predecessor)
-        recorder.has_opened = True
-        races[is_first] += 1
-        if is_first and first == "too slow":
-            lane.ticks = 10**15
-        lane.has_given_up = is_first and first == "too large"
-        return lane
+    def spoil_the_first(recorder, lane, *arguments):
+        if recorder.records_all and vars(recorder).setdefault("spoilt", lane) is lane and not lane.ticks:
+            lane.ticks, lane.has_given_up = 10**15, first == "too large"
+            races[first] += 1
+            return None
+        return run_lane(recorder, lane, *arguments)
 
-    monkeypatch.setattr(recording._Recorder, "open", spoil_the_first)
+    monkeypatch.setattr(recording.Recorder, "run_lane", spoil_the_first)
     for seed in range(60):
         rng, clauses, n, arguments = formulas.seeded(seed, TASKS[seed % 4], 6, 11)
         session = forced.session(clauses, n, forced.random_options(rng, heuristic="auto"), show=arguments.get("show"))
@@ -280,7 +278,7 @@ def test_all_lanes_race_if_the_winner_cannot_record(first, monkeypatch, without_
         objective = Objective(session.formula, resolved_costs(costs, session.formula))
         check_best(list(objective.with_values(session.best(objective, 4, ()))), values, 4, True)
         assert not session.monitor.lanes
-    assert races[False] > 30
+    assert races[first] > 25
 
 
 def test_a_trace_that_does_not_fit_is_a_limit():

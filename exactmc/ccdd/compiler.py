@@ -26,7 +26,7 @@ from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
 from exactmc.simplifier.prelite import prelite, removed_facts
 from exactmc.trace.drafts import Draft, NewCircuit, over_the_form
-from exactmc.trace.recording import keeping, record
+from exactmc.trace.recording import Recorder, keeping
 from exactmc.trace.steps import finish
 
 _CROSSOVER_SHARE = 5  # the paper's, for compilation
@@ -107,13 +107,14 @@ def _schedule(formula: Formula, options: Options, monitor: Monitor, may_have_ker
 def _write_diagram(
     write: Callable[[bytes], object], formula: Formula, options: Options, monitor: Monitor, may_have_kernels: bool
 ) -> None:
-    with closing(_schedule(formula, options, monitor, may_have_kernels)) as schedule:
-        if not schedule.solve().satisfiable:
+    schedule = _schedule(formula, options, monitor, may_have_kernels)
+    with closing(schedule), closing(Recorder(schedule, _draft, shares_gates=True)) as recorder:
+        if not finish(recorder.has_a_model()):
             Output(write, formula, has_sums=False).end(BOTTOM)
             return
         assert schedule.winner is not None
         strategy, shown = schedule.winner.strategy, shown_variables(schedule.formula)
-        trace = None if isinstance(schedule.winner, SearchLane) else finish(record(schedule, _draft, shares_gates=True))
+        trace = None if isinstance(schedule.winner, SearchLane) else finish(recorder.trace())
     users, units, equivalences = removed_facts((strategy if trace is None else trace).form.problem, shown)
     output = Output(write, formula, has_sums=trace is not None or 0 in users)
     writer = NodeWriter(output.write, users)

@@ -18,6 +18,7 @@ from exactmc.schedule.forms import Keeps
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule, answer_to
 from exactmc.simplifier.lift import Lift
+from exactmc.simplifier.native import Fate
 from exactmc.trace.recording import keeping
 from exactmc.trace.steps import Steps, T, count
 
@@ -53,6 +54,9 @@ class ManyCounts:
         """From the usual schedule, which has found the count in these ticks."""
         lift, variables, self.spent = usual.main.lift, shown_variables(self.formula), usual_ticks
         ticks = policy.pass_ticks(usual_ticks, usual.main.num_vars, self.options.tuning)
+        images = {(fate, abs(image)) for fate, image in map(lift.resolve, paced(variables)) if fate == Fate.ELIMINATED}
+        if images or (usual.winner is not None and usual.winner.merges_equal_counts):  # the one count need not wait
+            self.usual_ticks, self.expected = usual_ticks, ticks + usual_ticks * len(images)
         passed = yield from self.within(ticks, backward_pass(usual, variables))
         usual.close()
         self.found.update(paced((passed or {}).items(), hashed=True))
@@ -88,7 +92,6 @@ class ManyCounts:
         """In a form that keeps these variables, and perhaps others that are missing."""
         kept = [abs(literal) for literals in block for literal in literals]
         with closing(keeping(kept, self.formula, self.options, self.monitor, Keeps.MARGINALS)) as schedule:
-            yield from count(schedule)
             found = yield from backward_pass(schedule, [abs(literals[0]) for literals in missing])
         self.note_classes(missing, found)
         self.monitor.count("marginal_blocks")

@@ -1,6 +1,7 @@
 """The marginals that one count and a backward pass over its trace give."""
 
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import closing
 from functools import partial
 from typing import Any
 
@@ -12,29 +13,28 @@ from exactmc.schedule.rounds import Schedule, answer_to
 from exactmc.simplifier.native import Fate
 from exactmc.trace.drafts import Draft, NewCircuit, over_the_form
 from exactmc.trace.native import Weighing
-from exactmc.trace.recording import record
+from exactmc.trace.recording import Recorder
 from exactmc.trace.steps import Steps, within_memory
 
 Pass = tuple[mpz, Mapping[int, mpz]]  # a form's count, and the marginals of its variables
 
 
 def backward_pass(schedule: Schedule, variables: Collection[int]) -> Steps[dict[int, Any]]:
-    """Of these variables, those that the winning form has not eliminated.
+    """Of these variables, those that the winning form has not eliminated. It counts first, if need be.
 
     It gives nothing if symmetry has left only some of the models, or if the trace does not fit the memory.
     """
-    assert schedule.answer is not None
-    if not schedule.answer.satisfiable:
-        return dict.fromkeys(paced(variables, hashed=True), schedule.answer.count)
-    if schedule.winner is None or Keeps.MARGINALS not in schedule.winner.strategy.form.keeps:
+    if schedule.winner is not None and Keeps.MARGINALS not in schedule.winner.strategy.form.keeps:
         return {}
     return (yield from within_memory(_through_the_trace(schedule, variables), schedule.monitor.meter)) or {}
 
 
 def _through_the_trace(schedule: Schedule, variables: Collection[int]) -> Steps[dict[int, Any]]:
-    meter, may_race = schedule.monitor.meter, Keeps.MARGINALS in schedule.needs
-    form, circuit, leaves = yield from record(schedule, partial(_draft, variables), may_race)
-    schedule.reset()
+    meter = schedule.monitor.meter
+    with closing(Recorder(schedule, partial(_draft, variables))) as recorder:
+        if not (yield from recorder.has_a_model()):
+            return dict.fromkeys(paced(variables, hashed=True), answer_to(schedule.formula, False, mpz(0)).count)
+        form, circuit, leaves = yield from recorder.trace(may_race=Keeps.MARGINALS in schedule.needs)
     schedule.monitor.enter("going through the trace")
     weighing = Weighing(meter, circuit, (form.weights.get(variable, (1, 1)) for variable in leaves))
     found = weighing.count(), dict(zip(leaves, weighing.marginals(meter), strict=True))

@@ -34,7 +34,7 @@ class Ways(NamedTuple):
     one_count: int = 0
     is_promising: bool = False  # the one count is in sight of its end
     many_counts: int = 0
-    usual: int = 0  # the first of the many counts; 0 until it and its backward pass have ended
+    usual: int = 0  # the first of the many counts; 0 while its backward pass is likely to give all
     expected: float = math.inf  # for all of the many counts
 
 

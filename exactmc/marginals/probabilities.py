@@ -6,7 +6,6 @@ takes turns with the exact marginals, which win where only elimination makes the
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from functools import cache, partial
 from typing import Any
 
@@ -22,8 +21,8 @@ from exactmc.schedule.forms import Keeps
 from exactmc.schedule.monitor import Monitor
 from exactmc.trace.drafts import over_the_models
 from exactmc.trace.native import rounded_shares
-from exactmc.trace.recording import keeping, record
-from exactmc.trace.steps import Steps, count, finish, race
+from exactmc.trace.recording import keeping, trace_of
+from exactmc.trace.steps import Steps, finish, race
 
 Shares = dict[int, float]
 
@@ -62,10 +61,9 @@ def from_marginals(total: Any, marginals: Mapping[int, Any]) -> Shares:
 
 def _in_floating_point(formula: Formula, options: Options, monitor: Monitor) -> Steps[Shares]:
     variables = shown_variables(formula)
-    with closing(keeping(variables, unweighted(formula), options, monitor, Keeps.MODELS)) as schedule:
-        if not (yield from count(schedule)).satisfiable:
-            return labelled(variables, None)
-        trace = yield from record(schedule, partial(over_the_models, variables))
+    schedule = keeping(variables, unweighted(formula), options, monitor, Keeps.MODELS)
+    if not (trace := (yield from trace_of(schedule, partial(over_the_models, variables)))):
+        return labelled(variables, None)
     shares = rounded_shares(monitor.meter, trace.circuit, whole_weights(formula.weights, trace.variables))
     monitor.count("rounded_passes")
     by_variable = labelled(trace.variables, shares)

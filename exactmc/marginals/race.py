@@ -63,7 +63,6 @@ def _take_turns(usual: Schedule, usual_ticks: int, found: dict[int, Any]) -> Ste
 
     def one_count() -> Steps[None]:
         nonlocal has_ended
-        yield from count(one)
         found.update(paced((yield from backward_pass(one, variables)).items(), hashed=True))
         has_ended = True
 

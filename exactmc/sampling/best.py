@@ -1,7 +1,6 @@
 """The heaviest models, or the cheapest."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
 from functools import partial
 
 from gmpy2 import lcm, mpq, mpz
@@ -22,8 +21,8 @@ from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
 from exactmc.trace.drafts import over_the_models
 from exactmc.trace.native import Arithmetic, Weighing
-from exactmc.trace.recording import record
-from exactmc.trace.steps import Steps, count, finish, race
+from exactmc.trace.recording import trace_of
+from exactmc.trace.steps import Steps, finish, race
 
 Models = Iterable[list[int]]
 
@@ -74,12 +73,11 @@ class Objective:
 
 def _from_a_trace(formula: Formula, objective: Objective, n: int, options: Options, monitor: Monitor) -> Steps[Models]:
     """Weights do not change which lane suits a formula, so it is counted without them, in short numbers."""
-    with closing(Schedule(unweighted(formula), options, monitor, Keeps.MODELS, objective.uneven)) as schedule:
-        if not (yield from count(schedule)).satisfiable:
-            return []
-        form, circuit, variables = yield from record(schedule, partial(over_the_models, objective.uneven))
+    schedule = Schedule(unweighted(formula), options, monitor, Keeps.MODELS, objective.uneven)
+    if not (trace := (yield from trace_of(schedule, partial(over_the_models, objective.uneven)))):
+        return []
     monitor.enter("ranking models")
-    return objective.ranked(monitor.meter, circuit, variables, n, form)
+    return objective.ranked(monitor.meter, trace.circuit, trace.variables, n, trace.form)
 
 
 def best_models(formula: Formula, objective: Objective, n: int, options: Options, monitor: Monitor) -> Models:

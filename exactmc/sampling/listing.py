@@ -17,15 +17,14 @@ from exactmc.schedule.forms import Keeps
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
 from exactmc.trace.drafts import over_the_models
-from exactmc.trace.recording import record
-from exactmc.trace.steps import Steps, count, turns, within_memory
+from exactmc.trace.recording import trace_of
+from exactmc.trace.steps import Steps, turns, within_memory
 
 
 def _from_a_trace(formula: Formula, options: Options, monitor: Monitor) -> Steps[Source]:
-    with closing(Schedule(unweighted(formula), options, monitor, Keeps.MODELS)) as schedule:
-        if not (yield from count(schedule)).satisfiable:
-            return lambda _: Batch(0, 0, ())
-        trace = yield from record(schedule, partial(over_the_models, ()))
+    schedule = Schedule(unweighted(formula), options, monitor, Keeps.MODELS)
+    if not (trace := (yield from trace_of(schedule, partial(over_the_models, ())))):
+        return lambda _: Batch(0, 0, ())
     return walks(Listing(monitor.meter, trace.circuit), trace.form)
 
 

@@ -1,6 +1,7 @@
 """Random models, each as likely as its share of the count."""
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from functools import cache, partial
 from random import Random
 
@@ -18,7 +19,7 @@ from exactmc.schedule.rounds import Schedule
 from exactmc.simplifier.lift import unevenly_weighted
 from exactmc.trace.drafts import over_the_models
 from exactmc.trace.native import Weighing
-from exactmc.trace.recording import record
+from exactmc.trace.recording import Recorder, trace_of
 from exactmc.trace.steps import finish
 
 
@@ -55,25 +56,26 @@ def samples(schedule: Schedule, n: int, seed: int | None, distinct: bool = False
     """All of the schedule's forms must keep the models, unless a search on one that does has given its count."""
     formula, meter, random = schedule.formula, schedule.monitor.meter, Random(seed)
     check_weights(formula)
-    answer = schedule.solve()
-    if not answer.satisfiable:
-        raise InputError("cannot sample: the formula, with any assumptions, is unsatisfiable")
-    if answer.count == 0:
-        raise InputError("cannot sample: every model has the weight 0")
+    drafter, rng = partial(over_the_models, unevenly_weighted(formula)), Rng(random.getrandbits(64))
+    with closing(Recorder(schedule, drafter)) as recorder:
+        if not finish(recorder.has_a_model()):
+            raise InputError("cannot sample: the formula, with any assumptions, is unsatisfiable")
+        search = schedule.winner if isinstance(schedule.winner, SearchLane) else None
+        trace = None if search else finish(recorder.trace())
 
     @cache
     def weighed_trace() -> tuple[Weighing, Form]:
-        trace = finish(record(schedule, partial(over_the_models, unevenly_weighted(formula))))
-        return Weighing(meter, trace.circuit, whole_weights(formula.weights, trace.variables)), trace.form
+        own = trace or finish(trace_of(schedule, drafter))
+        assert own is not None
+        return Weighing(meter, own.circuit, whole_weights(formula.weights, own.variables)), own.form
 
     def urn() -> Source:
         return walks(Urn(meter, weighed_trace()[0], random), weighed_trace()[1])
 
-    rng = Rng(random.getrandbits(64))
-    if isinstance(schedule.winner, SearchLane):
-        draws = _descents(schedule.winner, rng)
-    else:
-        draws = walks(Draws(meter, weighed_trace()[0], rng), weighed_trace()[1])
+    # The constant has the weights that all models share, which the trace leaves out.
+    if (schedule.solve().count if search else weighed_trace()[0].count() * weighed_trace()[1].lift.constant) == 0:
+        raise InputError("cannot sample: every model has the weight 0")
+    draws = _descents(search, rng) if search else walks(Draws(meter, weighed_trace()[0], rng), weighed_trace()[1])
     schedule.monitor.enter("sampling")
     return without_repeats(draws, urn, formula, n) if distinct else batches(draws, formula, n, MOST_SAMPLES)
 
