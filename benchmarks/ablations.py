@@ -17,7 +17,6 @@ from unittest.mock import patch
 import exactmc
 from exactmc.base.options import Options, Tuning
 from exactmc.schedule import rounds
-from exactmc.schedule.lanes.lane import FOREVER
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rounds import Schedule
 from exactmc.simplifier import passes
@@ -34,7 +33,6 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "gates dropped in kernels": {"drop_gates": False},
     "truth tables": {"truth_table_vars": 0},
     "search on bits": {"bit_ticks": 0},
-    "failed literals": {"lookahead_probes": 0},
     "twins": {"twin_stake": 1 << 24},
     "subproblems": {"subproblem_share": 0},
     "blocked clauses": {"drop_blocked": False},
@@ -44,7 +42,6 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "sifting": {"sifting_nodes": NEVER},
     "XORs inside a search": {"parity_share": 0},
     "merges count less than gates": {"merge_worth": 1},
-    "the refund for a kernel": {"kernel_refund": 0},
     "the oracle's patience": {"oracle_patience": NEVER << 20},
     "long clauses split": {"longest_clause": NEVER},
     "narrowed cubes in enumeration": {"least_blocked": NEVER >> 10},
@@ -91,9 +88,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("files", type=Path, nargs="+")
     parser.add_argument("--only", default="", help="a regular expression that a lever's name must match")
+    parser.add_argument("--ticks", type=float, default=5e9, help="leave out formulas that take more (default: 5e9)")
     args = parser.parse_args()
     formulas = {path.name: exactmc.read(path) for path in args.files}
-    usual = {name: count(formula, Tuning(), FOREVER) for name, formula in formulas.items()}
+    counted = {name: count(formula, Tuning(), int(args.ticks)) for name, formula in formulas.items()}
+    usual = {name: result for name, result in counted.items() if result[0]}
     for ablation in (each for each in ablations() if re.search(args.only, each.name)):
         ratios, decided = {}, []
         with ablation.context:

@@ -53,7 +53,7 @@ def test_should_kernelize_as_published(units, size, fires):
     clauses += [clause for v in chain[:-1] for clause in formulas.xor([1, v, v + 1])]
     options = Options("paper", "dlcp", False)
     session = forced.session(
-        clauses, chain[-1], options._replace(tuning=options.tuning._replace(lookahead_share=10**9, parity_share=0))
+        clauses, chain[-1], options._replace(tuning=options.tuning._replace(parity_share=0))
     )
     assert session.answer().count == 4
     assert (session.monitor.stats()["kernelizations"] > 0) == fires

@@ -26,6 +26,8 @@ MAX_JOBS = 100_000
 
 # The limits are checked at least this often, in seconds: a stop feels immediate, and the checks cost next to nothing.
 LONGEST_PAUSE = 0.02
+# The first check waits this long, since it reads files and would take longer than a small question to a diagram.
+_FIRST_PAUSE = 0.001
 # Near the memory limit they are checked before this many bytes a second, about what the system can supply,
 _FASTEST_GROWTH = 4e9
 # could use up the headroom and this much more.
@@ -93,7 +95,7 @@ class Limits:
         self.is_cancelled = False  # for good, even if the event is cleared while the work unwinds
         self.scratch = 0  # bytes that are kept free for arithmetic on long numbers
         self.pause = LONGEST_PAUSE  # seconds from the last check to the next
-        self.next_check = 0.0  # by the monotonic clock
+        self.next_check = self.started + _FIRST_PAUSE  # by the monotonic clock
         self.owner = MemoryOwner()
         self.on_check: Callable[[], None] = lambda: None
 

@@ -24,7 +24,6 @@ class Tuning(NamedTuple):
     kernel_yield: float = 0.08  # a core that loses a smaller share of the variables does not pay for being built
     merge_worth: float = 1 / 3  # of a dropped gate in that yield, since propagation would set a merged variable anyway
     kernel_waste: float = 0.03  # failed attempts may take this share of the search, which is within the noise
-    kernel_refund: float = 2  # a success pays for this many more attempts, since successes come in runs
     drop_gates: bool = True  # a trace that needs the gates cannot drop them, so its count does not either
 
     truth_table_vars: int = 16  # such a table is 8 KB, which stays in the first-level cache
@@ -34,8 +33,6 @@ class Tuning(NamedTuple):
     drop_blocked: bool = True  # clauses, inside a projected search: see search/blocked.pyx
     vectors: bool = True  # truth tables use AVX2 if the processor has it
     mask_vars: int = 62  # a component this small is split with one bit for each variable: see search/components.pyx
-    lookahead_share: float = 0.01  # of a search's ticks, for probes that find no failed literal
-    lookahead_probes: int = 16  # a round of them then costs about a few decisions, whatever the component's size
     least_probed: int = 40  # a component with fewer variables costs less to count than to probe at each decision
     probed_freedom: float = 0.3  # random 3-CNF leaves 0.18 bits a variable at the threshold: see search/probes.pyx
     eager_rate: float = 0.1  # if more branches than this have no model, the oracle sees each before it is split

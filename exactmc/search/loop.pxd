@@ -29,7 +29,6 @@ cdef class Search(Frames):
     cdef Brancher brancher
     cdef KernelPolicy policy
     cdef Kernelizer kernelizer
-    cdef Lookahead lookahead
     cdef Probes probes
     cdef BlockedClauses blocked     # None, unless there are hidden variables
     cdef TruthTable truth_table
@@ -37,7 +36,7 @@ cdef class Search(Frames):
     cdef Parity parity
     cdef Cache shared_entries       # the costly counts, for other searches that share the work; else None
     cdef Ticks sharing_ticks        # what a count must have cost to be shared
-    cdef bint probes_all            # in place of `lookahead` and the oracle
+    cdef bint probes_all            # in place of the oracle
     cdef int tiny                   # the most variables that a truth table takes
 
     cdef size_t root_weights

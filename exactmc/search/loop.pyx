@@ -53,7 +53,6 @@ cdef class Search(Frames):
         self.brancher = Brancher(self.components)
         self.policy = KernelPolicy("never", n, tuning)
         self.kernelizer = Kernelizer(self.components, self.weights, problem.cnf, tuning.cache_bytes)
-        self.lookahead = Lookahead(tuning)
         self.probes = Probes(self.components, tuning)
         self.truth_table = TruthTable(self.components, tuning.vectors)
         self.tiny = tuning.truth_table_vars
@@ -159,7 +158,6 @@ cdef class Search(Frames):
             duels=self.duels.held,
             linear_systems=self.parity.systems,
             probed_literals=self.probes.implied,
-            failed_literals=self.lookahead.failed_literals,
             blocked_clauses=0 if self.blocked is None else self.blocked.dropped,
         )
 
@@ -301,7 +299,6 @@ cdef class Search(Frames):
         return 0
 
     cdef int propagate(self, Scope scope, Frame* frame) except -1 nogil:
-        cdef const Var* variables = self.components.variables(&frame.source)
         cdef int before = scope.solver.assigned, outcome = ALIVE, i
         cdef Lit lit
         if not assume(scope.solver, frame.decision):
@@ -315,8 +312,6 @@ cdef class Search(Frames):
                     return DEAD
         if self.probes_all:
             outcome = ALIVE if self.probes.run(scope, &frame.source) else DEAD
-        elif not self.lookahead.run(scope.solver, variables, frame.source.num_vars, self.now()):
-            return DEAD
         elif not frame.source.has_model and (self.failure_rate > self.eager_rate or frame == self.frames.data()):
             outcome = self.ask_oracle(scope, frame)
         frame.units = scope.solver.assigned - before - 1 if frame.decision != NONE else 0

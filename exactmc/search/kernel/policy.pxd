@@ -20,7 +20,6 @@ cdef class KernelPolicy:
     cdef int min_units
     cdef double min_yield   # AUTO: the share of a component's variables that a kernel must remove
     cdef double merge_worth  # AUTO: a merged variable counts this much in that share, and a dropped gate 1
-    cdef double refund      # AUTO: the failed attempts that one success pays for
     cdef Budget budget      # AUTO
 
     cdef inline bint should_kernelize(self, int num_vars, Path path, Ticks searched) noexcept nogil:
@@ -32,7 +31,7 @@ cdef class KernelPolicy:
         return self.mode == PAPER or self.budget.balance_at(searched) >= 0
 
     cdef inline void book(self, Ticks cost, bint has_paid) noexcept nogil:
-        self.budget.book(cost, <Ticks>((1 + self.refund) * cost) * has_paid)
+        self.budget.book(cost, cost * has_paid)
 
     cdef inline bint is_worth_a_core(self, int num_vars, int gain, int dropped) noexcept nogil:
         """`gain` is the variables that it would lose. Those that are not dropped as gates are merged."""

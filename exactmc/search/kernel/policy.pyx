@@ -13,5 +13,4 @@ cdef class KernelPolicy:
         self.min_units = tuning.auto_min_units if self.mode == AUTO else tuning.min_units
         self.min_yield = tuning.kernel_yield
         self.merge_worth = tuning.merge_worth if tuning.drop_gates else 1
-        self.refund = tuning.kernel_refund
         self.budget = Budget(tuning.kernel_waste)
