@@ -52,8 +52,6 @@ def test_should_kernelize_as_published(units, size, fires):
     clauses = [[sign, v] for sign in (1, -1) for v in range(2, 2 + units)]
     clauses += [clause for v in chain[:-1] for clause in formulas.xor([1, v, v + 1])]
     options = Options("paper", "dlcp", False)
-    session = forced.session(
-        clauses, chain[-1], options._replace(tuning=options.tuning._replace(parity_share=0))
-    )
+    session = forced.session(clauses, chain[-1], options._replace(tuning=options.tuning._replace(parity_share=0)))
     assert session.answer().count == 4
     assert (session.monitor.stats()["kernelizations"] > 0) == fires

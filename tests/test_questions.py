@@ -281,6 +281,15 @@ def test_all_lanes_race_if_the_winner_cannot_record(first, monkeypatch, without_
     assert races[first] > 25
 
 
+def test_a_search_draws_the_samples_if_no_trace_fits():
+    clauses = formulas.grid(6)
+    session = forced.session(clauses, None, Options(tuning=Tuning(trace_bytes=0)))
+    with forced.favouring("tables"):
+        drawn = as_tuples(session.samples(50, 1, ()))
+    assert len(set(drawn)) == 50 and all(set(clause) & set(model) for clause in clauses for model in drawn)
+    assert session.monitor.stats()["table_rows"] and not session.monitor.lanes
+
+
 def test_a_trace_that_does_not_fit_is_a_limit():
     options = Options(tuning=Tuning(trace_bytes=0))
     session = forced.session(formulas.grid(6), None, options, weights={1: 2, -1: 1})

@@ -143,6 +143,9 @@ cdef int big_from_python(Big* target, object value) except -1:
         big_from_python(parts.push(), value.imag.numerator)
         put_together(target, parts.items.data())
         return 0
+    if 0 <= value <= 0xFFFFFFFF:
+        mpz_set_ui(target, int(value))
+        return 0
     cdef vector[Limb] limbs = vector[Limb](<size_t>(value.bit_length() // 64 + 1))
     cdef bytes raw = abs(int(value)).to_bytes(8 * limbs.size(), "little")
     cdef int size = (value.bit_length() + 63) // 64

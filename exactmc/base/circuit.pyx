@@ -57,6 +57,17 @@ cdef class Circuit:
         """For each variable, the symbols of its positive and its negative literal."""
         return ((Symbol(self, leaf), Symbol(self, leaf + 1)) for leaf in paced(range(FIRST_LEAF, self.first_inner, 2)))
 
+    def all_of_the_last(self, int num_vars):
+        """The sum over all assignments of so many of its variables."""
+        cdef BigStack factors = BigStack(), either = BigStack()
+        cdef int leaf
+        either.push()
+        for leaf in range(self.first_inner - 2 * num_vars, self.first_inner, 2):
+            big_set_gate(&either.items[0], self, self.combine(SUM, leaf, leaf + 1), 1)
+            factors.multiply(0, &either.items[0])
+            self.meter.spend(20)
+        return big_to_python(factors.product(0))
+
     def finish(self, count):
         """With the result of the count, which is a symbol or a number."""
         cdef BigStack numbers = BigStack()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from functools import cache, partial
+from functools import partial
 from random import Random
 
 from exactmc.base.complex import Complex
@@ -13,14 +13,14 @@ from exactmc.formula import Formula
 from exactmc.formula.weights import whole_weights
 from exactmc.sampling.batches import MOST_MODELS, MOST_SAMPLES, Source, batch_for, batches, limited, walks
 from exactmc.sampling.native import Batch, Draws, Sampler, Urn
-from exactmc.schedule.forms import Form
+from exactmc.schedule.forms import Form, Keeps
 from exactmc.schedule.lanes.search import SearchLane
 from exactmc.schedule.rounds import Schedule
 from exactmc.simplifier.lift import unevenly_weighted
-from exactmc.trace.drafts import over_the_models
+from exactmc.trace.drafts import Trace, over_the_models
 from exactmc.trace.native import Weighing
 from exactmc.trace.recording import Recorder, trace_of
-from exactmc.trace.steps import finish
+from exactmc.trace.steps import Steps, finish, within_memory
 
 
 def check_weights(formula: Formula, action: str = "sample") -> None:
@@ -57,27 +57,35 @@ def samples(schedule: Schedule, n: int, seed: int | None, distinct: bool = False
     formula, meter, random = schedule.formula, schedule.monitor.meter, Random(seed)
     check_weights(formula)
     drafter, rng = partial(over_the_models, unevenly_weighted(formula)), Rng(random.getrandbits(64))
+
+    def weighed(steps: Steps[Trace | None]) -> Steps[tuple[Weighing, Form]]:
+        trace = yield from steps
+        assert trace is not None
+        return Weighing(meter, trace.circuit, whole_weights(formula.weights, trace.variables)), trace.form
+
+    def urn() -> Source:
+        weighing, form = traced or finish(weighed(trace_of(schedule, drafter)))
+        return walks(Urn(meter, weighing, random), form)
+
     with closing(Recorder(schedule, drafter)) as recorder:
         if not finish(recorder.has_a_model()):
             raise InputError("cannot sample: the formula, with any assumptions, is unsatisfiable")
         search = schedule.winner if isinstance(schedule.winner, SearchLane) else None
-        trace = None if search else finish(recorder.trace())
-
-    @cache
-    def weighed_trace() -> tuple[Weighing, Form]:
-        own = trace or finish(trace_of(schedule, drafter))
-        assert own is not None
-        return Weighing(meter, own.circuit, whole_weights(formula.weights, own.variables)), own.form
-
-    def urn() -> Source:
-        return walks(Urn(meter, weighed_trace()[0], random), weighed_trace()[1])
-
-    # The constant has the weights that all models share, which the trace leaves out.
-    if (schedule.solve().count if search else weighed_trace()[0].count() * weighed_trace()[1].lift.constant) == 0:
+        traced = None if search else finish(within_memory(weighed(recorder.trace()), meter))
+    if traced:  # the constant has the weights that all models share, which a trace leaves out
+        total, draws = traced[0].count() * traced[1].lift.constant, walks(Draws(meter, traced[0], rng), traced[1])
+    elif search:
+        total, draws = schedule.solve().count, _descents(search, rng)
+    else:  # no trace fits, but a search can do with any memory
+        with closing(
+            Schedule(formula, schedule.options, schedule.monitor, Keeps.MODELS | Keeps.DECISIONS)
+        ) as searching:
+            yield from samples(searching, n, seed, distinct)
+        return
+    if total == 0:
         raise InputError("cannot sample: every model has the weight 0")
-    draws = _descents(search, rng) if search else walks(Draws(meter, weighed_trace()[0], rng), weighed_trace()[1])
     schedule.monitor.enter("sampling")
-    return without_repeats(draws, urn, formula, n) if distinct else batches(draws, formula, n, MOST_SAMPLES)
+    yield from without_repeats(draws, urn, formula, n) if distinct else batches(draws, formula, n, MOST_SAMPLES)
 
 
 def _descents(lane: SearchLane, rng: Rng) -> Source:

@@ -24,7 +24,7 @@ class Draft(NamedTuple):
 
     trace: Trace
     symbols: Weights
-    factor: Any = 1  # of the lane's count
+    factor: Callable[[], Any] = lambda: 1  # of the lane's count. Only the lane that wins needs it
 
 
 Drafter = Callable[[Form, NewCircuit], Draft]
@@ -50,9 +50,13 @@ def over_the_models(wanted: Iterable[int], form: Form, new_circuit: NewCircuit) 
     origins, num_vars = problem.user_variables(), num_model_variables(form)
     unused = range(record.num_vars + 1, formula.num_vars + 1)
     free = chain(record.free_variables(), unused if formula.show is None else filter(unused.__contains__, formula.show))
-    own = sorted(set(paced(chain((origins[each - 1] for each in problem.variables()), free, wanted), hashed=True)))
-    variables = [*own, *range(num_vars + 1, num_vars + 1 + sum(symmetry.size for symmetry in record.symmetries))]
-    circuit = new_circuit(variables, 0)
+    wanted = set(paced(wanted, hashed=True))
+    images = ((each, *form.lift.resolve(each)) for each in paced(wanted))
+    shared = {abs(image) for each, fate, image in images if fate == Fate.FREE and abs(image) != each}
+    lone = [each for each in paced(free) if each not in shared]  # no wanted variable is merged into them
+    own = sorted({*(origins[each - 1] for each in problem.variables()), *shared, *wanted.difference(lone)})
+    members = range(num_vars + 1, num_vars + 1 + sum(symmetry.size for symmetry in record.symmetries))
+    circuit = new_circuit(variables := [*own, *members, *lone], 0)
     leaves = circuit.leaves()
 
     classes: dict[tuple[Fate, int], tuple[Any, Any]] = {}  # of equivalent literals: the products of their leaves
@@ -74,4 +78,6 @@ def over_the_models(wanted: Iterable[int], form: Form, new_circuit: NewCircuit) 
         for _, (true, false) in zip(range(symmetry.size), leaves, strict=False):
             none, one = false * none, true * none + false * one
         factors.append(one)
-    return Draft(Trace(form, circuit, variables), symbols, product(factors))
+    return Draft(
+        Trace(form, circuit, variables), symbols, lambda: product([*factors, circuit.all_of_the_last(len(lone))])
+    )

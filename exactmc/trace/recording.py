@@ -29,6 +29,17 @@ _MEMORY_SHARE = 3
 _HEAD_START = 4
 
 
+class _Abandoned(Lane):
+    """Stands in for a lane whose trace did not fit, so that the lane and its circuit are freed."""
+
+    def __init__(self, strategy: Strategy) -> None:
+        super().__init__(strategy)
+        self.has_given_up = True
+
+    def run(self, literals: tuple[int, ...], ticks: int) -> None:
+        return None
+
+
 class Recorder(Runner):
     """Runs a schedule's lanes until it is closed. The schedule is emptied then, unless no trace was asked for."""
 
@@ -63,6 +74,7 @@ class Recorder(Runner):
             lane = self.lane(strategy)
             while not lane.has_given_up and lane.ticks < head_start and not self.run_lane(lane, (), next(lengths)):
                 yield
+            del lane
         while self.recorded is None:
             if not may_race:
                 raise MemoryError
@@ -71,7 +83,16 @@ class Recorder(Runner):
         return self.recorded
 
     def keep_only_those(self, with_symbols: bool) -> None:
-        self.keep_only([strategy for strategy, lane in self.lanes.items() if (lane in self.drafts) == with_symbols])
+        has_symbols = {each: lane in self.drafts or isinstance(lane, _Abandoned) for each, lane in self.lanes.items()}
+        self.keep_only([strategy for strategy in self.lanes if has_symbols[strategy] == with_symbols])
+
+    def abandon_the_full(self) -> None:
+        for strategy, lane in self.lanes.items():
+            if lane in self.drafts and (lane.has_given_up or self.drafts[lane].trace.circuit.is_full):
+                lane.has_given_up = True
+                lane.close()
+                self.lanes[strategy] = _Abandoned(strategy)
+                del self.drafts[lane]
 
     def keep_only(self, strategies: Collection[Strategy]) -> None:
         super().keep_only(strategies)
@@ -92,16 +113,13 @@ class Recorder(Runner):
     def run_lane(self, lane: Lane, literals: tuple[int, ...], ticks: int) -> Result | None:
         """A lane with symbols returns the count 0, which only ends the race."""
         result = lane.run(literals, ticks)
-        if lane not in self.drafts:
+        if result is None or lane not in self.drafts:
+            self.abandon_the_full()
             return result
         trace, _, factor = self.drafts[lane]
-        root = result and result[1] * factor
-        lane.has_given_up |= trace.circuit.is_full
+        root = result[1] * factor()
+        self.abandon_the_full()
         if lane.has_given_up:
-            lane.release_memory(at_any_cost=True)
-            lane.weights = {}
-            del self.drafts[lane]  # it never runs again, so the symbols in its tables may outlive their circuit
-        if lane.has_given_up or result is None:
             return None
         self.keep_only(())
         trace.circuit.finish(root)
