@@ -64,10 +64,19 @@ CALLS = [
     "exactmc.Counter({}, **limits).marginals()",
     "exactmc.Counter({}, **limits).sample(200)",
     "next(exactmc.Counter({}, **limits).models())",
+    "exactmc.Counter({}, **limits).best(2, costs={{1: 3}})",
+    "exactmc.Counter({}, **limits).sample(200, distinct=True)",
 ]
 # These take a Formula.
 FORMULA_CALLS = ["exactmc.simplify(formula, **limits)", "exactmc.ccdd.compile(formula, **limits)"]
-DIAGRAM_CALLS = ["count([1])", "marginals()", "sample(200)", "save('f.nnf')"]
+DIAGRAM_CALLS = [
+    "count([1])",
+    "marginals()",
+    "sample(200)",
+    "probabilities()",
+    "best(2, costs={1: 3})",
+    "save('f.nnf')",
+]
 
 
 @pytest.fixture(scope="module")

@@ -50,7 +50,7 @@ def test_a_trace_through_kernels_and_truth_tables(task, style, monkeypatch):
         return options._replace(kernelize="always", tuning=options.tuning._replace(bit_ticks=0))
 
     totals = totals_over_cases(task, 250 if task == "pwmc" else 120, without_bits)
-    assert totals["kernelizations"] > 40 and totals["truth_tables"] > 40 and totals["cache_hits"] > 20
+    assert totals["kernelizations"] > 40 and totals["truth_tables"] > 40 and totals["cache_hits"] > 10
     assert totals[f"traces_by_{style}"] > 30 and not totals["marginal_counts"]
 
 

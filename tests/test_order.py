@@ -152,7 +152,7 @@ def test_tables_under_any_order_and_pauses(task):
             continue
         graph, lift = Graph(problem.meter, problem.cnf), Lift(formula, problem.record)
         order = rng.sample(range(graph.num_vertices), rng.randint(0, graph.num_vertices))
-        tables = Tables(problem, lift.weights, Decomposition(graph, order), 1 << 30, False, seed % 2 == 1)
+        tables = Tables(problem, lift.weights, Decomposition(graph, order), 1 << 30, seed % 2 == 1)
         while not (result := tables.run(rng.choice((0, 100, 10_000)))):
             pauses += 1
         assert result[0] == (oracle.count(clauses, n) > 0), seed
@@ -176,12 +176,12 @@ def test_joins_are_balanced_only_where_that_is_less_work(width, n, is_balanced):
     tree = Decomposition(graph, min_fill(graph, 10**9))
     assert (join_ticks(problem, {}, tree, True) < join_ticks(problem, {}, tree, False)) == is_balanced
     before = problem.meter.ticks
-    assert Tables(problem, {}, tree, 1 << 30, False, is_balanced).run(10**10)
-    assert not Tables(problem, {}, tree, 1 << 30, False, not is_balanced).run(problem.meter.ticks - before)
+    assert Tables(problem, {}, tree, 1 << 30, is_balanced).run(10**10)
+    assert not Tables(problem, {}, tree, 1 << 30, not is_balanced).run(problem.meter.ticks - before)
 
 
 def test_tables_give_up_at_their_memory():
     problem = problem_of(Formula(formulas.grid(10)))
     graph = Graph(problem.meter, problem.cnf)
-    tables = Tables(problem, {}, Decomposition(graph, min_fill(graph, 10**9)), 2000, False, False)
+    tables = Tables(problem, {}, Decomposition(graph, min_fill(graph, 10**9)), 2000, False)
     assert tables.run(10**9) is None and tables.given_up

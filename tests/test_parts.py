@@ -117,7 +117,7 @@ def test_a_count_that_cannot_be_handed_to_the_search_is_not_dropped(monkeypatch)
             raise MemoryError
 
     child = SimpleNamespace(
-        attempt=lambda *_: Answer(True, SimpleNamespace(numerator=Unconvertible(1))), close=lambda: None
+        attempt=lambda *_: Answer(True, SimpleNamespace(numerator=Unconvertible(1 << 64))), close=lambda: None
     )
     session = forced.session(formulas.queens(9), None, EAGER)
     with monkeypatch.context() as patch, pytest.raises(exactmc.LimitReached, match="out of memory"):

@@ -128,8 +128,9 @@ def test_samples_whichever_lane_has_counted(style, monkeypatch):
         if models := oracle.models(clauses, n, arguments["show"]):
             drawn = [tuple(model) for batch in session.samples(4000, None, ()) for model in batch.lists()]
             assert set(drawn) <= models and z_score(drawn, dict.fromkeys(models, 1)) < 6, seed
-            strategy = session.sampled.winner.strategy
-            winners.update([strategy.style, "completed" * strategy.form.problem.is_completed])
+            if search := session.sampled.winner:  # a trace leaves its schedule empty
+                winners.update([search.strategy.style, "completed" * search.strategy.form.problem.is_completed])
+            winners[style] += session.monitor.stats().get(f"traces_by_{style}", 0)
     assert winners[style] > 5 and (winners["completed"] or style != GUIDED)
 
 

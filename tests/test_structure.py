@@ -300,7 +300,7 @@ def noisy_or(rng, n):
 @pytest.mark.parametrize("task", ["wmc", "pwmc"])
 def test_unused_gates_are_subtracted(task):
     totals = Counter()
-    for seed in range(150):
+    for seed in range(300):
         rng, n = random.Random(seed), 6 + seed % 6
         clauses, arguments = noisy_or(rng, n), formulas.random_task(rng, n, task)
         options = forced.random_options(rng, preprocess=False)

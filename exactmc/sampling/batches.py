@@ -1,7 +1,9 @@
 """Models of the user's formula come in batches, which share the way back from a form."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
+from exactmc.base.native import Rng
 from exactmc.formula import Formula, shown_variables
 from exactmc.sampling.native import Batch, Completion, Walker
 from exactmc.schedule.forms import Form
@@ -49,18 +51,25 @@ def batch_for(form: Form, size: int) -> Batch:
     return Batch(size, num_model_variables(form) + members, shown, form.problem.user_variables())
 
 
-def walks(walker: Walker, origin: Form | Formula) -> Source:
-    """Through the trace of a form, or through the circuit of a formula's diagram, which holds the whole models."""
-    completion = Completion(origin.problem) if isinstance(origin, Form) else None
+def walks(walker: Walker, origin: Form | Formula, rng: Rng | None = None) -> Source:
+    """Through the trace of a form, or through the circuit of a formula's diagram, which holds the whole models.
 
-    def source(size: int) -> Batch:
-        if isinstance(origin, Formula):
-            walker.fill(batch := Batch(size, origin.num_vars, shown_variables(origin)))
-            return batch
-        assert completion is not None
-        walker.fill(batch := batch_for(origin, size))
-        completion.fill(batch)
-        batch.lift(origin.problem.record)
+    With `rng`, the free variables that a trace lacks are drawn too.
+    """
+
+    def through_a_diagram(formula: Formula, size: int) -> Batch:
+        walker.fill(batch := Batch(size, formula.num_vars, shown_variables(formula)))
         return batch
 
-    return source
+    def through_a_trace(form: Form, completion: Completion, size: int) -> Batch:
+        batch = batch_for(form, size)
+        if rng is not None:
+            batch.draw_freely(rng, form.lift.free_weights)
+        walker.fill(batch)
+        completion.fill(batch)
+        batch.lift(form.problem.record)
+        return batch
+
+    if isinstance(origin, Formula):
+        return partial(through_a_diagram, origin)
+    return partial(through_a_trace, origin, Completion(origin.problem))

@@ -56,7 +56,8 @@ def samples(schedule: Schedule, n: int, seed: int | None, distinct: bool = False
     """All of the schedule's forms must keep the models, unless a search on one that does has given its count."""
     formula, meter, random = schedule.formula, schedule.monitor.meter, Random(seed)
     check_weights(formula)
-    drafter, rng = partial(over_the_models, unevenly_weighted(formula)), Rng(random.getrandbits(64))
+    drafter = partial(over_the_models, unevenly_weighted(formula), has_free=distinct)
+    rng = Rng(random.getrandbits(64))
 
     def weighed(steps: Steps[Trace | None]) -> Steps[tuple[Weighing, Form]]:
         trace = yield from steps
@@ -72,14 +73,15 @@ def samples(schedule: Schedule, n: int, seed: int | None, distinct: bool = False
             raise InputError("cannot sample: the formula, with any assumptions, is unsatisfiable")
         search = schedule.winner if isinstance(schedule.winner, SearchLane) else None
         traced = None if search else finish(within_memory(weighed(recorder.trace()), meter))
-    if traced:  # the constant has the weights that all models share, which a trace leaves out
-        total, draws = traced[0].count() * traced[1].lift.constant, walks(Draws(meter, traced[0], rng), traced[1])
+    if traced:
+        (weighing, form), question = traced, traced[1].ask(())
+        assert question is not None  # its scale has the weights that the trace leaves out
+        total, draws = weighing.count() * question.scale, walks(Draws(meter, weighing, rng), form, rng)
     elif search:
         total, draws = schedule.solve().count, _descents(search, rng)
     else:  # no trace fits, but a search can do with any memory
-        with closing(
-            Schedule(formula, schedule.options, schedule.monitor, Keeps.MODELS | Keeps.DECISIONS)
-        ) as searching:
+        needs = Keeps.MODELS | Keeps.DECISIONS
+        with closing(Schedule(formula, schedule.options, schedule.monitor, needs)) as searching:
             yield from samples(searching, n, seed, distinct)
         return
     if total == 0:

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from exactmc.base.limits import paced
+from exactmc.base.limits import paced, require
 from exactmc.base.native import Circuit
 from exactmc.formula.weights import product
 from exactmc.schedule.forms import Form, Weights
 from exactmc.simplifier.native import Fate
+
+# What Python takes for a variable in the lists and sets of a draft.
+_VARIABLE_BYTES = 100
 
 NewCircuit = Callable[[Sequence[int], int], Circuit]  # from its variables, and how many of the first have no weights
 
@@ -41,19 +44,26 @@ def num_model_variables(form: Form) -> int:
     return max(form.setting.formula.num_vars, form.problem.record.num_vars)
 
 
-def over_the_models(wanted: Iterable[int], form: Form, new_circuit: NewCircuit) -> Draft:
+def _free_variables(form: Form) -> Iterable[int]:
+    record, formula = form.problem.record, form.setting.formula
+    unused = range(record.num_vars + 1, formula.num_vars + 1)
+    return chain(record.free_variables(), unused if formula.show is None else filter(unused.__contains__, formula.show))
+
+
+def over_the_models(wanted: Iterable[int], form: Form, new_circuit: NewCircuit, has_free: bool = True) -> Draft:
     """The circuit's models stand for the user's one to one. Its leaves are the record's variables.
 
     They are the support, the free variables, those of the user's that are wanted, and the members of symmetries.
+    Without `has_free` it lacks most free variables, which an independent sample can draw by themselves.
     """
-    problem, record, formula = form.problem, form.problem.record, form.setting.formula
+    problem, record = form.problem, form.problem.record
     origins, num_vars = problem.user_variables(), num_model_variables(form)
-    unused = range(record.num_vars + 1, formula.num_vars + 1)
-    free = chain(record.free_variables(), unused if formula.show is None else filter(unused.__contains__, formula.show))
     wanted = set(paced(wanted, hashed=True))
     images = ((each, *form.lift.resolve(each)) for each in paced(wanted))
+    # A free variable needs no class below, unless a wanted one is merged into it.
     shared = {abs(image) for each, fate, image in images if fate == Fate.FREE and abs(image) != each}
-    lone = [each for each in paced(free) if each not in shared]  # no wanted variable is merged into them
+    require(_VARIABLE_BYTES * (len(wanted) + form.lift.num_free * has_free))
+    lone = [each for each in paced(_free_variables(form) if has_free else ()) if each not in shared]
     own = sorted({*(origins[each - 1] for each in problem.variables()), *shared, *wanted.difference(lone)})
     members = range(num_vars + 1, num_vars + 1 + sum(symmetry.size for symmetry in record.symmetries))
     circuit = new_circuit(variables := [*own, *members, *lone], 0)
