@@ -151,6 +151,8 @@ class Session:
         if not assumptions and seed is None:
             winner = self.main.winner if self.main.answer and not distinct else None
             is_ready = isinstance(winner, SearchLane) and Keeps.MODELS in winner.strategy.form.keeps
+            # A descent would have to count what these have spared the search.
+            is_ready &= not any(map(self.monitor.stats().get, ("twins", "subproblems_won")))
             yield from samples(self.main if is_ready else self.sampled, n, seed, distinct)
             return
         with self.fresh(assumptions, Keeps.MODELS) as schedule:

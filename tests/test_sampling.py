@@ -41,6 +41,20 @@ def test_samples_follow_the_weights(task):
     assert kernels and eliminated and merged
 
 
+def test_symmetry_that_only_twins_have_used_is_no_cliff():
+    """A search can count Latin squares by twins, which neither a descent nor a trace can use."""
+    cells = {cell: v for v, cell in enumerate(itertools.product(range(6), repeat=3), 1)}
+    lines = [
+        [v for cell, v in cells.items() if (cell[a], cell[b]) == pair]
+        for a, b in ((0, 1), (0, 2), (1, 2))
+        for pair in itertools.product(range(6), repeat=2)
+    ]
+    clauses = [clause for line in lines for clause in (line, *formulas.at_most_one(line))]
+    counter = exactmc.Counter(clauses)
+    assert all(set(clause) & set(model) for model in counter.sample(100, seed=1) for clause in clauses)
+    assert set(counter.marginals().values()) == {812851200 // 6} and counter.stats["ticks"] < 15 * 10**8
+
+
 def test_a_biased_sampler_fails_that_test():
     _, _, _, _, weights = next(sampling_cases("mc", 1))
     rng, models = random.Random(0), sorted(weights)

@@ -41,7 +41,7 @@ class Tuning(NamedTuple):
     least_group: int = 150  # a smaller at-most-one group stays pairwise, which suits sets, covers and symmetry
     least_holes: int = 5  # with fewer, the solver soon learns what the pigeons imply
     symmetry: bool = True  # see simplifier/symmetry.pyx
-    twin_stake: int = 16  # a branch must have cost this many times what a look for its twins may waste
+    twin_stake: int = 16  # a branch must have cost this many times what a look for its twins may waste; -1 is never
     subproblem_share: float = 1 / 32  # of a search's ticks, for child schedules that do not win
     subproblem_age: int = 2_000_000  # ticks; a component that has cost less could not earn back a child's start
     subproblem_passes: int = 100  # over it, likewise, since a child's first simplification takes about as many

@@ -52,9 +52,9 @@ def from_marginals(total: Any, marginals: Mapping[int, Any]) -> Shares:
     def rounded(marginal: Any) -> float:
         share = mpq(marginal) / total
         near = float(share) if abs(share) < 1e308 else math.inf if share > 0 else -math.inf
-        return (
-            math.nextafter(near, math.inf if share > near else -math.inf) if near in (0, 1) and share != near else near
-        )
+        if near in (0, 1) and share != near:
+            return math.nextafter(near, math.inf if share > near else -math.inf)
+        return near
 
     return labelled(list(marginals), list(map(rounded, paced(marginals.values()))) if total else None)
 

@@ -34,7 +34,7 @@ def find_marginals(formula: Formula, options: Options, monitor: Monitor) -> Step
             yield
             before = meter.ticks
         found, usual_ticks = {0: usual.solve().count}, usual_ticks + meter.ticks - before
-        if usual.winner is not None and usual.winner.strategy.form.problem.record.factor > 1:
+        if usual.winner and (usual.winner.strategy.form.problem.record.factor > 1 or usual.winner.stats().get("twins")):
             budget = usual_ticks + options.tuning.first_budget
             if symmetries := find_symmetries(showing_helpers(formula), meter, budget):
                 usual.close()

@@ -53,8 +53,8 @@ class Schedule:
     def __init__(
         self, formula: Formula, options: Options, monitor: Monitor, needs: Keeps = Keeps.COUNT, kept: Sequence[int] = ()
     ) -> None:
-        if needs & (Keeps.MODELS | Keeps.MARGINALS):  # a child schedule gives a count alone
-            options = options._replace(tuning=options.tuning._replace(subproblem_share=0))
+        if needs & (Keeps.MODELS | Keeps.MARGINALS):  # twins and child schedules give a count alone
+            options = options._replace(tuning=options.tuning._replace(twin_stake=-1, subproblem_share=0))
         self.setting = Setting(formula, options, monitor)
         self.formula, self.options, self.monitor = self.setting
         self.needs, self.kept = needs, kept

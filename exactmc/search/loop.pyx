@@ -62,7 +62,7 @@ cdef class Search(Frames):
         self.extractor = Extractor(self.components)
         self.parity = Parity(self.extractor, tuning.parity_share)
         self.twins = Twins(self.extractor, tuning)
-        self.next_review = 0 if tuning.symmetry else INT64_MAX
+        self.next_review = INT64_MAX if self.twins.stake == NONE else 0
         self.duels = Duels(self.components, tuning)
         with nogil:
             self.meter.require(80 * <size_t>n + 16 * problem.cnf.lits.size())
