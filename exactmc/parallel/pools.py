@@ -1,5 +1,6 @@
 """Where slices run: in this thread, in other threads, on a Dask cluster, or on the caller's Executor."""
 
+import logging
 import os
 import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -161,6 +162,8 @@ class SchedulerPool(DaskPool):
             import distributed
         except ImportError:
             raise Error("--scheduler needs Dask: install exactmc with its extra 'cluster'") from None
+        # It logs a traceback if the scheduler goes away in the middle of a message, which our own error reports.
+        logging.getLogger("distributed.batched").setLevel(logging.WARNING)
         try:
             if not address.startswith("inproc://"):  # a client with a malformed address keeps Python from exiting
                 distributed.comm.get_address_host_port(address)

@@ -137,6 +137,5 @@ def trace_of(schedule: Schedule, drafter: Drafter) -> Steps[Trace | None]:
 
 def keeping(variables: Sequence[int], formula: Formula, options: Options, monitor: Monitor, needs: Keeps) -> Schedule:
     """A schedule whose count can be recorded at about the same cost, with leaves for these variables."""
-    return Schedule(
-        formula, options._replace(tuning=options.tuning._replace(drop_gates=False)), monitor, needs, variables
-    )
+    tuning = options.tuning._replace(drop_gates=False)
+    return Schedule(formula, options._replace(tuning=tuning), monitor, needs, variables)
