@@ -107,14 +107,6 @@ def run_in_slices(strategy, rng):
     return (result[0], result[1] * strategy.form.ask(()).scale), stats
 
 
-def result_of(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
-
-
 def bidding(change):
     """`change` gets a schedule and its bids, and returns the bids that the allocator is to see."""
     usual = Schedule.bids

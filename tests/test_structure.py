@@ -29,6 +29,7 @@ from exactmc.schedule.rewrites import signed_forms
 from exactmc.schedule.rounds import Answer
 from exactmc.simplifier.lift import unevenly_weighted
 from exactmc.simplifier.native import Problem, break_symmetry, compress_groups, fill_pigeonholes, pivot_xors
+from exactmc.trace.steps import finish
 
 
 def cases(family, task, number, largest=13, **task_options):
@@ -313,7 +314,7 @@ def test_unused_gates_are_subtracted(task):
             assert schedule.winner.run((), FOREVER)[1] * form.ask(()).scale == count, seed
             schedule.answer = Answer(True, count)
             marginals = by_enumeration(clauses, n, [], **arguments)[1]
-            assert forced.result_of(backward_pass(schedule, marginals)) == marginals, seed
+            assert finish(backward_pass(schedule, marginals)) == marginals, seed
             totals.update(signs > 0 for signs in form.gate_weights)
     assert totals[True] > 10 and totals[False] > 10
 

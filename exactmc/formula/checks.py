@@ -57,18 +57,24 @@ def show(values: Iterable[Literal], most: int | None, table: NameTable) -> froze
     return frozenset(paced(_variables(variables, most, "show", table), hashed=True))
 
 
+def _numbers(given: Mapping[Any, Any], most: int | None, table: NameTable, kind: str) -> dict[int, Weight]:
+    """By literal. `kind` says in an error what each is."""
+    exact: dict[int, Weight] = {}
+    pairs = zip(literals(given.keys(), most, f"{kind}s", table), given.values(), strict=True)
+    for literal, number in paced(pairs, hashed=True):
+        if literal in exact:
+            raise InputError(f"{kind}s: literal {literal} is given both by its number and by its name")
+        try:
+            exact[literal] = exact_number(number)
+        except InputError as error:
+            raise InputError(f"the {kind} of literal {literal}: {error}") from None
+    return exact
+
+
 def weights(given: Mapping[Any, Any], most: int | None, table: NameTable) -> dict[int, Weight]:
     if not isinstance(given, Mapping):
         raise InputError("weights must map literals to numbers, as in {1: '0.3'}")
-    exact: dict[int, Weight] = {}
-    pairs = zip(literals(given.keys(), most, "weights", table), given.values(), strict=True)
-    for literal, weight in paced(pairs, hashed=True):
-        if literal in exact:
-            raise InputError(f"weights: literal {literal} is given both by its number and by its name")
-        try:
-            exact[literal] = exact_number(weight)
-        except InputError as error:
-            raise InputError(f"the weight of literal {literal}: {error}") from None
+    exact = _numbers(given, most, table, "weight")
     for literal in paced(list(exact), hashed=True):
         exact[-literal] = partner_weight(literal, exact)
     return of_one_type(exact)
@@ -78,17 +84,11 @@ def costs(given: Mapping[Any, Any], most: int, shown: Container[int] | None, tab
     """For both literals of each variable that has one."""
     if not isinstance(given, Mapping):
         raise InputError("costs must map literals to numbers, as in {1: 300, -2: '2.5'}")
-    exact: dict[int, mpq] = {}
-    for literal, cost in paced(zip(literals(given.keys(), most, "costs", table), given.values(), strict=True), True):
-        if literal in exact:
-            raise InputError(f"costs: literal {literal} is given twice")
+    exact = _numbers(given, most, table, "cost")
+    for literal, cost in paced(exact.items()):
         if shown is not None and abs(literal) not in shown:
             raise InputError(f"costs: variable {abs(literal)} is not shown, so no model holds it")
-        try:
-            exact[literal] = exact_number(cost)
-        except InputError as error:
-            raise InputError(f"the cost of literal {literal}: {error}") from None
-        if isinstance(exact[literal], Complex):
+        if isinstance(cost, Complex):
             raise InputError(f"the cost of literal {literal} is complex")
     return {-literal: mpq(0) for literal in paced(exact, hashed=True)} | exact
 

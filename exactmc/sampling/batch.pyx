@@ -46,7 +46,7 @@ cdef class Batch:
 
     def draw_members(self, Rng rng not None, Record record not None):
         """For each of its symmetries, make one of the variables true that choose a member. They are the last."""
-        cdef size_t first = self.num_vars - sum([symmetry.size for symmetry in record.symmetries])
+        cdef size_t first = self.num_vars - record.num_members
         cdef int sample, size, chosen, member
         for size in [symmetry.size for symmetry in record.symmetries]:
             for sample in range(self.size):

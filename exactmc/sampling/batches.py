@@ -46,8 +46,7 @@ def as_lists(given: Iterable[Batch]) -> Iterator[list[int]]:
 
 
 def batch_for(form: Form, size: int) -> Batch:
-    members = sum(symmetry.size for symmetry in form.problem.record.symmetries)
-    shown = shown_variables(form.setting.formula)
+    members, shown = form.problem.record.num_members, shown_variables(form.setting.formula)
     return Batch(size, num_model_variables(form) + members, shown, form.problem.user_variables())
 
 

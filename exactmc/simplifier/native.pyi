@@ -22,6 +22,7 @@ class BrokenSymmetry:
 
 class Record:
     symmetries: tuple[BrokenSymmetry, ...]
+    num_members: int
     num_vars: int
     num_free: int
     factor: int

@@ -18,6 +18,11 @@ cdef class Record:
         """Those that the record covers. Any that the simplifier has added come after the user's."""
         return self.fates.size()
 
+    @property
+    def num_members(self):
+        """Of all its symmetries. A model on its way back has a variable for each, after the record's own."""
+        return sum([symmetry.size for symmetry in self.symmetries])
+
     def free_variables(self):
         """As in DIMACS, and without those that are merged into one of them."""
         return [var + 1 for var in self.removed if self.fates[var] == FREE]

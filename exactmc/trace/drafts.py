@@ -65,7 +65,7 @@ def over_the_models(wanted: Iterable[int], form: Form, new_circuit: NewCircuit, 
     require(_VARIABLE_BYTES * (len(wanted) + form.lift.num_free * has_free))
     lone = [each for each in paced(_free_variables(form) if has_free else ()) if each not in shared]
     own = sorted({*(origins[each - 1] for each in problem.variables()), *shared, *wanted.difference(lone)})
-    members = range(num_vars + 1, num_vars + 1 + sum(symmetry.size for symmetry in record.symmetries))
+    members = range(num_vars + 1, num_vars + 1 + record.num_members)
     circuit = new_circuit(variables := [*own, *members, *lone], 0)
     leaves = circuit.leaves()
 
