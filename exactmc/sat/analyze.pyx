@@ -6,6 +6,7 @@ That loses propagations, which `catch_up` partly recovers, but never a conflict.
 """
 
 from libc.stdint cimport int64_t
+from libc.string cimport memset
 from libcpp.algorithm cimport sort
 
 from exactmc.formula.native cimport NONE, Lit, Var
@@ -14,6 +15,10 @@ cdef enum Mark:
     UNSEEN
     IMPLIED     # met in the analysis, or implied by the literals of the learnt clause
     NEEDED      # found not to be so implied
+
+cdef enum:
+    OLDEST = (1 << 24) - 1  # variables that were bumped longer ago count as equally old, so an age has three bytes
+    FEW_BUMPED = 24         # up to so many, comparisons sort faster than a pass over the values of a byte
 
 # Minimisation recurses, and a thread's stack may be small.
 cdef int MAX_MINIMISE_DEPTH = 200
@@ -188,17 +193,16 @@ cdef int keep_learnt(Solver solver) except -1 nogil:
 cdef int bump_variables(Solver solver, size_t count) except -1 nogil:
     """Move the first `count` marked variables to the end of the queue, keeping their order."""
     cdef Link* queue = solver.queue.data()
-    cdef int64_t entry
     cdef size_t i
     cdef Var var
     solver.sorted_vars.clear()
     for i in range(count):
         var = solver.marked[i]
         solver.activity[var] += solver.bump
-        solver.sorted_vars.push_back((queue[var].stamp & 0x7FFFFFFFFLL) << 28 | var)
-    sort(solver.sorted_vars.begin(), solver.sorted_vars.end())
-    for entry in solver.sorted_vars:
-        var = entry & 0xFFFFFFF
+        solver.sorted_vars.push_back(min(solver.stamp - queue[var].stamp, <int64_t>OLDEST) << 32 | var)
+    sort_by_age(solver)
+    for i in range(count):
+        var = <Var>solver.sorted_vars[count - 1 - i]
         solver.stamp += 1
         queue[var].stamp = solver.stamp
         if var == solver.queue_last:
@@ -219,4 +223,29 @@ cdef int bump_variables(Solver solver, size_t count) except -1 nogil:
         for var in range(solver.num_vars):
             solver.activity[var] = solver.activity[var] / solver.bump if solver.activity[var] > 1 else 0
         solver.bump = 1
+    return 0
+
+
+cdef int sort_by_age(Solver solver) except -1 nogil:
+    """A radix sort of `sorted_vars`, whose upper halves are the ages."""
+    cdef int[257] starts
+    cdef int64_t entry, ages = 0
+    cdef int shift = 32, byte
+    if solver.sorted_vars.size() <= FEW_BUMPED:
+        sort(solver.sorted_vars.begin(), solver.sorted_vars.end())
+        return 0
+    solver.spare.resize(solver.sorted_vars.size())
+    for entry in solver.sorted_vars:
+        ages |= entry
+    while ages >> shift:
+        memset(starts, 0, sizeof(starts))
+        for entry in solver.sorted_vars:
+            starts[(entry >> shift & 255) + 1] += 1
+        for byte in range(min(ages >> shift, 255)):
+            starts[byte + 1] += starts[byte]
+        for entry in solver.sorted_vars:
+            solver.spare[starts[entry >> shift & 255]] = entry
+            starts[entry >> shift & 255] += 1
+        solver.sorted_vars.swap(solver.spare)
+        shift += 8
     return 0

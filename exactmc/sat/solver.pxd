@@ -69,7 +69,7 @@ cdef class Solver:
     cdef vector[Lit] learnt             # the rest is scratch for conflict analysis and the oracle
     cdef vector[uint8_t] marks
     cdef vector[Var] marked
-    cdef vector[int64_t] sorted_vars
+    cdef vector[int64_t] sorted_vars, spare
     cdef vector[int64_t] level_stamps
     cdef vector[int64_t] focus          # by variable: the last call of the oracle that could decide it
     cdef int64_t calls
