@@ -14,11 +14,13 @@ import pytest
 from references import by_enumeration
 
 from exactmc.base.options import Options
-from exactmc.circuits.native import small_circuit
-from exactmc.formula import TASKS
+from exactmc.circuits.native import Machine, Netlist, small_circuit
+from exactmc.formula import TASKS, Formula, literals_of
 from exactmc.schedule.forms import Strategy
 from exactmc.schedule.lanes.simulation import SIMULATION
 from exactmc.schedule.lanes.states import STATES
+from exactmc.schedule.monitor import Monitor
+from exactmc.simplifier.native import Problem
 
 
 def wide_gates(rng, n):
@@ -86,3 +88,19 @@ def test_a_sum_of_many_words_is_no_cliff():
     circuit.add([circuit.less(total, circuit.number(2500))])
     ways = fields.walks(0, 60, lambda step, load: (load, load + sizes[step]))
     assert forced.within_seconds(circuit.renamed(rng)).count == sum(ways[load] for load in range(2500))
+
+
+def test_merging_states_takes_linear_time():
+    def ticks(num_inputs):
+        circuit = circuits.Circuit(num_inputs)
+        layer = list(range(1, num_inputs + 1))
+        while len(layer) > 1:
+            layer = [circuit.differ(a, b) for a, b in zip(layer[::2], layer[1::2], strict=True)]
+        problem = Problem(Monitor().meter, literals_of(Formula([*circuit.clauses, layer])), None, [])
+        netlist = Netlist(problem)
+        assert netlist.find(num_inputs)
+        before = problem.meter.ticks
+        assert Machine(netlist, {}, 1 << 30).run(10**12) == (True, 2 ** (num_inputs - 1))
+        return problem.meter.ticks - before
+
+    assert ticks(4096) < 5 * ticks(1024)

@@ -14,6 +14,11 @@ from libc.math cimport INFINITY
 # The first joins count as so many bits, which take a few milliseconds.
 cdef double FIRST_BITS = 1 << 20
 
+# What it costs to take a task off the agenda and to put it back.
+cdef int AGENDA_TICKS = 30
+# The price of a very long clause stops here, since an infinite one would take it off the agenda.
+cdef double DEAREST = 1e100
+
 # The columns of a join may take this many bits for each pair that its bounds allow.
 cdef double PAIR_BITS = 2048
 
@@ -55,7 +60,7 @@ cdef class States:
     cdef Automaton automaton                # the rest is of the present circuit
     cdef vector[vector[Var]] wires          # by node: its variables that are still needed
     cdef vector[int] sizes                  # by node: its number of inputs, or 0 once it has been joined
-    cdef vector[Definition] tasks           # one without a literal is a clause to check, at `begin`
+    cdef Agenda agenda
     cdef vector[Definition] evaluated       # the definitions that were used, in order
     cdef vector[Var] helpers
     cdef bint may_complete
@@ -108,37 +113,33 @@ cdef class States:
         self.automaton = Automaton(self.meter, inputs)
         self.wires = [[var] for var in inputs]
         self.sizes.assign(inputs.size(), 1)
-        self.tasks.clear()
+        self.agenda = Agenda()
         self.evaluated.clear()
         self.helpers, self.num_unknown, self.num_choices, self.chosen = helpers, helpers.size(), 0, NONE
         for index in clauses:
             self.is_done[index] = False
             if self.wiring.num_unknown[index] == 0:
-                self.tasks.push_back(Definition(NONE, index, index + 1, False))
+                self.agenda.tasks.push_back(Definition(NONE, index, index + 1, False))
         for var in helpers:
             self.wiring.touch(var)
         self.may_complete, self.bits = may_complete, FIRST_BITS
-        self.wiring.guess(&self.tasks)
-        return self.wiring.report(&self.tasks, may_complete)
+        self.wiring.guess(&self.agenda.tasks)
+        return self.wiring.report(&self.agenda.tasks, may_complete)
 
     cdef Ending run(self, Ticks deadline) except? FAILED nogil:
-        cdef Definition task, best = Definition(NONE, 0, 0, False)
         cdef double least, price
-        cdef int node
-        while not self.sizes.empty() and (self.num_unknown or not self.tasks.empty()):
+        cdef int node, best
+        while not self.sizes.empty():
+            best = self.cheapest_task()
+            if best == NONE and not self.num_unknown:
+                break
             if self.meter.ticks > deadline:
                 return PAUSED
-            if self.tasks.empty():
+            if best == NONE:
                 if self.choosing == NEVER or not self.may_complete or not self.choose():
                     return FAILED
                 continue
-            least = INFINITY
-            for task in self.tasks:
-                price = self.price(task, least, NONE)
-                if price < least:
-                    best, least = task, price
-            self.price(best, INFINITY, NONE)
-            price = 0
+            least, price = self.price(self.agenda.tasks[best], NONE), 0
             for node in self.needed:
                 price += least * self.wires[node].size()
             if least > self.bounds.pairs or price > self.bounds.growth * self.bits:
@@ -152,6 +153,29 @@ cdef class States:
                 return FAILED
         return FOUND if not self.sizes.empty() and self.automaton.nodes.back().num_states == 1 else FAILED
 
+    cdef int cheapest_task(self) except -2 nogil:
+        cdef vector[int] new
+        cdef int task
+        self.agenda.see_new_tasks(&new)
+        for task in new:
+            self.postpone(task, NONE)
+        task = self.agenda.cheapest()
+        while task != NONE and self.is_over(self.agenda.tasks[task]):
+            self.agenda.put(task, INFINITY)
+            task = self.agenda.cheapest()
+        return task
+
+    cdef int postpone(self, int task, int new_group) except -1 nogil:
+        """Put it on the agenda. If a `new_group` is named, the task is waiting for all its other groups already."""
+        cdef int group
+        self.agenda.put(task, self.price(self.agenda.tasks[task], NONE))
+        self.meter.ticks += AGENDA_TICKS
+        if new_group != NONE or self.needed.empty():
+            return self.agenda.wait_for(task, new_group)
+        for group in self.needed:
+            self.agenda.wait_for(task, group)
+        return 0
+
     cdef bint choose(self) except -1 nogil:
         """False if there is no choice to make."""
         cdef Lit best = self.choices.pick(&self.helpers)
@@ -161,14 +185,14 @@ cdef class States:
         self.chosen = best
         self.num_choices += 1
         if self.choosing == BY_A_RULE:
-            self.wiring.define(best, &self.wiring.ready.occurrences[best], &self.tasks)
+            self.wiring.define(best, &self.wiring.ready.occurrences[best], &self.agenda.tasks)
             return True
         self.groups[best >> 1] = self.automaton.add_choice()
         self.columns[best >> 1].assign(1, 1)
         self.wires.push_back(vector[Var](1, best >> 1))
         self.sizes.push_back(1)
         self.learn(best >> 1)
-        self.wiring.report(&self.tasks, True)
+        self.wiring.report(&self.agenda.tasks, True)
         return True
 
     cdef int learn(self, Var var) except -1 nogil:
@@ -177,13 +201,13 @@ cdef class States:
         self.num_unknown -= 1
         self.wiring.learn(var, &closed)
         for index in closed:
-            self.tasks.push_back(Definition(NONE, index, index + 1, False))
+            self.agenda.tasks.push_back(Definition(NONE, index, index + 1, False))
         return 0
 
-    cdef double price(self, Definition task, double limit, int only) except -1 nogil:
+    cdef double price(self, Definition task, int only) except -1 nogil:
         """The number of pairs, or triples and so on, of states on which it would be evaluated.
 
-        It is infinite if it reaches the limit, or if `only` is a group and the task needs another.
+        It is infinite if `only` is a group and the task needs another.
         """
         cdef double price = 1
         cdef int i, k, clause, group
@@ -200,8 +224,8 @@ cdef class States:
                 if var != task.lit >> 1 and group != CONSTANT and self.stamps[group] != self.stamp:
                     self.stamps[group] = self.stamp
                     self.needed.push_back(group)
-                    price *= self.automaton.num_states(group)
-                    if price >= limit or NONE != only != group:
+                    price = min(price * self.automaton.num_states(group), DEAREST)
+                    if NONE != only != group:
                         return INFINITY
         return price
 
@@ -221,7 +245,9 @@ cdef class States:
         """False if the new group has no state, or too many."""
         cdef int node = self.sizes.size(), inner = self.automaton.num_states(second), child, index
         cdef int pairs = self.automaton.num_states(first) * inner
-        cdef size_t kept = 0, i = 0
+        cdef int num_seen = self.agenda.num_seen, num_states
+        cdef vector[int] due, postponed
+        cdef size_t i = 0
         cdef Definition task
         cdef Var var
         self.wires.resize(node + 1)
@@ -236,16 +262,20 @@ cdef class States:
         self.alive.assign((pairs + 63) // 64, ~0ULL)
         self.alive[self.alive.size() - 1] >>= -pairs & 63
         self.automaton.begin_join(first, second, pairs)
-        while i < self.tasks.size() or not self.wiring.changed.empty():
-            if i == self.tasks.size():
-                self.wiring.guess(&self.tasks)
-                self.wiring.report(&self.tasks, self.may_complete)
+        self.agenda.take(first, second, &due)
+        while True:
+            self.agenda.see_new_tasks(&due)
+            if i == due.size():
+                if self.wiring.changed.empty():
+                    break
+                self.wiring.guess(&self.agenda.tasks)
+                self.wiring.report(&self.agenda.tasks, self.may_complete)
                 continue
-            task, i = self.tasks[i], i + 1
+            task, i = self.agenda.tasks[due[i]], i + 1
             if self.is_over(task):
                 continue
-            if self.price(task, INFINITY, node) == INFINITY:
-                self.tasks[kept], kept = task, kept + 1
+            if self.price(task, node) == INFINITY:
+                postponed.push_back(due[i - 1])
                 continue
             if self.evaluate(task, node):
                 if task.lit != self.chosen:
@@ -253,13 +283,11 @@ cdef class States:
                 self.learn(task.lit >> 1)
                 if <double>self.wires[node].size() * pairs > PAIR_BITS * self.bounds.pairs:
                     return False
-        self.tasks.resize(kept)
-        kept = 0
-        for task in self.tasks:
-            self.tasks[kept] = task
-            kept += not self.is_over(task)
-        self.tasks.resize(kept)
-        return 0 < self.merge_pairs(node, pairs) <= self.bounds.per_input * self.sizes[node]
+        num_states = self.merge_pairs(node, pairs)
+        for index in postponed:
+            if not self.is_over(self.agenda.tasks[index]):
+                self.postpone(index, node if index < num_seen else NONE)
+        return 0 < num_states <= self.bounds.per_input * self.sizes[node]
 
     cdef inline bint is_over(self, Definition task) noexcept nogil:
         return self.is_done[task.begin] if task.lit == NONE else self.wiring.is_known[task.lit >> 1]
@@ -267,12 +295,17 @@ cdef class States:
     cdef int spread(self, Var var, int pairs, int repeats, int num_states) except -1 nogil:
         """Turn a column by state into one by pair of states."""
         cdef vector[uint64_t] column = vector[uint64_t]((pairs + 63) // 64)
-        cdef int state = 0, pair = 0, _copy
-        while pair < pairs:
-            for _copy in range(repeats):
-                column[pair >> 6] |= (self.columns[var][state >> 6] >> (state & 63) & 1) << (pair & 63)
-                pair += 1
-            state = 0 if state + 1 == num_states else state + 1
+        cdef const uint64_t* old = self.columns[var].data()
+        cdef int state = 0, left = repeats, index, place
+        cdef uint64_t word
+        for index in range(column.size()):
+            word = 0
+            for place in range(min(pairs - 64 * index, 64)):
+                word |= bit_of(old, state) << place
+                left -= 1
+                state, left = state + (left == 0), left + repeats * (left == 0)
+                state *= state != num_states
+            column[index] = word
         self.columns[var].swap(column)
         self.bits += pairs
         return self.meter.spend(10 + pairs)
@@ -333,38 +366,48 @@ cdef class States:
 
     cdef int merge_pairs(self, int node, int pairs) except -1 nogil:
         """Make a state of each class of pairs that agree on the needed variables. Returns their number."""
-        cdef vector[int] states, renamed, examples  # by pair; by state and bit; by state
+        cdef vector[int] states = vector[int](pairs, NONE), living, renamed, examples  # `renamed` is by state and bit
         cdef vector[uint64_t] column
         cdef vector[Var] wires
-        cdef int num_states = 0, pair, place, state
+        cdef const uint64_t* bits
+        cdef int num_states, pair, place, state, index
+        cdef uint64_t word
         cdef Var var
         for pair in range(pairs):
-            state = 0 if self.alive[pair >> 6] >> (pair & 63) & 1 else NONE
-            states.push_back(state)
-            num_states |= state == 0
+            if bit_of(self.alive.data(), pair):
+                states[pair] = 0
+                living.push_back(pair)
+        examples.assign(living.size() + 1, 0 if living.empty() else living[0])  # by state: its first pair
+        num_states = not living.empty()
         for var in self.wires[node]:
             if not self.uses[var]:
                 self.columns[var].clear()
                 self.columns[var].shrink_to_fit()
                 continue
             wires.push_back(var)
-            renamed.assign(2 * num_states, NONE)
-            examples.clear()
-            for pair in range(pairs):
-                if states[pair] != NONE:
-                    place = 2 * states[pair] + (self.columns[var][pair >> 6] >> (pair & 63) & 1)
-                    if renamed[place] == NONE:
-                        renamed[place] = examples.size()
-                        examples.push_back(pair)
-                    states[pair] = renamed[place]
-            num_states = examples.size()
             self.meter.spend(10 + pairs)
+            if num_states == <int>living.size():  # all differ already
+                continue
+            renamed.assign(2 * num_states, NONE)
+            bits, num_states = self.columns[var].data(), 0
+            for pair in living:  # without a branch, which could not be predicted
+                place = 2 * states[pair] + bit_of(bits, pair)
+                state, examples[num_states] = renamed[place], pair
+                states[pair] = renamed[place] = state + (num_states + 1) * (state == NONE)
+                num_states += state == NONE
         for var in wires:
+            bits = self.columns[var].data()
             column.assign(num_states // 64 + 1, 0)
-            for state in range(num_states):
-                pair = examples[state]
-                column[state >> 6] |= (self.columns[var][pair >> 6] >> (pair & 63) & 1) << (state & 63)
+            for index in range(column.size()):
+                word = 0
+                for place in range(min(num_states - 64 * index, 64)):
+                    word |= bit_of(bits, examples[64 * index + place]) << place
+                column[index] = word
             self.columns[var].swap(column)
         self.wires[node].swap(wires)
         self.automaton.end_join(&states, num_states)
         return num_states
+
+
+cdef inline uint64_t bit_of(const uint64_t* column, int place) noexcept nogil:
+    return column[place >> 6] >> (place & 63) & 1
