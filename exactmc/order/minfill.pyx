@@ -1,7 +1,7 @@
 """The min-fill elimination order, with each vertex's fill kept exact as edges come and go."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT64_MIN, int64_t, uint8_t, uint64_t
 from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
@@ -102,13 +102,15 @@ cdef class MinFill:
     cdef vector[int64_t] fill           # the pairs of a vertex's neighbours that are no edge
     cdef vector[uint8_t] eliminated, touched, is_last
     cdef vector[Var] changed, order
-    cdef priority_queue[pair[int64_t, Var]] queue   # entries whose priority is out of date are skipped
+    cdef vector[Var] common             # scratch: the neighbours of both ends of a new edge
+    cdef priority_queue[pair[int64_t, Var]] queue
+    cdef vector[int64_t] queued         # by vertex: the priority of its valid entry, which may have fallen since
     cdef uint64_t seed
 
     def __init__(self, Graph graph, uint64_t seed):
         cdef int n = graph.num_vertices
         self.meter = graph.meter
-        self.meter.require(130 * <size_t>n)
+        self.meter.require(140 * <size_t>n)
         self.edges = EdgeSet(self.meter, n)
         self.adjacent.resize(n)
         self.degree.assign(n, 0)
@@ -116,6 +118,7 @@ cdef class MinFill:
         self.eliminated.assign(n, False)
         self.touched.assign(n, False)
         self.is_last.assign(n, False)
+        self.queued.assign(n, INT64_MIN)
         self.seed = seed
 
     cdef inline int64_t priority(self, Var var) noexcept nogil:
@@ -125,7 +128,7 @@ cdef class MinFill:
     cdef int run(self, Graph graph, Ticks deadline) except -1 nogil:
         cdef Var var
         cdef size_t k
-        cdef bint current
+        cdef bint is_valid
         cdef bint is_dense = 0 < self.edges.row * graph.num_vertices < graph.neighbours.size()
         if is_dense and not self.connect_densely(graph, deadline):
             return 0
@@ -139,14 +142,22 @@ cdef class MinFill:
         while self.order.size() < <size_t>graph.num_vertices and self.meter.ticks < deadline:
             for var in self.changed:
                 self.touched[var] = False
-                self.queue.push(pair[int64_t, Var](self.priority(var), var))
+                if self.priority(var) > self.queued[var]:
+                    self.enqueue(var)
             self.meter.spend(20 + 10 * self.changed.size())
             self.changed.clear()
             var = self.queue.top().second
-            current = not self.eliminated[var] and self.queue.top().first == self.priority(var)
+            is_valid = not self.eliminated[var] and self.queue.top().first == self.queued[var]
             self.queue.pop()
-            if current:
+            if is_valid and self.queued[var] == self.priority(var):
                 self.eliminate(var)
+            elif is_valid:
+                self.enqueue(var)
+        return 0
+
+    cdef inline int enqueue(self, Var var) except -1 nogil:
+        self.queued[var] = self.priority(var)
+        self.queue.push(pair[int64_t, Var](self.queued[var], var))
         return 0
 
     cdef int connect_densely(self, Graph graph, Ticks deadline) except -1 nogil:
@@ -193,16 +204,26 @@ cdef class MinFill:
         return 0
 
     cdef int connect(self, Var a, Var b) except -1 nogil:
-        cdef int common = 0
+        cdef int common = 0, k
         cdef Var other
         if self.degree[a] > self.degree[b]:
             a, b = b, a
         self.prune(a)
-        for other in self.adjacent[a]:
-            if self.edges.has(b, other):
-                common += 1
-                self.fill[other] -= 1
-                self.touch(other)
+        if self.common.size() < self.adjacent[a].size():
+            self.common.resize(2 * self.adjacent[a].size())
+        cdef Var* both = self.common.data()
+        cdef const uint64_t* row = self.edges.words.data() + b * self.edges.row
+        if self.edges.row:  # without a branch, which could not be predicted
+            for other in self.adjacent[a]:
+                both[common] = other
+                common += row[other >> 6] >> (other & 63) & 1
+        else:
+            for other in self.adjacent[a]:
+                both[common] = other
+                common += self.edges.has(b, other)
+        for k in range(common):
+            self.fill[both[k]] -= 1
+            self.touch(both[k])
         self.fill[a] += self.degree[a] - common
         self.fill[b] += self.degree[b] - common
         self.degree[a] += 1
