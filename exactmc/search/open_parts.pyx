@@ -1,6 +1,7 @@
 """Finds the component under way that a paused search should hand to a child schedule."""
 
 cimport cython
+from libc.stdint cimport INT64_MAX
 
 
 cdef double share_of(Components components, const Component* part, const Component* whole) noexcept:
@@ -28,7 +29,7 @@ def costly_part(Search search not None, tuning, int retry, OpenPart present, Tic
     cdef const Frame* frame
     cdef size_t depth, best = 0, deepest = tuning.subproblem_depth
     cdef Ticks least_age = max(tuning.subproblem_age, invested), passes = tuning.subproblem_passes
-    cdef double share, least = tuning.subproblem_left if present is None else present.share_left
+    cdef double share, most_left = tuning.subproblem_left, least = most_left if present is None else present.share_left
     for depth in range(1, min(search.frames.size(), deepest + 1) if search.tracer is None else 0):
         frame = &search.frames[depth]
         if search.ticks - frame.entered < least_age:
@@ -36,6 +37,8 @@ def costly_part(Search search not None, tuning, int retry, OpenPart present, Tic
         if search.ticks - frame.entered < max(frame.rival_due, passes * size_of(&frame.owner)):
             continue
         share = share_of(search.components, &frame.owner, &(frame - 1).source)
+        if share >= most_left:  # it stays so, and finding that out again would cost a pass over the component
+            search.put_off(depth, INT64_MAX)
         if frame.owner.key_size and frame.branches and share < least:
             best, least = depth, share
     if best == 0:
