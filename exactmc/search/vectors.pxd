@@ -4,8 +4,8 @@ from libc.stdint cimport uint64_t
 cdef extern from * nogil:
     """
     #ifdef __x86_64__
-    #define HAS_AVX2 __builtin_cpu_supports("avx2")
-    #define IN_AVX2(call) [&]() __attribute__((target("avx2,popcnt"), flatten)) { return call; }()
+    #define HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+    #define IN_AVX2(call) [&]() __attribute__((target("avx2,popcnt,bmi,bmi2"), flatten)) { return call; }()
     #else
     #define HAS_AVX2 0
     #define IN_AVX2(call) call
