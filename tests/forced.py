@@ -208,7 +208,7 @@ def counting_the_narrow_form():
     with (
         counting_beside(("narrow",)),
         mock.patch.object(original.Narrowing, "is_due", lambda *_: True),
-        mock.patch.object(original, "WORTH_A_RESTART", -math.inf),
+        mock.patch.object(original, "is_clearly_cheaper", lambda cost, old: True),
     ):
         yield
 

@@ -72,7 +72,7 @@ def test_a_long_path_is_cut_at_its_centroids():
 
 
 def portfolio_of(clauses):
-    return Portfolio(problem_of(Formula(clauses)), 10**9, 1)
+    return Portfolio(problem_of(Formula(clauses)), 10**9)
 
 
 @pytest.mark.parametrize("installed", [True, False])

@@ -102,7 +102,7 @@ def write_along_a_decomposition(problem: Problem, bounds: Sequence[Bound], budge
     order = []
     if bounds:
         starred, num_vars = _with_hubs(problem, bounds), problem.cnf.num_vars
-        orders = Portfolio(starred, budget, 0)
+        orders = Portfolio(starred, budget)
         if orders.is_worth_improving(budget):
             orders.improve(budget, use_goatd=False)
         adders = _Adders(problem, bounds, first_hub=num_vars + 1)

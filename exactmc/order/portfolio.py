@@ -26,6 +26,10 @@ _LEAST_EFFORT = 0.3
 # What a node of a guided search costs, roughly.
 _TICKS_PER_NODE = 1000
 
+# Up to about this cost a count may visit every assignment of a bag. One that ends at a higher cost visits so few that it
+# takes a larger fall in the cost to mean anything.
+_FILLED_COST = 32
+
 # What the sweeps cost, with the decompositions that they give.
 _SWEEP_TICKS_PER_EDGE = 100
 
@@ -42,13 +46,14 @@ _FLOW_STEP_DIVISOR = 50
 _HUB_DEGREE = 1500
 
 
-class Portfolio:
-    def __init__(self, problem: Problem, budget: int, worthwhile: float, hint: list[int] | None = None) -> None:
-        """`worthwhile` is the fall in a decomposition's cost for which a lane should start again.
+def is_clearly_cheaper(cost: float, old: float) -> bool:
+    """Whether a decomposition of this cost pays for starting a lane again. One that is lower by 1 halves the work."""
+    return cost <= old - max(1, old / _FILLED_COST)
 
-        `hint` is an order that the problem was written for.
-        """
-        self.worthwhile = worthwhile
+
+class Portfolio:
+    def __init__(self, problem: Problem, budget: int, hint: list[int] | None = None) -> None:
+        """`hint` is an order that the problem was written for."""
         self.problem, self.meter = problem, problem.meter
         self.graph = graph = Graph(problem.meter, problem.cnf)
         self.best = Decomposition(graph, min_fill(graph, budget))
@@ -81,11 +86,11 @@ class Portfolio:
             if method == "sweep":
                 self.sweeps.append(tree)
             self.best = min(self.best, tree, key=lambda tree: tree.cost)
-            if method not in self.by_method or tree.cost <= self.by_method[method].cost - self.worthwhile:
+            if method not in self.by_method or is_clearly_cheaper(tree.cost, self.by_method[method].cost):
                 self.by_method[method] = tree
-        if self.best.cost <= self.settled.cost - self.worthwhile:
+        if is_clearly_cheaper(self.best.cost, self.settled.cost):
             self.settled = self.best
-        self.effort = 1 if self.best.cost <= before - self.worthwhile else max(self.effort * _WANING, _LEAST_EFFORT)
+        self.effort = 1 if is_clearly_cheaper(self.best.cost, before) else max(self.effort * _WANING, _LEAST_EFFORT)
 
     def orders(self, budget: int, use_goatd: bool, helpers: Helpers | None) -> Iterator[tuple[str, list[int]]]:
         deadline, last_seed = self.meter.ticks + budget // 2, _SEEDS + budget // _TICKS_PER_LATE_SEED

@@ -27,8 +27,6 @@ Weights = dict[int, tuple[Any, Any]]  # by variable, for its positive and its ne
 WRITTEN, MAIN, ORIGINAL, NARROW = "written", "main", "original", "narrow"
 SUMMED, SUBTRACTED, SIGNED = "summed", "subtracted", "signed"
 
-# A decomposition whose cost is lower by this halves the work, which pays for starting a lane again.
-WORTH_A_RESTART = 1
 # A form with less than this share of another's size is clearly smaller, and so is one with the second share of its
 # support or its hidden variables, since a search's cost is exponential in those.
 CLEAR_GAIN = 0.95
@@ -106,7 +104,7 @@ class Form:
     @lazy
     def orders(self) -> Portfolio:
         self.setting.monitor.enter("ordering")
-        return Portfolio(self.problem, self.budget, WORTH_A_RESTART, self.hint)
+        return Portfolio(self.problem, self.budget, self.hint)
 
     @lazy
     def hidden_first(self) -> Decomposition:

@@ -15,21 +15,10 @@ from gmpy2 import mpq, mpz
 from exactmc.base.complex import Complex
 from exactmc.base.options import Options
 from exactmc.formula import Formula, is_complex
+from exactmc.order.portfolio import is_clearly_cheaper
 from exactmc.schedule import allocator
 from exactmc.schedule.allocator import LIKELY, UNLIKELY, Bid
-from exactmc.schedule.forms import (
-    MAIN,
-    NARROW,
-    ORIGINAL,
-    SIGNED,
-    SUMMED,
-    WORTH_A_RESTART,
-    WRITTEN,
-    Form,
-    Keeps,
-    Setting,
-    Strategy,
-)
+from exactmc.schedule.forms import MAIN, NARROW, ORIGINAL, SIGNED, SUMMED, WRITTEN, Form, Keeps, Setting, Strategy
 from exactmc.schedule.lanes import BY_STYLE, LANES
 from exactmc.schedule.lanes.lane import FOREVER, Field, Lane, Offer
 from exactmc.schedule.lanes.search import SearchLane
@@ -262,7 +251,7 @@ class Schedule:
         if form.is_clearly_smaller(self.main):
             return True
         form.improve(self.budget // ORDER_SHARE)
-        return form.cost <= self.main.cost - WORTH_A_RESTART
+        return is_clearly_cheaper(form.cost, self.main.cost)
 
     def adopt(self, name: str, form: Form) -> None:
         self.forms[name] = form

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
+from exactmc.order.portfolio import is_clearly_cheaper
 from exactmc.schedule.allocator import LIKELY, UNLIKELY
-from exactmc.schedule.forms import WORTH_A_RESTART, Form, Strategy
+from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes.lane import Field, Offer, WholeLane
 from exactmc.tables.native import Tables, join_ticks
 
@@ -29,7 +30,7 @@ class TableLane(WholeLane[Tables]):
     @staticmethod
     def stands_for(own: Strategy, other: Strategy) -> bool:
         """Tables lose all their work when they start again, so they change only to a much better decomposition."""
-        return bool(own.tree and other.tree and other.tree.cost > own.tree.cost - WORTH_A_RESTART)
+        return bool(own.tree and other.tree and not is_clearly_cheaper(other.tree.cost, own.tree.cost))
 
     def start(self, max_bytes: int) -> Tables:
         form, _, tree = self.strategy

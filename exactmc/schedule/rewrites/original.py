@@ -1,7 +1,8 @@
 """The formula without elimination, which can widen it and breaks up its gates, layers and groups."""
 
 from exactmc.circuits.native import small_circuit
-from exactmc.schedule.forms import MAIN, NARROW, ORIGINAL, WORTH_A_RESTART, Form, Keeps
+from exactmc.order.portfolio import is_clearly_cheaper
+from exactmc.schedule.forms import MAIN, NARROW, ORIGINAL, Form, Keeps
 from exactmc.schedule.rewrites.rewrite import ORDER_SHARE, TECHNIQUE_SHARE, Outcome, Rewrite, Turn
 from exactmc.simplifier import native
 from exactmc.simplifier.native import Problem
@@ -57,10 +58,11 @@ class Narrowing(Rewrite):
         start, finished = (self.latest, self.finished.copy()) if source in self.known else (source.whole, {})
         problem, each = start.copy(), ticks // TECHNIQUE_SHARE
         native.drop_unused_gates(problem, ticks)
-        was_cut_short = simplify_deeply(problem, each, True, finished, None, turn.credit, self.setting.monitor.helpers)
+        total = min(turn.credit, ticks)  # a form on the side gets no more than the lanes do
+        was_cut_short = simplify_deeply(problem, each, True, finished, None, total, self.setting.monitor.helpers)
         native.drop_unused_gates(problem, ticks)
         form = self.form(source, problem, ticks // ORDER_SHARE, ", narrow")
         form.improve(ticks // ORDER_SHARE)
         self.latest, self.finished = problem, finished
-        is_better = form.cost <= turn.forms.get(NARROW, turn.forms[MAIN]).cost - WORTH_A_RESTART
+        is_better = is_clearly_cheaper(form.cost, turn.forms.get(NARROW, turn.forms[MAIN]).cost)
         return Outcome({NARROW: form} if is_better else {}, was_cut_short, is_better)

@@ -17,9 +17,8 @@ TECHNIQUE_SHARE = 3
 # Ordering gets one part in this many of the budget: decompositions improve slowly after the first few.
 ORDER_SHARE = 8
 # After a round with little gain, a rewrite's share of the budget is multiplied by this, which about cancels the
-# budget's growth. The share never falls below the second figure, so a long run still simplifies more than a short one.
+# budget's growth.
 _WANING = 0.35
-_LEAST_EFFORT = 1 / 32
 # A try with fewer ticks, as in a child schedule's first rounds, is too short to judge a rewrite by.
 _FAIR_TRY = 20_000_000
 # To add a variable, a problem needs a record of all the user's. It does without if more than this many are in no
@@ -65,6 +64,7 @@ class Rewrite(ABC):
     keeps: Keeps
     first_round = 2
     changes_the_main_form = True  # else it only adds one beside it
+    least_effort = 1 / 32  # where its share stops waning, so that a long run still simplifies more than a short one
 
     def __init__(self, setting: Setting, needs: Keeps) -> None:
         self.setting, self.tuning, self.needs = setting, setting.options.tuning, needs
@@ -92,7 +92,7 @@ class Rewrite(ABC):
             return {}
         outcome = self.apply(source, int(effort * turn.budget), turn)
         waning = _WANING if turn.budget >= _FAIR_TRY else 1
-        self.effort = 1 if outcome.has_gained else max(effort * waning, _LEAST_EFFORT) * outcome.could_go_on
+        self.effort = 1 if outcome.has_gained else max(effort * waning, self.least_effort) * outcome.could_go_on
         self.known = [source, *filter(None, [outcome.forms.get(self.source)])]
         return outcome.forms
 
