@@ -26,8 +26,8 @@ _LEAST_EFFORT = 0.3
 # What a node of a guided search costs, roughly.
 _TICKS_PER_NODE = 1000
 
-# Up to about this cost a count may visit every assignment of a bag. One that ends at a higher cost visits so few that it
-# takes a larger fall in the cost to mean anything.
+# Up to about this cost a count may visit every assignment of a bag. One that ends at a higher cost visits so few that
+# it takes a larger fall in the cost to mean anything.
 _FILLED_COST = 32
 
 # What the sweeps cost, with the decompositions that they give.

@@ -38,6 +38,8 @@ cdef class Buckets:
 
     cdef int make_room(self) except -1 nogil
     cdef long long count(self, const Part* part, long long* trues) noexcept nogil
+    cdef Entries* sum_table(self, Bucket* bucket, Entries* spare, bint is_hidden, bint keeps_table) noexcept nogil
+    cdef Entries* sum_products(self, Bucket* bucket, Entries* spare) noexcept nogil
     cdef bint plan(self, const Part* part) noexcept nogil
     cdef void deal_clauses(self, const Part* part) noexcept nogil
     cdef Entries* fill(self, Bucket* bucket, Entries* spare) noexcept nogil

@@ -44,23 +44,13 @@ cdef class Buckets:
         self.deal_clauses(part)
         cdef Entries* spare = <Entries*>((<size_t>self.rows.data() + 31) & ~<size_t>31)  # aligned for AVX2
         cdef Bucket* bucket
-        cdef Entries* table
-        cdef Entries* sums
         cdef int place
-        cdef size_t i, size
         for place in range(self.num_buckets):
             bucket = &self.buckets[place]
-            table = self.fill(bucket, spare)
-            size = 1ULL << (popcount(bucket.scope) - 1)
-            spare += (size << (trues != NULL)) * (table == spare)
-            sums = bucket.sums = spare if trues else table  # a tally needs the table again
-            spare += size * (trues != NULL)
-            if place < self.num_hidden:  # so the entries are still 0 or 1
-                for i in range(size):
-                    sums[i] = table[2 * i] + table[2 * i + 1] - table[2 * i] * table[2 * i + 1]
+            if trues or place < self.num_hidden or popcount(bucket.children) < 2:
+                spare = self.sum_table(bucket, spare, place < self.num_hidden, trues != NULL)
             else:
-                for i in range(size):
-                    sums[i] = table[2 * i] + table[2 * i + 1]
+                spare = self.sum_products(bucket, spare)
             bucket = &self.buckets[lowest_bit(bucket.scope & (bucket.scope - 1) | 1ULL << self.num_buckets)]
             bucket.children |= 1ULL << place
             bucket.scope |= self.buckets[place].scope & (self.buckets[place].scope - 1)
@@ -71,6 +61,43 @@ cdef class Buckets:
             self.tally(trues)
         self.counted += 1
         return <long long>total
+
+    cdef Entries* sum_table(self, Bucket* bucket, Entries* spare, bint is_hidden, bint keeps_table) noexcept nogil:
+        """Find a bucket's sums, and return the rows that are still spare."""
+        cdef size_t size = 1ULL << (popcount(bucket.scope) - 1), i
+        cdef Entries* table = self.fill(bucket, spare)
+        spare += (size << keeps_table) * (table == spare)
+        cdef Entries* sums = spare if keeps_table else table
+        if is_hidden:  # so the entries are still 0 or 1
+            for i in range(size):
+                sums[i] = table[2 * i] + table[2 * i + 1] - table[2 * i] * table[2 * i + 1]
+        else:
+            for i in range(size):
+                sums[i] = table[2 * i] + table[2 * i + 1]
+        bucket.sums = sums
+        return spare + size * keeps_table
+
+    cdef Entries* sum_products(self, Bucket* bucket, Entries* spare) noexcept nogil:
+        """Likewise, but it multiplies by one child while it sums. Two children and no clause need no table at all."""
+        cdef Py_ssize_t[BIT_VARS + 1] first_steps, last_steps
+        cdef const Bucket* child = &self.buckets[pop_lowest(&bucket.children)]
+        cdef const Entries* last = child.sums
+        cdef VarSet scope = bucket.scope & (bucket.scope - 1)
+        cdef size_t size = 1ULL << popcount(scope), i
+        find_steps(last_steps, scope, child.scope)
+        child = &self.buckets[lowest_bit(bucket.children)]
+        cdef Entries* first = child.sums
+        cdef VarSet first_scope = child.scope
+        if popcount(bucket.children) > 1 or bucket.last_clause != NONE:
+            first, first_scope = self.fill(bucket, spare), scope
+        find_steps(first_steps, scope, first_scope)
+        cdef Entries* sums = spare if scope & ~first_scope else first
+        for i in range(size):
+            sums[i] = first[0] * last[0] + first[1] * last[1]
+            first += 2 * first_steps[lowest_bit(i + 1)]
+            last += 2 * last_steps[lowest_bit(i + 1)]
+        bucket.sums = sums
+        return spare + size * (sums == spare)
 
     cdef bint plan(self, const Part* part) noexcept nogil:
         """Order the variables by least degree, the hidden ones first. False if the tables would be too large."""
