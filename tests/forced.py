@@ -31,6 +31,7 @@ LOW = Tuning(
     cache_bytes=0,
     longest_clause=3,
     least_holes=2,
+    least_ties=0,
 )
 
 

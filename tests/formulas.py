@@ -97,6 +97,17 @@ def domains(rng, n):
     return clauses
 
 
+def tied_domains(rng, n):
+    """Exactly-one groups that may overlap, with clauses across them. The last variable is in no group."""
+    literals, clauses = signed(rng, range(1, n)), []
+    groups = [literals[start : start + rng.randint(3, 4)] for start in range(0, n - 3, 3)]
+    for group in groups:
+        clauses += [group, *at_most_one(group)]
+    for _ in range(rng.randint(1, 2 * n)):
+        clauses.append([-x if rng.random() < 0.7 else x for x in rng.sample([*literals, n], rng.randint(3, 5))])
+    return clauses
+
+
 def linear(rng, n):
     """XORs, of which some hold only if variable 1 is true, and few other clauses."""
     guard = rng.choice(([], [], [-1]))

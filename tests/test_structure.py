@@ -118,6 +118,29 @@ def test_covers(task):
     assert totals["cover_hits"] > 100
 
 
+@pytest.mark.parametrize("task", TASKS)
+def test_covers_with_watched_ties(task):
+    totals = Counter()
+    for seed, rng, clauses, n, arguments in cases(formulas.tied_domains, task, 200, largest=16):
+        options = forced.random_options(rng, preprocess=False)
+        form = forced.main_form(forced.session(clauses, n, options, **arguments).main)
+        answer, stats = run_in_slices(Strategy(form, COVERS), rng)
+        assert answer == answer_by_enumeration(clauses, n, arguments), seed
+        totals.update(watched=stats["watched_ties"] > 0, recalled=min(stats["watched_ties"], stats["cover_hits"]) > 0)
+    assert totals["watched"] > 100 and totals["recalled"] > 20, totals
+
+
+def test_covers_count_the_automorphisms_of_a_cyclic_group():
+    """A permutation of 0 to 11 that keeps sums is a product with 1, 5, 7 or 11."""
+    rows = [[12 * x + y + 1 for y in range(12)] for x in range(12)]
+    clauses = [clause for line in (*rows, *zip(*rows, strict=True)) for clause in (line, *formulas.at_most_one(line))]
+    for a, b, x, y in itertools.product(range(12), repeat=4):
+        clauses.append([-rows[a][x], -rows[b][y], rows[(a + b) % 12][(x + y) % 12]])
+    form = forced.main_form(forced.session(clauses, None, Options(preprocess=False)).main)
+    answer, stats = run_in_slices(Strategy(form, COVERS), random.Random(0))
+    assert answer == (True, 4) and stats["watched_ties"] > 10_000
+
+
 def test_covers_with_states_of_many_words():
     """The places of the first two of 9 queens that extend to a solution, and 300 variables that follow them."""
     followers = [clause for v in range(82, 382) for clause in ([-v, v % 81 + 1], [v, -(v % 81 + 1)])]

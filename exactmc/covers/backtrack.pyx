@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 
 from exactmc.base.native cimport Big, BigStack, Limb, Ticks, big_add, big_from_python, big_set_word, big_to_python
 from exactmc.formula.native cimport SUPPORT, from_dimacs
-from exactmc.search.native cimport HAS_AVX2, IN_AVX2, Cache, Entry, Key, count_of, make_key
+from exactmc.search.native cimport HAS_AVX2, Cache, Entry, Key, count_of, make_key
 from exactmc.simplifier.native cimport Problem
 
 # What it costs to make a key, look it up and store it, with the misses of the processor's caches.
@@ -48,6 +48,7 @@ cdef inline Level new_level(int clause, int num_open) noexcept nogil:
 cdef class Backtracker:
     cdef Meter meter
     cdef Masks masks
+    cdef Watches watches
     cdef Cache cache                # counts by state, or under projection the assignments of the support that were met
     cdef vector[Level] levels       # the first has one branch, and no literal
     cdef vector[uint64_t] states    # two for each level: as it was entered, and with its finished branches ruled out
@@ -63,15 +64,16 @@ cdef class Backtracker:
 
     def __init__(self, Problem problem not None, weights, size_t max_bytes, tuning):
         """`weights` are as for a Search."""
-        cdef Masks masks = Masks(problem.meter, problem.cnf)
+        others, ties = split_off_ties(problem.meter, problem.cnf, tuning.least_ties)
+        cdef Masks masks = Masks(problem.meter, others)
         cdef int var
-        self.meter, self.masks = problem.meter, masks
+        self.meter, self.masks, self.watches = problem.meter, masks, Watches(masks, ties)
         self.cache = Cache(self.meter, max_bytes if problem.num_hidden else min(max_bytes, tuning.cache_bytes))
         self.is_projected, self.is_weighted = problem.num_hidden > 0, bool(weights)
         self.is_refuted = problem.unsatisfiable
         self.uses_avx2 = tuning.vectors and HAS_AVX2
         self.sums, self.weights, self.factors = BigStack(), BigStack(), BigStack()
-        self.key.resize(masks.size)
+        self.key.resize(masks.size + self.watches.num_clauses // 64 + 1)
         self.support.assign(masks.half, 0)
         self.weighted.assign(masks.half, 0)
         for var in range(problem.cnf.num_vars):
@@ -150,7 +152,7 @@ cdef class Backtracker:
             return []
         self.start(literals)
         self.assume_cube()
-        clause, found = self.masks.propagate(state), []
+        clause, found = self.watches.propagate(state, self.state(0), self.uses_avx2), []
         if clause == CONFLICT:
             return None
         clause = self.or_a_variable(clause, state)
@@ -177,7 +179,7 @@ cdef class Backtracker:
 
     @property
     def stats(self):
-        return {"cover_nodes": self.nodes, "cover_hits": self.hits}
+        return {"cover_nodes": self.nodes, "cover_hits": self.hits, "watched_ties": self.watches.num_clauses}
 
     cdef inline uint64_t* state(self, size_t depth) noexcept nogil:
         return self.states.data() + 2 * depth * self.masks.size
@@ -221,7 +223,7 @@ cdef class Backtracker:
     cdef int visit(self, size_t depth) except -1 nogil:
         """Add a new state's count to its parent's if it is known, and else make it a level."""
         cdef uint64_t* state = self.state(depth)
-        cdef int clause = IN_AVX2(self.masks.propagate(state)) if self.uses_avx2 else self.masks.propagate(state)
+        cdef int clause = self.watches.propagate(state, self.state(depth - 1), self.uses_avx2)
         cdef Level level = new_level(clause, self.masks.num_open)
         cdef Limb word = 1
         cdef Big count = Big(0, 1, &word)
@@ -261,7 +263,8 @@ cdef class Backtracker:
         cdef int ticks = min(self.meter.ticks - level.entered + 1, MOST_CREDIT)
         self.accounts[level.num_open].credit += ticks // MEMO_INCOME
         if level.is_memoised:
-            self.cache.store(self.open_key(depth), &self.sums.items[depth], ticks if level.satisfiable else -ticks, 0)
+            ticks = ticks if level.satisfiable else -ticks
+            self.cache.store(self.open_key(depth, level.num_open), &self.sums.items[depth], ticks, 0)
         self.levels.pop_back()
         self.sums.size -= 1
         return self.add(depth, &self.sums.items[depth]) if level.satisfiable else 0
@@ -293,11 +296,12 @@ cdef class Backtracker:
         """Always, once only binary clauses are left: each free variable would else double the work."""
         cdef Account* account = &self.accounts[num_open]
         account.is_on = account.credit > (0 if account.is_on else MEMO_BURST)
-        account.credit = min(account.credit - account.is_on * MEMO_TICKS, MOST_CREDIT)
+        cdef Ticks price = MEMO_TICKS + 2 * self.watches.literals.size()
+        account.credit = min(account.credit - account.is_on * price, MOST_CREDIT)
         return account.is_on or num_open == 0
 
     cdef int recall(self, size_t depth, int num_open) except -1 nogil:
-        cdef Entry* entry = self.cache.find(self.open_key(depth))
+        cdef Entry* entry = self.cache.find(self.open_key(depth, num_open))
         if entry == NULL:
             return False
         cdef Big count = count_of(entry)
@@ -307,7 +311,7 @@ cdef class Backtracker:
             self.add(depth, &count)
         return True
 
-    cdef Key open_key(self, size_t depth) noexcept nogil:
+    cdef Key open_key(self, size_t depth, int num_open) noexcept nogil:
         """The open variables and the open long clauses, which are all that is left of the formula."""
         cdef const uint64_t* state = self.state(depth)
         cdef int size = (self.masks.places.size() + 63) // 64, k
@@ -316,6 +320,8 @@ cdef class Backtracker:
         for k in range((self.masks.num_clauses + 63) // 64):
             self.key[size] = state[2 * self.masks.half + k]
             size += 1
+        if num_open:  # else every domain has its value
+            size += self.watches.write_open(state, self.key.data() + size)
         self.meter.ticks += 2 * size
         return make_key(self.key.data(), size)
 

@@ -5,7 +5,7 @@ clauses that are not yet satisfied. A literal's mask clears all that follows fro
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from exactmc.base.native cimport Meter
@@ -131,6 +131,15 @@ cdef class Masks:
             is_backwards = not is_backwards
         return 0
 
+    cdef bint exclude_each_other(self, const Lit* lits, int size) noexcept nogil:
+        cdef int i, k
+        for i in range(size):
+            self.meter.ticks += size
+            for k in range(size):
+                if k != i and has(self.mask(self.bit_of(lits[i])), self.bit_of(lits[k])):
+                    return False
+        return True
+
     cdef inline void assign(self, uint64_t* target, const uint64_t* source, int bit) noexcept nogil:
         cdef const Quad* mask = <const Quad*>self.mask(bit)
         cdef int k
@@ -205,6 +214,10 @@ cdef class Masks:
             if state[k] & state[self.half + k] & among[k]:
                 return self.num_clauses + 64 * k + lowest_bit(state[k] & state[self.half + k] & among[k])
         return NONE
+
+
+cdef inline bint has(const uint64_t* words, int bit) noexcept nogil:
+    return words[bit >> 6] >> (bit & 63) & 1
 
 
 cdef inline void flip(uint64_t* words, int bit) noexcept nogil:
