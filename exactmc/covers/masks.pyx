@@ -5,7 +5,7 @@ clauses that are not yet satisfied. A literal's mask clears all that follows fro
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from exactmc.base.native cimport Meter

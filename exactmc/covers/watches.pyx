@@ -5,6 +5,7 @@ are settled. So the search branches on domains alone, and a state needs no bit f
 """
 
 cimport cython
+from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
 from exactmc.search.native cimport IN_AVX2
