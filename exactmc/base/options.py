@@ -57,7 +57,9 @@ class Tuning(NamedTuple):
     # Covers neither split nor learn, so they need this many binary clauses for each variable. That is more than a
     # circuit of AND gates has, and fewer than at-most-one groups have even when they are written as trees.
     cover_density: float = 2.5
-    least_ties: float = 4  # for each variable; fewer are looked at faster than watched: see covers/watches.pyx
+    # Covers watch the clauses between exactly-one groups if there are this many for each variable. Watching makes the
+    # memo dear and gives up branching on them, so a few stay in the state: see covers/watches.pyx.
+    least_ties: float = 4
     reduction_interval: int = 2000  # conflicts before learnt clauses are first forgotten, as in Glucose
     subtracted_lengths: tuple[int, ...] = (12, 6)  # each is tried as the least length of a subtracted clause
     most_subtracted: int = 24  # each subtracted clause may double the rows of every table
