@@ -8,7 +8,7 @@ cimport cython
 from gmpy2 import comb
 
 from exactmc.base.limits import paced
-from exactmc.formula.native cimport to_dimacs
+from exactmc.formula.native cimport has_bit, to_dimacs
 
 cdef struct Join:
     int first           # the children. A leaf has none, and the states 0 and 1 for its variable's sign
@@ -192,7 +192,7 @@ cdef class Automaton:
                         continue
                     big_mul(product, &first.items[pair // second.size], &second.items[pair % second.size])
                     for k in range(output, end):
-                        value = self.outputs[k].column[pair >> 6] >> (pair & 63) & 1
+                        value = has_bit(self.outputs[k].column.data(), pair)
                         big_mul(product, product, &factors.items[2 * (k - output) + value])
                     big_add(&counts.items[state], &counts.items[state], product)
                     self.meter.spend((12 + 2 * big_limbs(product)) * (1 + end - output))

@@ -301,7 +301,7 @@ cdef class States:
         for index in range(column.size()):
             word = 0
             for place in range(min(pairs - 64 * index, 64)):
-                word |= bit_of(old, state) << place
+                word |= <uint64_t>has_bit(old, state) << place
                 left -= 1
                 state, left = state + (left == 0), left + repeats * (left == 0)
                 state *= state != num_states
@@ -374,7 +374,7 @@ cdef class States:
         cdef uint64_t word
         cdef Var var
         for pair in range(pairs):
-            if bit_of(self.alive.data(), pair):
+            if has_bit(self.alive.data(), pair):
                 states[pair] = 0
                 living.push_back(pair)
         examples.assign(living.size() + 1, 0 if living.empty() else living[0])  # by state: its first pair
@@ -391,7 +391,7 @@ cdef class States:
             renamed.assign(2 * num_states, NONE)
             bits, num_states = self.columns[var].data(), 0
             for pair in living:  # without a branch, which could not be predicted
-                place = 2 * states[pair] + bit_of(bits, pair)
+                place = 2 * states[pair] + has_bit(bits, pair)
                 state, examples[num_states] = renamed[place], pair
                 states[pair] = renamed[place] = state + (num_states + 1) * (state == NONE)
                 num_states += state == NONE
@@ -401,13 +401,9 @@ cdef class States:
             for index in range(column.size()):
                 word = 0
                 for place in range(min(num_states - 64 * index, 64)):
-                    word |= bit_of(bits, examples[64 * index + place]) << place
+                    word |= <uint64_t>has_bit(bits, examples[64 * index + place]) << place
                 column[index] = word
             self.columns[var].swap(column)
         self.wires[node].swap(wires)
         self.automaton.end_join(&states, num_states)
         return num_states
-
-
-cdef inline uint64_t bit_of(const uint64_t* column, int place) noexcept nogil:
-    return column[place >> 6] >> (place & 63) & 1

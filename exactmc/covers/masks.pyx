@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from exactmc.base.native cimport Meter
-from exactmc.formula.native cimport NONE, Cnf, Lit, lowest_bit, popcount
+from exactmc.formula.native cimport NONE, Cnf, Lit, has_bit, lowest_bit, popcount
 from exactmc.search.native cimport Quad
 
 cdef enum:
@@ -136,7 +136,7 @@ cdef class Masks:
         for i in range(size):
             self.meter.ticks += size
             for k in range(size):
-                if k != i and has(self.mask(self.bit_of(lits[i])), self.bit_of(lits[k])):
+                if k != i and has_bit(self.mask(self.bit_of(lits[i])), self.bit_of(lits[k])):
                     return False
         return True
 
@@ -214,10 +214,6 @@ cdef class Masks:
             if state[k] & state[self.half + k] & among[k]:
                 return self.num_clauses + 64 * k + lowest_bit(state[k] & state[self.half + k] & among[k])
         return NONE
-
-
-cdef inline bint has(const uint64_t* words, int bit) noexcept nogil:
-    return words[bit >> 6] >> (bit & 63) & 1
 
 
 cdef inline void flip(uint64_t* words, int bit) noexcept nogil:

@@ -91,15 +91,15 @@ cdef class Watches:
         cdef int size = self.lists[falsified].size(), i = 0, forced = 0, ticks = 6 + size, other, k
         cdef int* lits
         while i < size and forced != CONFLICT:
-            if not has(state, self.masks.negation(watches[i].blocker)):
+            if not has_bit(state, self.masks.negation(watches[i].blocker)):
                 i += 1
                 continue
             lits, k = &self.literals[watches[i].start], 2
             other = watches[i].blocker = lits[0] ^ lits[1] ^ falsified
-            while lits[k] != NONE and not has(state, lits[k]):
+            while lits[k] != NONE and not has_bit(state, lits[k]):
                 k += 1
             ticks += 4 + k
-            if not has(state, self.masks.negation(other)):
+            if not has_bit(state, self.masks.negation(other)):
                 i += 1
             elif lits[k] != NONE:
                 lits[0], lits[1], lits[k] = other, lits[k], falsified
@@ -124,6 +124,6 @@ cdef class Watches:
                 out[clause >> 6] |= <uint64_t>is_open << (clause & 63)
                 clause, is_open = clause + 1, True
             else:
-                is_open &= has(state, self.masks.negation(bit))
+                is_open &= has_bit(state, self.masks.negation(bit))
         self.masks.meter.ticks += self.literals.size()
         return words

@@ -27,6 +27,10 @@ cdef inline int to_dimacs(Lit lit) noexcept nogil:
     return -(lit >> 1) - 1 if lit & 1 else (lit >> 1) + 1
 
 
+cdef inline bint has_bit(const uint64_t* words, int place) noexcept nogil:
+    return words[place >> 6] >> (place & 63) & 1
+
+
 cdef inline uint64_t scramble(uint64_t word) noexcept nogil:
     """Spread a word's bits over all 64: the step of every hash and of the random numbers."""
     word = (word ^ (word >> 32)) * 0x9E3779B97F4A7C15ULL

@@ -6,7 +6,7 @@ from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from exactmc.formula.native cimport Var, popcount, scramble
+from exactmc.formula.native cimport Var, has_bit, popcount, scramble
 from exactmc.base.native cimport Meter, Ticks
 
 # Up to this many vertices the graph is also a bit matrix, which then takes 8 MB.
@@ -216,7 +216,7 @@ cdef class MinFill:
         if self.edges.row:  # without a branch, which could not be predicted
             for other in self.adjacent[a]:
                 both[common] = other
-                common += row[other >> 6] >> (other & 63) & 1
+                common += has_bit(row, other)
         else:
             for other in self.adjacent[a]:
                 both[common] = other
