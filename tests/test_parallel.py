@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections import Counter
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from unittest.mock import patch
@@ -26,10 +26,14 @@ import exactmc
 from exactmc.base.options import Options
 from exactmc.formula import TASKS
 from exactmc.parallel import count_in_cubes, layout, planner, pools, processes, sharing, worker
+from exactmc.parallel.coordinator import Coordinator
 from exactmc.parallel.cubes import Ledger
+from exactmc.parallel.job import Job
+from exactmc.parallel.messages import Reply
 from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes.lane import FOREVER
 from exactmc.schedule.lanes.search import DLCP, SearchLane, guided
+from exactmc.schedule.lanes.sets import SETS
 from exactmc.schedule.monitor import Monitor
 from exactmc.schedule.rewrites.simplifying import DeepSimplification
 from exactmc.schedule.rounds import Schedule
@@ -132,6 +136,29 @@ def test_a_refuted_problem_is_a_job_without_a_model():
     form = forced.main_form(Schedule(exactmc.Formula([[1], [-1], [2, 3]]), Options(), Monitor()))
     assert form.problem.unsatisfiable
     assert Ledger(layout.Layout(form).job(guided(form))).total() == (False, 0)
+
+
+class Endless(pools.Pool):
+    """Two workers that spend each slice whole, and never finish."""
+
+    def size(self):
+        return 2
+
+    def submit(self, slot, task):
+        future = Future()
+        future.set_result((Reply({task.cube: None}, [1], {}), {"ticks": task.ticks}))
+        return future
+
+
+def test_a_late_lane_catches_up_with_the_others_on_its_worker():
+    coordinator = Coordinator(Endless(), Options(), Monitor(), None)
+    *early, late = [Ledger(Job("1", True, [None], {SETS: 1})) for _ in range(5)]
+    for ledgers, steps in ((early, 100), ([*early, late], 200)):
+        coordinator.race(dict.fromkeys(ledgers, 1))
+        for _ in range(steps):
+            coordinator.step()
+    beside = [each.ticks for each in early if each.covers[0].assignments.keys() == late.covers[0].assignments.keys()]
+    assert len(beside) == 2 and late.ticks > 0.9 * max(beside)
 
 
 def test_a_worker_receives_a_job_once(monkeypatch):

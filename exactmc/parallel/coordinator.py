@@ -69,17 +69,11 @@ class Coordinator:
         self.resize_at = 0.0
 
     def race(self, shares: Mapping[Ledger, int]) -> None:
-        """Set the ledgers that race, and their shares of the workers.
-
-        A cover that has had more than its old share keeps that debt, up to one slice.
-        """
-        level, most = min((cover.credit for cover in self.covers()), default=0), self.options.tuning.slice_ticks
-        leads = {cover: min((cover.credit - level) * cover.share, most) for cover in self.covers()}
+        """Set the ledgers that race, and their shares of the workers."""
         self.ledgers = list(shares)
         self.winner = next((ledger for ledger in shares if ledger.is_finished), self.winner)
         for cover in self.covers():
             cover.share = shares[cover.ledger] * cover.ledger.job.shares[cover.strategy]
-            cover.credit = leads.get(cover, 0) / cover.share
 
     def covers(self) -> list[Cover]:
         return [cover for ledger in self.ledgers for cover in ledger.covers]
@@ -132,10 +126,15 @@ class Coordinator:
             cover.promised += task.pieces
             self.launch(_Running(slot, cover, task))
 
-    def priority(self, slot: int, cover: Cover) -> float:
-        """Lowest for the cover that is furthest behind its share, with a bonus if this worker has its cache."""
+    def priority(self, slot: int, cover: Cover) -> tuple[float, int]:
+        """Lowest for the ledger that is furthest behind its share of all ticks so far, as when lanes take turns.
+
+        A worker that has the cover's cache is worth a slice. Within a ledger, the cover with the fewest ticks is first.
+        """
+        running = sum(each.running for each in cover.ledger.covers)
         ticks = self.usual_slice(cover)
-        return cover.credit + ticks * (cover.running + (1 if slot in cover.assignments else 2)) / cover.share
+        ahead = ticks * (running + (1 if slot in cover.assignments else 2))
+        return (cover.ledger.raced + ahead) / cover.share, cover.ticks
 
     def task(self, slot: int, cover: Cover) -> Task:
         assignment, ledger, unit = cover.take(slot), cover.ledger, self.options.tuning.slice_ticks
@@ -247,7 +246,7 @@ class Coordinator:
         cover.ticks += stats["ticks"]
         self.ticks += stats["ticks"]
         cover.ledger.ticks += stats["ticks"]
-        cover.credit += stats["ticks"] / cover.share
+        cover.ledger.raced += stats["ticks"]
         if not reply.cubes:  # the lane has given up. Its cubes stay in the checkpoint, for a run with more memory
             cover.ledger.covers.remove(cover)
         elif reply.cubes != {assignment.cube: None}:

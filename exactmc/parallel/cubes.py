@@ -56,7 +56,6 @@ class Cover:
     count: mpz = field(default_factory=mpz)
     done: float = 0  # the sum of their sizes
     ticks: int = 0
-    credit: float = 0  # the ticks that it has had, each divided by its share at the time
     shared_entries: SharedEntries = field(default_factory=SharedEntries)
 
     def add(self, cubes: Cubes, sizes: Iterable[float]) -> None:
@@ -143,6 +142,7 @@ class Ledger:
         self.covers: list[Cover] = []  # of the parts that are still open
         self.results: dict[int, Result] = {}
         self.ticks = 0
+        self.raced = 0  # the ticks that count against its share of the workers
         for (part, strategy), (own, copies) in (first_cubes(job) if leaves is None else leaves).items():
             self.covers.append(Cover(self, part, strategy, job.shares[strategy], copies=copies))
             self.covers[-1].add(own, _guessed_sizes(own))

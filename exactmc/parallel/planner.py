@@ -15,6 +15,7 @@ from exactmc.parallel.job import finished_job
 from exactmc.parallel.layout import Layout, whole_shares
 from exactmc.parallel.policy import Pace
 from exactmc.parallel.saved import SavedJobs
+from exactmc.schedule.allocator import TURN_SHARE
 from exactmc.schedule.forms import Form, Strategy
 from exactmc.schedule.lanes import BY_STYLE
 from exactmc.schedule.lanes.lane import FOREVER, Lane, WholeLane
@@ -70,7 +71,7 @@ class _CubeLane(Lane):
     def __str__(self) -> str:
         """On workers all lanes have had the turn, so this speaks of the one that is nearest its end."""
         lanes = self.planner.cube_lanes() if self.planner.has_workers else [self]
-        lane = min(lanes, key=lambda lane: lane.history.ticks_left())
+        lane = min(lanes, key=lambda lane: (lane.has_given_up, lane.history.ticks_left()))
         return f"counted cubes, {lane.strategy}: {lane.progress():.2%} done"
 
 
@@ -157,9 +158,13 @@ class Planner(Runner):
         """On workers: the turn of all lanes together."""
         until = self.coordinator.ticks + ticks
         self.step()  # which also ends the planning if a new job had nothing to count
-        while self.coordinator.ticks < until and self.coordinator.covers():
+        while self.coordinator.ticks < until and self.coordinator.covers() and not self.has_news():
             self.step()
         self.note_progress()
+
+    def has_news(self) -> bool:
+        """Whether a lane has had what would be a turn on one core. A pace that flatters it must not stand longer."""
+        return any(lane.ledger.ticks > lane.ticks + lane.ticks // TURN_SHARE for lane in self.cube_lanes())
 
     def note_progress(self) -> None:
         self.noted_at = self.coordinator.ticks
@@ -173,7 +178,7 @@ class Planner(Runner):
         """
         schedule, ticks = self.schedule, self.schedule.short_turn()
         is_due = self.coordinator.ticks >= self.noted_at + min(ticks, self.options.tuning.slice_ticks)
-        if self.coordinator.winner or not is_due:
+        if self.coordinator.winner or not (is_due or self.has_news()):
             return
         self.note_progress()
         while bids := schedule.bids([offer for offer in schedule.offered if self.find(offer.strategy)]):

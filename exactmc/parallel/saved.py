@@ -61,3 +61,5 @@ class SavedJobs:
         until = 2 * spent + coordinator.options.tuning.slice_ticks
         while not coordinator.winner and coordinator.covers() and sum(ledger.ticks for ledger in ledgers) < until:
             coordinator.step()
+        for ledger in ledgers:  # they race the plan from an equal start
+            ledger.raced = 0

@@ -26,7 +26,7 @@ _FLOOR = 1 / 6
 # A round gives its lanes at most this many budgets, so that an end that keeps receding cannot starve the rewrites.
 _LONGEST_ROUND = 16
 # A turn adds one part in this many to what its lane has had, so that the shares follow the pace closely.
-_TURN_SHARE = 4
+TURN_SHARE = 4
 
 
 class Bid(NamedTuple):
@@ -77,4 +77,4 @@ def next_turn(bids: Sequence[Bid], budget: int, shortest: int) -> tuple[int, int
     pairs = zip(bids, shares(bids, budget), strict=True)
     levels = [(bid.spent + shortest) / (share if bid.spent else max(share, bid.chance)) for bid, share in pairs]
     index = levels.index(min(levels))
-    return (index, max(bids[index].spent // _TURN_SHARE, shortest)) if levels[index] <= total else None
+    return (index, max(bids[index].spent // TURN_SHARE, shortest)) if levels[index] <= total else None

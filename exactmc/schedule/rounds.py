@@ -181,13 +181,10 @@ class Schedule:
         bids = self.bids(offers)
         if not bids:  # only a search that writes a trace ever gives up
             raise MemoryError
-        strategies, figures = list(bids), list(bids.values())
+        turn = allocator.next_turn(list(bids.values()), budget, self.first_budget // _SHORT_TURNS + 1)
         if self.runner.has_workers:
             self.runner.line_up(self.worker_shares(bids))
-            is_over = sum(bid.spent for bid in figures) >= allocator.allowance(figures, budget)
-            return None if is_over else (strategies[0], self.short_turn())
-        turn = allocator.next_turn(figures, budget, self.first_budget // _SHORT_TURNS + 1)
-        return turn and (strategies[turn[0]], turn[1])
+        return turn and (list(bids)[turn[0]], self.short_turn() if self.runner.has_workers else turn[1])
 
     def short_turn(self) -> int:
         return self.budget // _SHORT_TURNS + 1
