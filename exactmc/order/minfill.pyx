@@ -57,7 +57,7 @@ cdef class EdgeSet:
 
     cdef inline bint has(self, Var a, Var b) noexcept nogil:
         if self.row:
-            return (self.words[a * self.row + (b >> 6)] >> (b & 63)) & 1
+            return has_bit(self.words.data() + a * self.row, b)
         return self.find(tile_place(a, b)).edges & tile_bit(a, b) != 0
 
     cdef int add(self, Var a, Var b) except -1 nogil:
