@@ -3,6 +3,7 @@ from libc.stdint cimport int8_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void*)
     int popcount "__builtin_popcountll"(uint64_t)
     int lowest_bit "__builtin_ctzll"(uint64_t)
 

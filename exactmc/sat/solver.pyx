@@ -2,13 +2,17 @@
 
 cimport cython
 
-from exactmc.formula.native cimport from_dimacs
+from exactmc.formula.native cimport from_dimacs, prefetch
 
 # A clause's place is a signed 32-bit number.
 cdef size_t MAX_ARENA = 0x7FFF0000
 # What the solver's arrays and watch lists take, rounded up, so that the memory limit is asked before they are made.
 cdef size_t BYTES_PER_VARIABLE = 200
 cdef size_t BYTES_PER_CLAUSE = 40
+
+cdef enum:
+    # Propagation asks for the clause of the watch so many places on, which then arrives from memory about in time.
+    WATCHES_AHEAD = 6
 
 
 cdef Cnf unpacked_cnf(Meter meter, Literals packed, int num_vars):
@@ -177,6 +181,7 @@ cdef class Solver:
         """Returns a clause that turned false, or NONE."""
         cdef const Value* values = self.values.data()
         cdef int* arena = self.arena.data()
+        cdef vector[Watch]* watches = self.watches.data()
         cdef Watch* read
         cdef Watch* write
         cdef Watch* end
@@ -191,13 +196,14 @@ cdef class Solver:
         while self.propagated < self.assigned and conflict == NONE:
             falsified = self.trail[self.propagated] ^ 1
             self.propagated += 1
-            read = write = self.watches[falsified].data()
-            end = read + self.watches[falsified].size()
+            read = write = watches[falsified].data()
+            end = read + watches[falsified].size()
             ticks += 6 + (end - read)
             while read != end:
                 watch = write[0] = read[0]
                 read += 1
                 write += 1
+                prefetch(arena + max((read + min(<Py_ssize_t>WATCHES_AHEAD, end - read - 1)).tag, 0))
                 if values[watch.blocker] > 0:
                     continue
                 if watch.tag < 0:
@@ -205,6 +211,7 @@ cdef class Solver:
                         conflict = ~watch.tag
                         break
                     self.assign(watch.blocker, ~watch.tag)
+                    prefetch(watches[watch.blocker ^ 1].data())
                     continue
 
                 ticks += 5
@@ -226,19 +233,20 @@ cdef class Solver:
                             conflict = watch.tag
                             break
                         self.assign(other, watch.tag)
+                        prefetch(watches[other ^ 1].data())
                         continue
                 clause.resume = k
                 lits[0] = other
                 lits[1] = lits[k]
                 lits[k] = falsified
-                self.watches[lits[1]].push_back(Watch(other, watch.tag))
+                watches[lits[1]].push_back(Watch(other, watch.tag))
                 write -= 1
             if write != read:
                 while read != end:
                     write[0] = read[0]
                     read += 1
                     write += 1
-                self.watches[falsified].resize(write - self.watches[falsified].data())
+                watches[falsified].resize(write - watches[falsified].data())
         self.meter.ticks += ticks
         return conflict
 

@@ -7,6 +7,7 @@ from libc.string cimport memcmp, memcpy, memmove, memset
 from libcpp.vector cimport vector
 
 from exactmc.base.native cimport Ticks, big_limbs
+from exactmc.formula.native cimport prefetch
 
 cdef extern from * nogil:
     """
@@ -15,7 +16,6 @@ cdef extern from * nogil:
     #endif
     """
     void ask_for_huge_pages(void* block, size_t size)  # see base/huge_pages.h
-    void prefetch "__builtin_prefetch"(const void*)
 
 # A cache starts tiny, since each trial and each easy formula has one.
 cdef size_t FIRST_WORDS = 256
