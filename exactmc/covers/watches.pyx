@@ -8,6 +8,8 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
+from exactmc.formula.native cimport prefetch
+from exactmc.sat.native cimport WATCHES_AHEAD
 from exactmc.search.native cimport IN_AVX2
 
 cdef struct Watch:
@@ -49,6 +51,7 @@ cdef class Watches:
     cdef vector[int] literals           # their bits, with NONE after each clause. Its first two are watched
     cdef vector[vector[Watch]] lists    # by bit: the clauses to visit when that literal turns false
     cdef vector[uint64_t] unseen        # the literals whose lists have not been visited for the present state
+    cdef vector[int] unblocked          # scratch: the places in one list whose clauses must be read
 
     def __init__(self, Masks masks not None, Cnf cnf not None):
         cdef int i, k, start
@@ -56,6 +59,7 @@ cdef class Watches:
         self.masks, self.num_clauses = masks, cnf.count()
         self.lists.resize(128 * masks.half)
         self.unseen.resize(2 * masks.half)
+        self.unblocked.resize(cnf.count())
         for i in range(cnf.count()):
             start = self.literals.size()
             for k in range(cnf.size(i)):
@@ -88,20 +92,24 @@ cdef class Watches:
     cdef int visit(self, uint64_t* state, int falsified) except -3 nogil:
         """Find new watches for the clauses of a false literal. Returns how many literals they force, or CONFLICT."""
         cdef Watch* watches = self.lists[falsified].data()
-        cdef int size = self.lists[falsified].size(), i = 0, forced = 0, ticks = 6 + size, other, k
+        cdef int size = self.lists[falsified].size(), count = 0, forced = 0, ticks = 6 + size, other, i, k
+        cdef int* unblocked = self.unblocked.data()
         cdef int* lits
-        while i < size and forced != CONFLICT:
-            if not has_bit(state, self.masks.negation(watches[i].blocker)):
-                i += 1
-                continue
+        for i in range(size):  # without a branch, which could not be predicted
+            unblocked[count] = i
+            count += has_bit(state, self.masks.negation(watches[i].blocker))
+        while count and forced != CONFLICT:
+            count -= 1
+            i = unblocked[count]
+            prefetch(&self.literals[watches[unblocked[max(count - WATCHES_AHEAD, 0)]].start])
             lits, k = &self.literals[watches[i].start], 2
             other = watches[i].blocker = lits[0] ^ lits[1] ^ falsified
             while lits[k] != NONE and not has_bit(state, lits[k]):
                 k += 1
             ticks += 4 + k
             if not has_bit(state, self.masks.negation(other)):
-                i += 1
-            elif lits[k] != NONE:
+                continue
+            if lits[k] != NONE:
                 lits[0], lits[1], lits[k] = other, lits[k], falsified
                 self.lists[lits[1]].push_back(watches[i])
                 size -= 1

@@ -9,6 +9,8 @@ ctypedef int Ref    # where a clause starts in the arena
 
 cdef enum:
     HEADER = 3      # the words of a Clause before its literals
+    # Propagation asks for the clause of the watch so many places on, which then arrives from memory about in time.
+    WATCHES_AHEAD = 6
 
 cdef struct Clause:
     int size

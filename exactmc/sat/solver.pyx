@@ -10,10 +10,6 @@ cdef size_t MAX_ARENA = 0x7FFF0000
 cdef size_t BYTES_PER_VARIABLE = 200
 cdef size_t BYTES_PER_CLAUSE = 40
 
-cdef enum:
-    # Propagation asks for the clause of the watch so many places on, which then arrives from memory about in time.
-    WATCHES_AHEAD = 6
-
 
 cdef Cnf unpacked_cnf(Meter meter, Literals packed, int num_vars):
     """The user's clauses as they are, in which no variable then stands twice."""
