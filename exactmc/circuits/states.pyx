@@ -41,6 +41,12 @@ cdef enum:
     CONSTANT = -1  # in place of the group of a variable that has the same value in all models
 
 
+cdef inline void or_at(uint64_t* words, int bit, uint64_t word) noexcept nogil:
+    """Set the bits of a word from any bit on. It touches the word after that bit's too."""
+    words[bit >> 6] |= word << (bit & 63)
+    words[(bit >> 6) + 1] |= word >> 1 >> (63 - (bit & 63))
+
+
 @cython.final
 cdef class States:
     cdef Wiring wiring
@@ -293,19 +299,16 @@ cdef class States:
         return self.is_done[task.begin] if task.lit == NONE else self.wiring.is_known[task.lit >> 1]
 
     cdef int spread(self, Var var, int pairs, int repeats, int num_states) except -1 nogil:
-        """Turn a column by state into one by pair of states."""
-        cdef vector[uint64_t] column = vector[uint64_t]((pairs + 63) // 64)
+        """Turn a column by state into one by pair of states: each bit is repeated, or else the whole column is."""
+        cdef vector[uint64_t] column = vector[uint64_t](pairs // 64 + 2)
         cdef const uint64_t* old = self.columns[var].data()
-        cdef int state = 0, left = repeats, index, place
+        cdef int length = num_states if repeats == 1 else repeats, run, index
         cdef uint64_t word
-        for index in range(column.size()):
-            word = 0
-            for place in range(min(pairs - 64 * index, 64)):
-                word |= <uint64_t>has_bit(old, state) << place
-                left -= 1
-                state, left = state + (left == 0), left + repeats * (left == 0)
-                state *= state != num_states
-            column[index] = word
+        for run in range(pairs // length):
+            for index in range((length + 63) // 64):
+                word = old[index] if repeats == 1 else -<uint64_t>has_bit(old, run)
+                or_at(column.data(), run * length + 64 * index, word & ~0ULL >> max(64 * (index + 1) - length, 0))
+        column.resize((pairs + 63) // 64)
         self.columns[var].swap(column)
         self.bits += pairs
         return self.meter.spend(10 + pairs)
