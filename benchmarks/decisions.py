@@ -5,7 +5,6 @@ on bits and the subproblems are off, since they count components without the dec
 """
 
 import argparse
-import json
 import os
 import statistics
 import subprocess
@@ -16,6 +15,7 @@ from typing import Any
 from unittest.mock import patch
 
 import manifests
+import report
 
 import exactmc
 from exactmc.base.options import Options, Tuning
@@ -73,8 +73,7 @@ def main() -> None:
     parser.add_argument("results", type=Path)
     parser.add_argument("other", type=Path, help="a checkout that is built in place")
     args = parser.parse_args()
-    runs = [run for run in map(json.loads, args.results.read_text().splitlines()) if run["solver"].endswith("exactmc")]
-    names = {run["name"] for run in runs if run["status"] == "solved" and run["seconds"] >= LEAST_SECONDS}
+    names = {name for name, run in report.own_solved(args.results).items() if run["seconds"] >= LEAST_SECONDS}
     ratios = []
     for row in (row for row in manifests.read_all(args.manifest, "mc") if row["name"] in names):
         with manifests.unpacked(row) as path:

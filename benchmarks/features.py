@@ -4,7 +4,6 @@ python benchmarks/features.py MANIFEST results.jsonl sample|marginals|compile|jo
 """
 
 import argparse
-import json
 import statistics
 import subprocess
 import sys
@@ -133,8 +132,7 @@ def main() -> None:
     parser.add_argument("--tasks", default="mc", help="comma-separated; only sample and compile need mc")
     args = parser.parse_args()
     measure, least, most = FEATURES[args.feature]
-    rows = map(json.loads, args.results.read_text().splitlines())
-    solved = {row["name"]: row for row in rows if row["solver"].endswith("exactmc") and row["status"] == "solved"}
+    solved = report.own_solved(args.results)
 
     def instances() -> Instances:
         for row in manifests.read_all(args.manifest, args.tasks, args.only):

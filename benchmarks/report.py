@@ -17,6 +17,12 @@ def load(path: Path, limit: float) -> list[Row]:
     return [row for row in rows if row["limit"] == limit]
 
 
+def own_solved(path: Path) -> dict[str, Row]:
+    """The runs in which exactmc counted its instance, by the instance's name."""
+    rows = map(json.loads, path.read_text().splitlines())
+    return {row["name"]: row for row in rows if row["solver"].endswith("exactmc") and row["status"] == "solved"}
+
+
 def label(solver: str) -> str:
     """A command's name, if it was given one."""
     return match[1] if (match := re.match(r"([\w-]+)=", solver)) else solver
